@@ -1,0 +1,51 @@
+//! Spam detection for comments, messages, listings and names, with a trained model inside.
+//!
+//! The engine is synchronous, and does no I/O and reads no clock.
+//!
+//! ```
+//! use sluicegate_engine::{Engine, Outcome, Submission};
+//!
+//! let engine = Engine::new();
+//! let verdict = engine.check(&Submission::comment("Click here for free money: bit.ly/x1"))?;
+//! assert_ne!(verdict.outcome, Outcome::Allow);
+//! for signal in &verdict.signals {
+//!     println!("{:+.1} {} {}", signal.weight, signal.id, signal.evidence);
+//! }
+//! # Ok::<(), sluicegate_engine::InvalidSubmission>(())
+//! ```
+//!
+//! To learn from moderators, keep a [`Memory`] for each site, and consult it between [`Engine::analyse`] and
+//! [`Analysis::into_verdict`].
+
+#![deny(missing_docs)]
+
+mod analysis;
+mod checks;
+mod document;
+mod engine;
+mod lexicon;
+mod lists;
+mod memory;
+mod model;
+mod phrases;
+mod policy;
+mod signal;
+mod submission;
+mod text;
+#[cfg(feature = "train")]
+pub mod train;
+mod verdict;
+
+pub use analysis::{Analysis, query_words};
+pub use engine::{Engine, built_in_phrases};
+pub use lists::{EntryType, List, ListEntry};
+pub use memory::{Lesson, MOST_LESSONS, MOST_TRACES, Memory, Trace};
+pub use model::{InvalidModel, Model};
+pub use policy::{BASE_LOG_ODDS, InvalidPolicy, Kind, KindSettings, Policy, Profile, RateLimit, Scope};
+pub use signal::{Finding, Group, SignalId, UnknownSignal};
+pub use submission::{
+    Author, Context, Form, InvalidSubmission, Label, MAX_FIELDS, MAX_ID_BYTES, MAX_SUBMISSION_BYTES,
+    Submission, canonical_email,
+};
+pub use text::{fold, is_invisible};
+pub use verdict::{Outcome, Signal, Skipped, Verdict};
