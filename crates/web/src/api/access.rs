@@ -1,0 +1,81 @@
+//! The site's keys and console users.
+
+use axum::Json;
+use axum::http::StatusCode;
+use sluicegate_app::access::{IssuedKey, NewKey, NewUser};
+use sluicegate_store::{ApiKey, User};
+use utoipa_axum::routes;
+
+use super::Api;
+use super::resources::List;
+use crate::State;
+use crate::extract::{Caller, JsonBody, Path};
+use crate::problem::Reply;
+
+pub(super) fn routes() -> Api {
+    Api::new()
+        .routes(routes!(list_keys, create_key))
+        .routes(routes!(revoke_key))
+        .routes(routes!(list_users, create_user))
+        .routes(routes!(remove_user))
+}
+
+/// List keys
+///
+/// Role: `admin`.
+#[utoipa::path(get, path = "/v1/keys", tag = "access", responses((status = 200, description = "Every key", body = List<ApiKey>)))]
+async fn list_keys(shared: State, Caller(actor): Caller) -> Reply<Json<List<ApiKey>>> {
+    Ok(List::whole(shared.app.keys(&actor).await?))
+}
+
+/// Create a key
+///
+/// Role: `admin`.
+#[utoipa::path(post, path = "/v1/keys", tag = "access", request_body = NewKey,
+    responses((status = 201, description = "The key, shown this once", body = IssuedKey)))]
+async fn create_key(
+    shared: State,
+    Caller(actor): Caller,
+    JsonBody(key): JsonBody<NewKey>,
+) -> Reply<(StatusCode, Json<IssuedKey>)> {
+    Ok((StatusCode::CREATED, Json(shared.app.create_key(&actor, key).await?)))
+}
+
+/// Revoke a key
+///
+/// Role: `admin`.
+#[utoipa::path(delete, path = "/v1/keys/{id}", tag = "access", params(("id" = i64, Path)), responses((status = 204, description = "It no longer works")))]
+async fn revoke_key(shared: State, Caller(actor): Caller, Path(id): Path<i64>) -> Reply<StatusCode> {
+    shared.app.revoke_key(&actor, id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// List the site's own console users
+///
+/// Role: `admin`.
+#[utoipa::path(get, path = "/v1/users", tag = "access", responses((status = 200, description = "Every user", body = List<User>)))]
+async fn list_users(shared: State, Caller(actor): Caller) -> Reply<Json<List<User>>> {
+    Ok(List::whole(shared.app.users(&actor).await?))
+}
+
+/// Create a console user for the site
+///
+/// Role: `admin`.
+#[utoipa::path(post, path = "/v1/users", tag = "access", request_body = NewUser, responses((status = 201, description = "The user", body = User)))]
+async fn create_user(
+    shared: State,
+    Caller(actor): Caller,
+    JsonBody(user): JsonBody<NewUser>,
+) -> Reply<(StatusCode, Json<User>)> {
+    Ok((StatusCode::CREATED, Json(shared.app.create_user(&actor, user).await?)))
+}
+
+/// Remove a console user
+///
+/// Role: `admin`.
+#[utoipa::path(delete, path = "/v1/users/{name}", tag = "access", params(("name" = String, Path)),
+    responses((status = 204, description = "They are signed out and gone")))]
+async fn remove_user(shared: State, Caller(actor): Caller, Path(name): Path<String>) -> Reply<StatusCode> {
+    shared.app.remove_user(&actor, &name).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

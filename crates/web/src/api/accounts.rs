@@ -1,0 +1,78 @@
+//! Teams and organisations.
+
+use axum::Json;
+use serde::Deserialize;
+use sluicegate_app::moderation::accounts::AccountDecision;
+use sluicegate_store::{Account, AccountStatus, AuditEntry};
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::Api;
+use super::resources::{List, PageQuery};
+use crate::State;
+use crate::extract::{Caller, JsonBody, Path, Query};
+use crate::problem::Reply;
+
+pub(super) fn routes() -> Api {
+    Api::new()
+        .routes(routes!(list_accounts))
+        .routes(routes!(read_account))
+        .routes(routes!(decide_account))
+        .routes(routes!(read_account_history))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Filter {
+    status: Option<AccountStatus>,
+}
+
+/// List accounts
+///
+/// Role: `moderate`.
+#[utoipa::path(get, path = "/v1/accounts", tag = "accounts", params(Filter, PageQuery),
+    responses((status = 200, description = "A page", body = List<Account>)))]
+async fn list_accounts(
+    shared: State,
+    Caller(actor): Caller,
+    Query(filter): Query<Filter>,
+    Query(page): Query<PageQuery>,
+) -> Reply<Json<List<Account>>> {
+    Ok(List::page(shared.app.accounts(&actor, filter.status, page.paging()?).await?))
+}
+
+/// Read an account
+///
+/// Role: `submit`.
+#[utoipa::path(get, path = "/v1/accounts/{id}", tag = "accounts", params(("id" = String, Path)),
+    responses((status = 200, description = "The account", body = Account)))]
+async fn read_account(shared: State, Caller(actor): Caller, Path(id): Path<String>) -> Reply<Json<Account>> {
+    Ok(Json(shared.app.account(&actor, &id).await?))
+}
+
+/// Flag, suspend or restore an account
+///
+/// Role: `moderate`.
+#[utoipa::path(post, path = "/v1/accounts/{id}/decisions", tag = "accounts", params(("id" = String, Path)), request_body = AccountDecision,
+    responses((status = 200, description = "The account as it now stands", body = Account)))]
+async fn decide_account(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+    JsonBody(decision): JsonBody<AccountDecision>,
+) -> Reply<Json<Account>> {
+    Ok(Json(shared.app.decide_account(&actor, &id, decision).await?))
+}
+
+/// Read an account's history
+///
+/// Oldest first. Role: `moderate`.
+#[utoipa::path(get, path = "/v1/accounts/{id}/audit", tag = "accounts", params(("id" = String, Path)),
+    responses((status = 200, description = "Every entry", body = List<AuditEntry>)))]
+async fn read_account_history(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+) -> Reply<Json<List<AuditEntry>>> {
+    Ok(List::whole(shared.app.account_history(&actor, &id).await?))
+}

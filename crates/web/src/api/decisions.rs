@@ -1,0 +1,87 @@
+//! Decisions on one submission or many.
+
+use axum::Json;
+use axum::http::HeaderMap;
+use serde::{Deserialize, Serialize};
+use sluicegate_app::moderation::{Action, Decision};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::Api;
+use super::resources::{ItemResource, ItemStatus, List};
+use crate::State;
+use crate::extract::{Caller, JsonBody, Path, idempotency_key};
+use crate::problem::{Problem, Reply};
+
+pub(super) fn routes() -> Api {
+    Api::new().routes(routes!(decide)).routes(routes!(decide_many))
+}
+
+/// Decide on a submission
+///
+/// An action that the status does not permit, or a stale `version`, gets 409. Role: `moderate`; `admin` to erase or
+/// to end a legal hold.
+#[utoipa::path(post, path = "/v1/submissions/{id}/decisions", tag = "moderation", request_body = Decision,
+    params(("id" = String, Path), ("Idempotency-Key" = Option<String>, Header, description = "A retry with the same key decides nothing twice")),
+    responses((status = 200, description = "The item as it now stands", body = ItemResource)))]
+async fn decide(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+    headers: HeaderMap,
+    JsonBody(decision): JsonBody<Decision>,
+) -> Reply<Json<ItemResource>> {
+    let decision = Decision { idempotency_key: idempotency_key(&headers), ..decision };
+    Ok(Json(shared.app.decide(&actor, &id, &decision).await?.into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct BulkDecision {
+    action: Action,
+    #[serde(default)]
+    reason: Option<String>,
+    /// Up to 500.
+    items: Vec<Target>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Target {
+    id: String,
+    #[serde(default)]
+    version: Option<i64>,
+}
+
+/// Holds `item` or `error`.
+#[derive(Serialize, ToSchema)]
+struct BulkResult {
+    id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    item: Option<ItemStatus>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<Problem>,
+}
+
+/// Decide on many submissions
+///
+/// Each succeeds or fails alone. Role: as for one decision.
+#[utoipa::path(post, path = "/v1/decisions", tag = "moderation", request_body = BulkDecision,
+    responses((status = 200, description = "A result for each, in order", body = List<BulkResult>)))]
+async fn decide_many(
+    shared: State,
+    Caller(actor): Caller,
+    headers: HeaderMap,
+    JsonBody(bulk): JsonBody<BulkDecision>,
+) -> Reply<Json<List<BulkResult>>> {
+    let decision =
+        Decision { reason: bulk.reason, idempotency_key: idempotency_key(&headers), ..bulk.action.into() };
+    let targets: Vec<_> = bulk.items.into_iter().map(|target| (target.id, target.version)).collect();
+    let results = shared.app.decide_many(&actor, &targets, &decision).await?;
+    let results = targets.into_iter().zip(results).map(|((id, _), result)| BulkResult {
+        id,
+        item: result.as_ref().ok().map(ItemStatus::from),
+        error: result.err().map(Problem::from),
+    });
+    Ok(List::whole(results.collect::<Vec<_>>()))
+}

@@ -1,0 +1,49 @@
+//! The allow and deny lists.
+
+use axum::Json;
+use axum::http::StatusCode;
+use sluicegate_app::lists::NewListEntry;
+use sluicegate_store::StoredListEntry;
+use utoipa_axum::routes;
+
+use super::Api;
+use super::resources::List;
+use crate::State;
+use crate::extract::{Caller, JsonBody, Path};
+use crate::problem::Reply;
+
+pub(super) fn routes() -> Api {
+    Api::new().routes(routes!(list_entries, add_entry)).routes(routes!(remove_entry))
+}
+
+/// List the allow and deny entries
+///
+/// Role: `moderate`.
+#[utoipa::path(get, path = "/v1/lists", tag = "tuning",
+    responses((status = 200, description = "Every entry, expired ones too", body = List<StoredListEntry>)))]
+async fn list_entries(shared: State, Caller(actor): Caller) -> Reply<Json<List<StoredListEntry>>> {
+    Ok(List::whole(shared.app.list_entries(&actor).await?))
+}
+
+/// Add an entry
+///
+/// Role: `moderate`.
+#[utoipa::path(post, path = "/v1/lists", tag = "tuning", request_body = NewListEntry,
+    responses((status = 201, description = "It applies from now", body = StoredListEntry)))]
+async fn add_entry(
+    shared: State,
+    Caller(actor): Caller,
+    JsonBody(entry): JsonBody<NewListEntry>,
+) -> Reply<(StatusCode, Json<StoredListEntry>)> {
+    Ok((StatusCode::CREATED, Json(shared.app.add_list_entry(&actor, entry).await?)))
+}
+
+/// Remove an entry
+///
+/// Role: `moderate`.
+#[utoipa::path(delete, path = "/v1/lists/{id}", tag = "tuning", params(("id" = i64, Path)),
+    responses((status = 204, description = "It is gone")))]
+async fn remove_entry(shared: State, Caller(actor): Caller, Path(id): Path<i64>) -> Reply<StatusCode> {
+    shared.app.remove_list_entry(&actor, id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,84 @@
+//! Exporting and erasing all that belongs to one person.
+
+use axum::Json;
+use serde::{Deserialize, Serialize};
+use sluicegate_app::moderation::erasure::{Person, PersonalData};
+use sluicegate_store::{Report, Revision};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::Api;
+use super::resources::ItemResource;
+use crate::State;
+use crate::extract::{Caller, JsonBody};
+use crate::problem::Reply;
+
+pub(super) fn routes() -> Api {
+    Api::new().routes(routes!(export_person)).routes(routes!(erase_person))
+}
+
+#[derive(Serialize, ToSchema)]
+pub(crate) struct PersonalExport {
+    submissions: Vec<ExportedItem>,
+    /// The reports that the person filed.
+    reports: Vec<Report>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ExportedItem {
+    #[serde(flatten)]
+    item: ItemResource,
+    revisions: Vec<Revision>,
+}
+
+impl From<PersonalData> for PersonalExport {
+    fn from(data: PersonalData) -> Self {
+        let submissions =
+            data.items.into_iter().map(|(item, revisions)| ExportedItem { item: item.into(), revisions });
+        Self { submissions: submissions.collect(), reports: data.reports }
+    }
+}
+
+/// Export a person's data
+///
+/// A POST, so that the mail address stays out of access logs. Role: `admin`.
+#[utoipa::path(post, path = "/v1/people/export", tag = "privacy", request_body = Person,
+    responses((status = 200, description = "All that is stored", body = PersonalExport)))]
+async fn export_person(
+    shared: State,
+    Caller(actor): Caller,
+    JsonBody(person): JsonBody<Person>,
+) -> Reply<Json<PersonalExport>> {
+    Ok(Json(shared.app.export_person(&actor, &person).await?.into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Erasure {
+    #[serde(default)]
+    author_id: Option<String>,
+    #[serde(default)]
+    email: Option<String>,
+    /// It stays in the audit log, so leave the person's name out.
+    reason: String,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Erased {
+    /// How many submissions.
+    erased: usize,
+}
+
+/// Erase a person's data
+///
+/// If any of their submissions is under legal hold, nothing is erased and the answer is 409. Role: `admin`.
+#[utoipa::path(post, path = "/v1/people/erase", tag = "privacy", request_body = Erasure,
+    responses((status = 200, description = "It is gone", body = Erased)))]
+async fn erase_person(
+    shared: State,
+    Caller(actor): Caller,
+    JsonBody(erasure): JsonBody<Erasure>,
+) -> Reply<Json<Erased>> {
+    let person = Person { author_id: erasure.author_id, email: erasure.email };
+    Ok(Json(Erased { erased: shared.app.erase_person(&actor, &person, &erasure.reason).await? }))
+}

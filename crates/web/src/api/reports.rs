@@ -1,0 +1,61 @@
+//! Visitors' reports.
+
+use axum::Json;
+use axum::http::StatusCode;
+use serde::Serialize;
+use sluicegate_app::moderation::reports::{NewReport, ReportWithRecord};
+use sluicegate_store::{ReportStatus, Timestamp};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::Api;
+use super::resources::{ItemStatus, List};
+use crate::State;
+use crate::extract::{Caller, JsonBody, Path};
+use crate::problem::Reply;
+
+pub(super) fn routes() -> Api {
+    Api::new().routes(routes!(create_report, list_reports))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Receipt {
+    id: i64,
+    status: ReportStatus,
+    created_at: Timestamp,
+    /// Where the item stands after this report.
+    submission: ItemStatus,
+}
+
+/// Report a submission
+///
+/// Enough reports suspend an approved item. Role: `submit`.
+#[utoipa::path(post, path = "/v1/submissions/{id}/reports", tag = "screening", params(("id" = String, Path)), request_body = NewReport,
+    responses(
+        (status = 201, description = "The report is stored", body = Receipt),
+        (status = 200, description = "This reporter had already reported the item", body = Receipt)))]
+async fn create_report(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+    JsonBody(report): JsonBody<NewReport>,
+) -> Reply<(StatusCode, Json<Receipt>)> {
+    let filed = shared.app.report(&actor, &id, report).await?;
+    let (report, submission) = (filed.report, ItemStatus::from(&filed.item));
+    let receipt =
+        Receipt { id: report.seq, status: report.status, created_at: report.created_at, submission };
+    Ok((if filed.is_new { StatusCode::CREATED } else { StatusCode::OK }, Json(receipt)))
+}
+
+/// List a submission's reports
+///
+/// Each with its reporter's record. Role: `moderate`.
+#[utoipa::path(get, path = "/v1/submissions/{id}/reports", tag = "moderation", params(("id" = String, Path)),
+    responses((status = 200, description = "Every report, oldest first", body = List<ReportWithRecord>)))]
+async fn list_reports(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+) -> Reply<Json<List<ReportWithRecord>>> {
+    Ok(List::whole(shared.app.reports(&actor, &id).await?))
+}

@@ -1,0 +1,181 @@
+//! The shapes that several routes share.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use sluicegate_app::Actor;
+use sluicegate_engine::{Author, Context, Label, Verdict};
+use sluicegate_store::{Item, Page, Paging, Role, Status, Timestamp};
+use utoipa::openapi::schema::AnyOfBuilder;
+use utoipa::openapi::{Ref, RefOr, Schema};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
+
+use crate::problem::{Problem, Reply};
+
+const LONGEST_PAGE: usize = 200;
+
+/// Where a submission stands.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct ItemStatus {
+    id: String,
+    status: Status,
+    /// Whether to publish it.
+    visible: bool,
+    /// Rises with each edit and decision.
+    version: i64,
+    kind: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    external_id: Option<String>,
+    created_at: Timestamp,
+    updated_at: Timestamp,
+}
+
+impl From<&Item> for ItemStatus {
+    fn from(item: &Item) -> Self {
+        Self {
+            id: item.id.clone(),
+            status: item.status,
+            visible: item.status == Status::Approved,
+            version: item.version,
+            kind: item.kind.clone(),
+            external_id: item.external_id.clone(),
+            created_at: item.created_at,
+            updated_at: item.updated_at,
+        }
+    }
+}
+
+/// A stored submission: its status, its verdict and the fields that were submitted.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = Item)]
+pub struct ItemResource {
+    #[serde(flatten)]
+    status: ItemStatus,
+    #[serde(flatten)]
+    verdict: Verdict,
+    #[serde(flatten)]
+    submitted: Submitted,
+    /// What a person taught with it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    label: Option<Label>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    decided_by: Option<String>,
+    open_reports: i64,
+}
+
+#[derive(Debug, Default, Serialize, ToSchema)]
+#[serde(default)]
+struct Submitted {
+    #[serde(skip_serializing_if = "String::is_empty")]
+    title: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    content: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    url: String,
+    #[serde(skip_serializing_if = "Author::is_empty")]
+    author: Author,
+    #[serde(skip_serializing_if = "Context::is_empty")]
+    context: Context,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    account: String,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    fields: BTreeMap<String, String>,
+}
+
+impl From<Item> for ItemResource {
+    fn from(item: Item) -> Self {
+        let status = ItemStatus::from(&item);
+        let sluicegate_engine::Submission { title, content, url, author, context, account, fields, .. } =
+            item.body.0;
+        Self {
+            status,
+            verdict: item.verdict.0,
+            submitted: Submitted { title, content, url, author, context, account, fields },
+            // A label on an earlier text is not this one's.
+            label: item.label.filter(|_| item.extras.labelled_body.is_none()).map(Label::from),
+            decided_by: item.decided_by,
+            open_reports: item.open_reports,
+        }
+    }
+}
+
+impl ItemResource {
+    /// Keeps what others submitted, and what was read in it, from a key that may only submit.
+    pub(super) fn for_editor(item: Item, actor: &Actor) -> Self {
+        let resource = Self::from(item);
+        match actor.may(Role::Moderate) {
+            true => resource,
+            false => Self { submitted: Submitted::default(), label: None, decided_by: None, ..resource },
+        }
+    }
+}
+
+/// The whole item, or for a `submit` key only its status.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(super) enum ItemOrStatus {
+    Item(Box<ItemResource>),
+    Status(ItemStatus),
+}
+
+impl ToSchema for ItemOrStatus {}
+
+impl PartialSchema for ItemOrStatus {
+    fn schema() -> RefOr<Schema> {
+        Schema::AnyOf(
+            AnyOfBuilder::new()
+                .item(Ref::from_schema_name("Item"))
+                .item(Ref::from_schema_name("ItemStatus"))
+                .build(),
+        )
+        .into()
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub(super) struct List<T> {
+    items: Vec<T>,
+    /// Send as `cursor` for the next page; `null` on the last.
+    next: Option<String>,
+}
+
+impl<T> List<T> {
+    pub fn whole<U: Into<T>>(items: Vec<U>) -> axum::Json<Self> {
+        Self::page(Page { items, next: None })
+    }
+
+    pub fn page<U: Into<T>>(page: Page<U>) -> axum::Json<Self> {
+        axum::Json(Self {
+            items: page.items.into_iter().map(U::into).collect(),
+            next: page.next.map(|next| next.to_string()),
+        })
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct PageQuery {
+    /// The `next` of the page before.
+    cursor: Option<String>,
+    /// 50 unless given.
+    #[param(minimum = 1, maximum = 200)]
+    limit: Option<usize>,
+    /// `newest` or `oldest` first; `newest` unless given.
+    order: Option<String>,
+}
+
+impl PageQuery {
+    pub fn paging(&self) -> Reply<Paging> {
+        let limit = Some(self.limit.unwrap_or(50)).filter(|limit| (1..=LONGEST_PAGE).contains(limit));
+        let limit =
+            limit.ok_or_else(|| Problem::invalid("limit", format!("must be from 1 to {LONGEST_PAGE}")))?;
+        let cursor = self.cursor.as_deref().map(str::parse).transpose();
+        let cursor =
+            cursor.map_err(|_| Problem::invalid("cursor", "is not the `next` of an earlier page"))?;
+        match self.order.as_deref() {
+            None | Some("newest") => Ok(Paging::newest(limit).after(cursor)),
+            Some("oldest") => Ok(Paging::oldest(limit).after(cursor)),
+            Some(_) => Err(Problem::invalid("order", "must be newest or oldest")),
+        }
+    }
+}
