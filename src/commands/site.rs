@@ -1,0 +1,40 @@
+use anyhow::Result;
+use clap::{Args, Subcommand};
+
+use crate::config::{Config, Server, Storage};
+use crate::output::write_table;
+
+/// Create and list sites
+///
+/// A site has its own keys, policy, submissions and lessons, and sees nothing of another's.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  sluicegate site create shop
+  sluicegate key create --site shop --role submit
+  sluicegate site list")]
+pub struct Site {
+    #[command(subcommand)]
+    action: Action,
+    #[command(flatten)]
+    storage: Storage,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Create a site
+    Create { name: String },
+    /// List the sites, with the public keys that the widget takes
+    List,
+}
+
+impl Site {
+    pub async fn run(self) -> Result<()> {
+        let config = Config::load(self.storage, Server::default())?;
+        let sites = match self.action {
+            Action::Create { name } => vec![config.create().await?.add_site("cli", &name).await?],
+            Action::List => config.open().await?.store().sites().await?,
+        };
+        let rows = sites.into_iter().map(|site| vec![site.name, site.public_key, site.created_at.date()]);
+        write_table(&mut std::io::stdout(), &["name", "public key", "created"], rows)
+    }
+}
