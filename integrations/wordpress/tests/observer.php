@@ -1,0 +1,22 @@
+<?php
+
+/** Keeps the throwaway site quiet, and logs every request that it sends or that WP_HTTP_BLOCK_EXTERNAL stops. */
+
+declare(strict_types=1);
+
+add_filter('pre_wp_mail', '__return_true');
+foreach (['core', 'plugins', 'themes'] as $part) {
+    remove_action('admin_init', "_maybe_update_$part");
+}
+
+$log = static function (array $request): void {
+    file_put_contents(ABSPATH . 'requests.jsonl', json_encode($request) . "\n", FILE_APPEND | LOCK_EX);
+};
+add_action('requests-requests.before_request', static function (string $url, mixed $headers, mixed $body) use ($log) {
+    $log(['url' => $url, 'sent' => true, 'headers' => $headers, 'body' => $body]);
+}, 10, 3);
+add_action('http_api_debug', static function (mixed $response, mixed ...$details) use ($log) {
+    if (is_wp_error($response) && $response->get_error_code() === 'http_request_not_executed') {
+        $log(['url' => end($details), 'sent' => false]);
+    }
+}, 10, 5);

@@ -1,0 +1,259 @@
+"""Debian's WordPress and its Akismet plugin, driven through their own pages, against a real Sluicegate."""
+
+import getpass
+import html
+import itertools
+import json
+import re
+import secrets
+import shutil
+import signal
+import subprocess
+import tempfile
+import unittest
+from contextlib import ExitStack
+from http.cookiejar import CookieJar
+from pathlib import Path
+from urllib.parse import parse_qs, urlencode
+
+from harness import DOUBTFUL, HONEST, SPAM, Process, Sluicegate, eventually, fetch, receiver
+
+HERE = Path(__file__).resolve().parent
+SETTINGS_PAGE = "options-general.php?page=akismet-key-config"
+INSTALL = """
+require ABSPATH . 'wp-admin/includes/upgrade.php';
+wp_install('Test', 'admin', 'admin@example.com', false, '', $argv[1]);
+update_option('active_plugins', ['akismet/akismet.php']);
+update_option('permalink_structure', '');
+foreach (['comment_previously_approved', 'comments_notify', 'moderation_notify'] as $option) {
+    update_option($option, '0');
+}
+"""
+
+
+class WordPress:
+    def __init__(self, folder, sluicegate_url, cleanup):
+        self.root, self.socket = folder / "wordpress", folder / "mariadb.sock"
+        self.visitors, self.cookies = itertools.count(1), CookieJar()
+        self.start_database(folder, cleanup)
+
+        shutil.copytree("/usr/share/wordpress", self.root, ignore=shutil.ignore_patterns(".htaccess"))
+        shutil.copy(HERE / "wp-config.php", self.root)
+        plugins = self.root / "wp-content/mu-plugins"
+        plugins.mkdir()
+        shutil.copy(HERE / "observer.php", plugins)
+        shutil.copy(HERE.parent / "sluicegate.php", plugins)
+        server = Process(["php", "-S", "127.0.0.1:0", "-t", self.root], folder / "php.log")
+        cleanup.callback(server.kill)
+        self.url = server.announced
+        site = {"home": self.url, "socket": str(self.socket), "sluicegate": sluicegate_url}
+        (self.root / "site.json").write_text(json.dumps(site))
+
+        password = secrets.token_hex()
+        self.php(INSTALL, password, before="define('WP_INSTALLING', true);")
+        fetch(f"{self.url}/wp-login.php", form={"log": "admin", "pwd": password}, cookies=self.cookies)
+
+    def start_database(self, folder, cleanup):
+        data = folder / "mariadb"
+        (data / "wordpress").mkdir(parents=True)
+        # WordPress is its only client, through a socket in a private folder, so it needs no accounts.
+        command = ["/usr/sbin/mariadbd", "--no-defaults", f"--datadir={data}", f"--socket={self.socket}"]
+        command += ["--skip-networking", "--skip-grant-tables", f"--user={getpass.getuser()}"]
+        command += ["--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
+        cleanup.callback(Process(command, folder / "mariadb.log", ready="ready for connections").kill)
+
+    def php(self, code, *arguments, before=""):
+        command = ["php", "-r", f"{before} require 'wp-load.php'; {code}", "--", *arguments]
+        return subprocess.check_output(command, cwd=self.root, text=True)
+
+    def admin(self, page, form=None):
+        return fetch(f"{self.url}/wp-admin/{page}", form=form, cookies=self.cookies)
+
+    def enter_key(self, key):
+        page = self.admin(f"{SETTINGS_PAGE}&view=start").text
+        nonce = re.search(r'name="_wpnonce" value="(\w+)"', page)[1]
+        self.admin(SETTINGS_PAGE, {"action": "enter-key", "key": key, "_wpnonce": nonce})
+
+    def saved_key(self):
+        return self.php("echo Akismet::get_api_key();")
+
+    def comment(self, text, **more_fields):
+        visitor = next(self.visitors)
+        form = {"comment_post_ID": 1, "comment": text, "author": "Reader", **more_fields}
+        form["email"] = f"reader{visitor}@example.org"
+        reply = fetch(
+            f"{self.url}/wp-comments-post.php", form=form, headers={"X-Test-Visitor": f"192.0.2.{visitor}"}
+        )
+        assert reply.status == 302, reply.text
+        return re.search(r"#comment-(\d+)", reply.headers["Location"])[1]
+
+    def status(self, comment):
+        return self.php("echo wp_get_comment_status($argv[1]);", comment)
+
+    def guid(self, comment):
+        return self.php("echo get_comment_meta($argv[1], 'akismet_guid', true);", comment)
+
+    def click(self, action, comment):
+        """Follows the link under a comment in the administrator's list."""
+        page = html.unescape(self.admin("edit-comments.php").text)
+        page += html.unescape(self.admin("edit-comments.php?comment_status=spam").text)
+        links = re.findall(r"""comment\.php\?[^"']+""", page)
+        link = next(
+            link for link in links if f"action={action}&" in link and re.search(rf"\bc={comment}&", link)
+        )
+        assert self.admin(link).status == 302
+
+    def requests(self):
+        return [json.loads(line) for line in (self.root / "requests.jsonl").read_text().splitlines()]
+
+
+class PluginTest(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        folder = Path(CLEANUP.enter_context(tempfile.TemporaryDirectory(prefix="sluicegate-wp-")))
+        cls.sluicegate = Sluicegate(folder)
+        CLEANUP.callback(cls.sluicegate.kill)
+        cls.wordpress = WordPress(folder, cls.sluicegate.url, CLEANUP)
+        cls.newer_akismet = CLEANUP.enter_context(receiver())
+        cls.sluicegate.api("PUT", "/v1/settings", {"origins": [cls.wordpress.url, cls.newer_akismet.url]})
+        cls.key = cls.sluicegate.key("akismet", "--short")
+        cls.wordpress.enter_key(cls.key)
+        print(cls.wordpress.php("echo 'WordPress ', $wp_version, ', Akismet ', AKISMET_VERSION;"), flush=True)
+
+    def tearDown(self):
+        allowed = (f"{self.sluicegate.url}/", f"{self.wordpress.url}/")
+        urls = [request["url"] for request in self.wordpress.requests()]
+        self.assertIn(f"{self.sluicegate.url}/1.1/verify-key", urls, "the observer sees requests")
+        self.assertEqual([url for url in urls if not url.startswith(allowed)], [])
+        log = self.wordpress.root / "debug.log"
+        self.assertNotRegex(log.read_text() if log.exists() else "", r"mu-plugins/sluicegate\.php|Fatal")
+
+    def item(self, comment):
+        return self.sluicegate.api("GET", f"/v1/submissions/{self.wordpress.guid(comment)}")
+
+    def actions(self, comment):
+        return [
+            entry["action"]
+            for entry in self.sluicegate.items(f"/v1/submissions/{self.wordpress.guid(comment)}/audit")
+        ]
+
+    def callbacks(self, comment):
+        guid = self.wordpress.guid(comment)
+        return [job for job in self.sluicegate.items("/v1/deliveries") if job["summary"] == guid]
+
+    def decide_and_deliver(self, comment, action):
+        expected = ["done"] * (len(self.callbacks(comment)) + 1)
+        self.sluicegate.decide(self.wordpress.guid(comment), action)
+        eventually(lambda: [job["status"] for job in self.callbacks(comment)] == expected)
+
+    def held_comment(self, text):
+        comment = self.wordpress.comment(text)
+        self.assertEqual(
+            (self.wordpress.status(comment), self.item(comment)["status"]), ("unapproved", "flagged")
+        )
+        return comment
+
+    def test_the_key_verifies_and_a_wrong_one_does_not(self):
+        self.assertEqual(self.wordpress.saved_key(), self.key)
+        self.assertEqual(self.wordpress.php("echo Akismet::verify_key($argv[1]);", self.key), "valid")
+        self.assertEqual(self.wordpress.php("echo Akismet::verify_key('0123456789ab');"), "invalid")
+
+    def test_an_honest_comment_is_published_and_other_form_fields_are_not_kept(self):
+        text = f'{HONEST} I\'d misread "overlap" at the café.'
+        comment = self.wordpress.comment(text, password="not-for-storage")
+        self.assertEqual(self.wordpress.status(comment), "approved")
+        self.assertEqual(self.item(comment)["content"], text)
+        stored = b"".join(
+            file.read_bytes() for file in (self.sluicegate.folder / "data").iterdir() if file.is_file()
+        )
+        self.assertIn(b"valve timing", stored)
+        self.assertNotIn(b"not-for-storage", stored)
+
+    def test_spam_is_caught_and_can_be_restored(self):
+        comment = self.wordpress.comment(SPAM)
+        self.assertEqual((self.wordpress.status(comment), self.item(comment)["status"]), ("spam", "blocked"))
+        self.wordpress.click("unspamcomment", comment)
+        self.assertEqual(self.item(comment)["status"], "approved")
+
+    def test_marking_a_held_comment_as_spam_labels_the_same_item_once(self):
+        comment = self.held_comment(DOUBTFUL)
+        stored = len(self.sluicegate.items())
+        self.wordpress.click("spamcomment", comment)
+        feedback = self.wordpress.requests()[-1]
+        self.assertEqual(feedback["url"], f"{self.sluicegate.url}/1.1/submit-spam")
+        self.assertEqual(parse_qs(feedback["body"])["guid"], [self.wordpress.guid(comment)])
+        self.wordpress.php("Akismet::submit_spam_comment($argv[1]);", comment)
+        self.assertEqual((self.item(comment)["status"], self.item(comment)["label"]), ("rejected", "spam"))
+        self.assertEqual(self.actions(comment).count("spam"), 1)
+        self.assertEqual(len(self.sluicegate.items()), stored)
+        self.assertEqual(self.callbacks(comment), [])
+
+    def test_decisions_in_sluicegate_reach_wordpress(self):
+        comment = self.held_comment("Subscribe to me and I will subscribe back, guys")
+        for action, status in [("approve", "approved"), ("spam", "spam"), ("approve", "approved")]:
+            self.decide_and_deliver(comment, action)
+            self.assertEqual(self.wordpress.status(comment), status)
+        self.assertEqual(self.actions(comment).count("spam"), 1)
+
+    def test_approval_in_wordpress_is_reported_and_outranks_a_callback(self):
+        comment = self.held_comment("Great blog! Visit my website for more information")
+        self.wordpress.click("approvecomment", comment)
+        self.assertEqual(self.item(comment)["status"], "approved")
+        self.decide_and_deliver(comment, "spam")
+        self.assertEqual(self.wordpress.status(comment), "approved")
+
+    def test_a_callback_needs_the_key_and_a_guid(self):
+        comment = self.held_comment("Hey everyone, please watch my new music video and share it")
+        guid = self.wordpress.guid(comment)
+
+        def call_back(key, guid):
+            body = {"key": key, "endpoint": "comment-check", "comments": [{"guid": guid, "result": "false"}]}
+            url = f"{self.wordpress.url}/?rest_route=/sluicegate/v1/callback"
+            return fetch(
+                url, body=json.dumps(body).encode(), headers={"Content-Type": "application/json"}
+            ).status
+
+        for key in ["0123456789ab", "", None, True, [self.key]]:
+            self.assertEqual(call_back(key, guid), 401)
+        self.assertEqual(call_back(self.key, ""), 400)
+        self.assertEqual(self.wordpress.status(comment), "unapproved")
+        self.assertEqual(call_back(self.key, guid), 200)
+        self.assertEqual(self.wordpress.status(comment), "approved")
+
+    def test_a_callback_that_akismet_names_itself_is_kept(self):
+        check = {"comment_content": "Does the gasket need replacing too?", "callback": self.newer_akismet.url}
+        code = "echo Akismet::http_post($argv[1], 'comment-check')[0]['x-akismet-guid'];"
+        guid = self.wordpress.php(code, urlencode(check))
+        self.sluicegate.decide(guid, "spam")
+        self.assertEqual(
+            json.loads(eventually(lambda: self.newer_akismet.received)[0].body),
+            {"key": self.key, "endpoint": "comment-check", "comments": [{"guid": guid, "result": "true"}]},
+        )
+
+    def test_an_outage_holds_comments_and_the_retry_publishes_only_the_honest_one(self):
+        self.sluicegate.kill()
+        try:
+            doubtful = self.wordpress.comment("Earn money online today, follow my page for free gift cards")
+            honest = self.wordpress.comment("I tried the torque figures in the table and they worked for me.")
+        finally:
+            self.sluicegate.start()
+        self.assertEqual([self.wordpress.status(doubtful), self.wordpress.status(honest)], ["unapproved"] * 2)
+        self.wordpress.php("do_action('akismet_schedule_cron_recheck');")
+        self.assertEqual(self.wordpress.status(honest), "approved")
+        self.assertEqual(
+            (self.wordpress.status(doubtful), self.item(doubtful)["status"]), ("unapproved", "flagged")
+        )
+        self.decide_and_deliver(doubtful, "spam")
+        self.assertEqual(self.wordpress.status(doubtful), "spam")
+
+    def test_the_settings_page_may_not_frame_akismet_com(self):
+        page = self.wordpress.admin(SETTINGS_PAGE)
+        self.assertIn(self.key, page.text)
+        self.assertIn("frame-src 'self'", page.headers.get_all("Content-Security-Policy"))
+
+
+if __name__ == "__main__":
+    # Unlike unittest's own clean-ups, this one also runs when the test is interrupted or terminated.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with ExitStack() as CLEANUP:
+        unittest.main()
