@@ -80,7 +80,10 @@
   document.addEventListener("submit", (event) => {
     const question = event.submitter?.dataset.confirm ?? /** @type {HTMLElement} */ (event.target).dataset.confirm;
     if (question && !confirm(question)) return event.preventDefault();
-    sessionStorage.setItem(PLACE, JSON.stringify({ page: location.href, index: current, id: cards[current]?.dataset.id }));
+    // An undo leads back to the item that it restores.
+    const [undone] = event.submitter?.closest(".notice") ? all('.notice [name="item"]') : [];
+    const id = undone?.value.split("_")[0] ?? cards[current]?.dataset.id;
+    sessionStorage.setItem(PLACE, JSON.stringify({ page: location.href, index: current, id }));
   });
   cards.forEach((card, index) => card.addEventListener("focusin", () => select(index, false)));
   restorePlace();
