@@ -35,7 +35,7 @@ pub struct Restore {
 
 /// Copy an installation, whole, into an empty PostgreSQL database
 ///
-/// Stop the server first, or what arrives meanwhile stays behind. The source is left as it is.
+/// Stop the server first, or what arrives meanwhile stays behind. Nothing is taken out of the source.
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  sluicegate migrate --data sluicegate-data --to postgres://sluicegate@db/sluicegate"

@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+use std::hash::BuildHasher;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -31,14 +33,16 @@ pub struct Import {
     reading: input::Options,
 }
 
-fn past(raw: &RawRow) -> Result<Past> {
+/// `seen` counts the rows of this file that have neither an id nor a date to tell them apart.
+fn past(raw: &RawRow, seen: &mut HashMap<u64, usize>) -> Result<Past> {
     let row = raw.read()?;
-    Ok(Past {
-        label: row.label()?,
-        status: row.status(),
-        created_at: row.created_at()?,
-        submission: row.submission,
-    })
+    let (label, status, created_at) = (row.label()?, row.status()?, row.created_at()?);
+    let mut repeat = 0;
+    if created_at.is_none() && row.submission.external_id.is_empty() {
+        let hash = seen.hasher().hash_one(serde_json::to_string(&row.submission)?);
+        repeat = *seen.entry(hash).and_modify(|count| *count += 1).or_default();
+    }
+    Ok(Past { label, status, created_at, repeat, id: row.id, submission: row.submission })
 }
 
 impl Import {
@@ -46,7 +50,7 @@ impl Import {
         let (app, actor) = self.target.open(true).await?;
         let (mut spam, mut honest, mut unlabelled, mut known, mut bad) = (0, 0, 0, 0, 0);
         for file in &self.files {
-            let mut reader = Reader::open(file, &self.reading)?;
+            let (mut reader, mut seen) = (Reader::open(file, &self.reading)?, HashMap::new());
             while let Some(batch) = reader.next_batch()? {
                 let mut complain = |raw: &RawRow, cause: &dyn std::fmt::Display| {
                     bad += 1;
@@ -56,7 +60,7 @@ impl Import {
                 };
                 for chunk in batch.chunks(ROWS_PER_TRANSACTION) {
                     let readable = chunk.iter().filter_map(|raw| {
-                        past(raw)
+                        past(raw, &mut seen)
                             .map_err(|cause| complain(raw, &cause))
                             .ok()
                             .map(|past| ((raw, past.label), past))

@@ -143,3 +143,13 @@ impl OnSite {
         Ok((app, actor))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_command_is_well_declared() {
+        super::Cli::command().debug_assert();
+    }
+}

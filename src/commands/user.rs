@@ -34,13 +34,13 @@ enum Action {
         #[arg(long, value_name = "NAME")]
         site: Option<String>,
         #[command(flatten)]
-        password: Password,
+        password: PasswordSource,
     },
     /// Give a user a new password, print it, and sign them out
     Password {
         name: String,
         #[command(flatten)]
-        password: Password,
+        password: PasswordSource,
     },
     /// List the users
     List,
@@ -49,13 +49,13 @@ enum Action {
 }
 
 #[derive(Args)]
-struct Password {
+struct PasswordSource {
     /// Read the password from standard input instead of making one
     #[arg(long)]
     password_stdin: bool,
 }
 
-impl Password {
+impl PasswordSource {
     fn obtain(&self) -> Result<String> {
         if self.password_stdin {
             Ok(crate::input::read_text("-".as_ref())?.trim_end_matches(['\r', '\n']).to_owned())

@@ -16,7 +16,8 @@ const FIELDS: &[(&str, &str)] = &[
     ("url", "link listingurl"),
     ("kind", ""),
     ("account", "accountid teamid"),
-    ("external_id", "id commentid"),
+    ("external_id", ""),
+    ("id", "commentid"),
     ("author.id", "userid"),
     ("author.name", "author name username user fullname nickname commentauthor displayname"),
     ("author.email", "email emailaddress mail commentauthoremail"),
@@ -32,8 +33,8 @@ const FIELDS: &[(&str, &str)] = &[
     ("fields", ""),
     ("form.honeypot", "honeypot"),
     ("label", "spam isspam class"),
-    ("status", ""),
-    ("created_at", "created date timestamp datetime commentdategmt"),
+    ("status", "commentapproved"),
+    ("created_at", "created date timestamp datetime commentdategmt commentdate"),
 ];
 /// What `export` adds to a submission, and so is passed over without a note.
 const EXPORTED: &str = "verdict score proceed signals shadow skipped visible version updatedat decidedby openreports formtoken formcaptcha";
@@ -147,7 +148,7 @@ impl Columns {
         for (field, (_, winner, rival)) in winners {
             match rival {
                 // Nothing is judged by an id or a date, so the first will do.
-                Some(rival) if !matches!(field, "external_id" | "created_at") => {
+                Some(rival) if !matches!(field, "id" | "created_at") => {
                     bail!(
                         "both {:?} and {:?} could be the {field}; choose with --column {field}=NAME",
                         names[winner],
@@ -157,7 +158,7 @@ impl Columns {
                 _ => fields[winner] = Some(field.to_owned()),
             }
         }
-        let unused = (0..names.len()).filter(|&at| fields[at].is_none() && is_used(at) && names[at] != "id");
+        let unused = (0..names.len()).filter(|&at| fields[at].is_none() && is_used(at));
         unused.for_each(|at| self.note_ignored(&names[at]));
         Ok(fields)
     }

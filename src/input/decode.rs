@@ -91,11 +91,12 @@ fn legacy_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding
     let (mut detector, mut fed) = (EncodingDetector::new(Iso2022JpDetection::Deny), 0);
     let (mut good_lines, mut bad_lines, mut line) = (0, 0, Vec::new());
     while source.by_ref().take(HEAD as u64).read_until(b'\n', &mut line)? > 0 {
-        match std::str::from_utf8(&line).map_err(|error| error.error_len()) {
+        let mut judged = line.len();
+        match std::str::from_utf8(&line).map_err(|error| (error.error_len(), error.valid_up_to())) {
             Ok(text) => good_lines += usize::from(!text.is_ascii()),
-            // Cut off in the middle of a character, by the limit on length.
-            Err(None) => {}
-            Err(Some(_)) => {
+            // Cut off in the middle of a character by the limit on length; the next piece completes it.
+            Err((None, whole)) => judged = whole,
+            Err((Some(_), _)) => {
                 bad_lines += 1;
                 if fed < HEAD {
                     detector.feed(&line, false);
@@ -103,7 +104,7 @@ fn legacy_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding
                 }
             }
         }
-        line.clear();
+        line.drain(..judged);
     }
     Ok((bad_lines > good_lines).then(|| detector.guess(None, Utf8Detection::Deny)))
 }

@@ -39,16 +39,17 @@ pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
     })))
 }
 
-/// The offset after the `[` of a file that is one array, or an object that starts with one, as `{"items": [`.
+/// The offset after the `[` of a file that is one array, or an object that wraps one, as `{"items": [`.
 fn array_start(head: &[u8]) -> Option<usize> {
     let start = head.iter().position(|&byte| byte == b'[')?;
-    let key = String::from_utf8_lossy(&head[..start]);
+    let before = String::from_utf8_lossy(&head[..start]);
+    let key = before.rsplit(',').next().filter(|_| !before.contains('}'))?;
     let is_list = matches!(
-        plain(&key).as_str(),
+        plain(key).as_str(),
         "items" | "data" | "rows" | "comments" | "submissions" | "results" | "records"
     );
     let holds_objects = matches!(head[start + 1..].trim_ascii_start().first(), Some(b'{' | b']'));
-    (holds_objects && (key.trim().is_empty() || is_list)).then_some(start + 1)
+    (holds_objects && (before.trim().is_empty() || is_list)).then_some(start + 1)
 }
 
 struct Splitter {
@@ -84,7 +85,11 @@ impl Splitter {
             self.line += usize::from(byte == b'\n');
             if self.finished {
                 // The rest of a wrapping object is skipped, but further rows must not be.
-                ensure!(byte != b'[', "line {}: there is more than one array; split the file", self.line);
+                ensure!(
+                    !matches!(byte, b'[' | b'{'),
+                    "line {}: more follows the array of rows; split the file",
+                    self.line
+                );
                 continue;
             }
             match byte {

@@ -57,12 +57,22 @@ impl RawRow {
             Content::Unreadable(cause) => bail!("{cause}"),
         };
         let options = &self.columns.options;
-        let mut row = Row { label: options.label.clone().unwrap_or_default(), ..Row::default() };
+        let mut row = Row::default();
         row.submission.kind = options.kind.clone().unwrap_or_default();
         for (field, value) in cells.into_iter().filter(|(_, value)| !value.trim().is_empty()) {
             row.set(&field, value)?;
         }
         row.submission.kind = row.submission.kind.to_lowercase();
+        if row.label.is_empty() {
+            row.label = if plain(&row.status) == "spam" {
+                "spam".to_owned()
+            } else {
+                options.label.clone().unwrap_or_default()
+            };
+        }
+        if row.submission.external_id.is_empty() {
+            row.submission.external_id.clone_from(&row.id);
+        }
         Ok(row)
     }
 }
@@ -71,6 +81,8 @@ impl RawRow {
 #[derive(Debug, Default)]
 pub struct Row {
     pub submission: Submission,
+    /// Its id where it came from, which stands in for a missing `external_id`.
+    pub id: String,
     label: String,
     status: String,
     created_at: String,
@@ -101,6 +113,7 @@ impl Row {
             "context.language" => &mut context.language,
             "context.fingerprint" => &mut context.fingerprint,
             "form.honeypot" => &mut form.honeypot,
+            "id" => &mut self.id,
             "label" => &mut self.label,
             "status" => &mut self.status,
             "created_at" => &mut self.created_at,
@@ -117,7 +130,7 @@ impl Row {
 
     pub fn label(&self) -> Result<Option<Label>> {
         match self.label.to_lowercase().replace([' ', '_', '-'], "").as_str() {
-            "" => Ok((plain(&self.status) == "spam").then_some(Label::Spam)),
+            "" => Ok(None),
             _ if self.label.starts_with('-') => {
                 bail!("the label {:.40?} is not one of spam or ham, 1 or 0, true or false", self.label)
             }
@@ -127,12 +140,21 @@ impl Row {
         }
     }
 
-    pub fn status(&self) -> Option<Status> {
-        match plain(&self.status).as_str() {
-            "trash" | "deleted" => Some(Status::Rejected),
-            "published" => Some(Status::Approved),
-            name => name.parse().ok().filter(|&status| status != Status::Erased),
-        }
+    /// Ours, or WordPress's. Any other is refused, since guessing could publish what was hidden.
+    pub fn status(&self) -> Result<Option<Status>> {
+        let unknown = || {
+            anyhow!(
+                "the status {:.40?} is not one of approved, pending, flagged, rejected, spam or the like",
+                self.status
+            )
+        };
+        Ok(Some(match plain(&self.status).as_str() {
+            "" => return Ok(None),
+            "spam" | "trash" | "posttrashed" | "deleted" => Status::Rejected,
+            "1" | "published" => Status::Approved,
+            "0" | "hold" | "unapproved" => Status::Pending,
+            name => name.parse().ok().filter(|&status| status != Status::Erased).ok_or_else(unknown)?,
+        }))
     }
 
     /// In UTC unless it says otherwise. A date such as 01/02/2024 could be either of two days, and is refused.
@@ -140,7 +162,14 @@ impl Row {
         if self.created_at.is_empty() {
             return Ok(None);
         }
-        let text = self.created_at.trim_end_matches(" UTC").replacen(' ', "T", 1).replace(' ', "");
+        let mut text =
+            self.created_at.trim_end_matches(" UTC").replacen(' ', "T", 1).replace(' ', "").replace('/', "-");
+        // An offset such as +0200, or PostgreSQL's +02.
+        match text.get(16..).and_then(|time| time.rfind(['+', '-']).map(|sign| time.len() - sign)) {
+            Some(3) => text.push_str(":00"),
+            Some(5) if text.is_ascii() => text.insert(text.len() - 2, ':'),
+            _ => {}
+        }
         let unix = text.parse::<i64>().ok().filter(|_| matches!(text.len(), 9 | 10 | 13));
         let unix =
             unix.map(|number| Timestamp::from_millis(if text.len() == 13 { number } else { number * 1000 }));

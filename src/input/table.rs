@@ -1,11 +1,10 @@
 //! CSV and TSV, and the header logic that spreadsheets share with them.
 
-use std::cell::Cell;
+use std::cmp::Reverse;
 use std::io::{BufRead, Read};
-use std::rc::Rc;
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 
 use super::columns::Columns;
 use super::decode::Text;
@@ -16,8 +15,6 @@ use crate::output::restore;
 
 /// The header is looked for among this many rows.
 pub(super) const HEADER_ROWS: usize = 20;
-/// Read after the file's end. If it turns up inside a cell, a quote was left open.
-const END: &str = "\n\u{1}end of file\u{1}";
 
 /// A line number, and the cells there or why they cannot be read.
 pub(super) type Record = (usize, Result<Vec<String>, String>);
@@ -25,9 +22,11 @@ pub(super) type Record = (usize, Result<Vec<String>, String>);
 /// The index of the row that reads most like a header, and how much so.
 pub(super) fn find_header(rows: &[Vec<String>], columns: &Columns) -> Option<(usize, (usize, usize))> {
     let filled = |row: &Vec<String>| row.iter().filter(|cell| !cell.trim().is_empty()).count();
-    let scored =
+    let mut scored =
         rows.iter().enumerate().filter_map(|(at, row)| Some((at, (columns.recognise(row)?, filled(row)))));
-    scored.rev().max_by_key(|&(_, score)| score)
+    // The first wins, as a row of data may hold a column's name too; but a lone cell may be a title above the header.
+    let first = scored.next()?;
+    Some(scored.find(|&(_, (known, _))| first.1.1 == 1 && known > 1).unwrap_or(first))
 }
 
 pub(super) fn no_header(rows: &[Vec<String>]) -> anyhow::Error {
@@ -83,22 +82,17 @@ pub(super) fn under_header(
     })))
 }
 
-fn csv_reader<R: Read>(source: R, separator: u8) -> csv::Reader<R> {
-    csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(source)
-}
-
 pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
     let head = text.fill_buf()?;
     let first_rows = |separator| -> Vec<Vec<String>> {
-        let records = csv_reader(head, separator).into_byte_records().take(HEADER_ROWS).flatten();
-        records
-            .map(|record| record.iter().map(|cell| String::from_utf8_lossy(cell).into_owned()).collect())
-            .collect()
+        let mut records = Records { text: head, separator, line: 0 };
+        let first = std::iter::from_fn(|| records.next().ok().flatten()).take(HEADER_ROWS);
+        first.map(|(_, cells)| cells.unwrap_or_default()).collect()
     };
     // On a tie the last wins, so a file of one column is split at commas, as its writer would have quoted for.
     let readings = [b'|', b'\t', b';', b','].map(|separator| (separator, first_rows(separator)));
     let headers = readings.iter().filter_map(|(separator, rows)| {
-        find_header(rows, columns).map(|(at, score)| (score, *separator, at, rows[at].clone()))
+        find_header(rows, columns).map(|(at, score)| ((score, Reverse(at)), *separator, at, rows[at].clone()))
     });
     let Some((_, separator, at, header)) = headers.max_by_key(|&(score, ..)| score) else {
         return Err(no_header(
@@ -110,55 +104,75 @@ pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
         ));
     };
 
-    let since_record = Rc::new(Cell::new(0));
-    let mut reader = csv_reader(
-        Bounded { source: text.chain(END.as_bytes()), since_record: Rc::clone(&since_record) },
-        separator,
-    );
-    let mut record = csv::ByteRecord::new();
-    let records = std::iter::from_fn(move || {
-        since_record.set(0);
-        match reader.read_byte_record(&mut record) {
-            Ok(true) if record.as_slice() != END[1..].as_bytes() => {
-                Some(Ok(read_record(&record, reader.position().line() as usize)))
+    let mut records = Records { text, separator, line: 0 };
+    under_header(header, std::iter::from_fn(move || records.next().transpose()).skip(at + 1), columns)
+}
+
+/// Reads records strictly. The usual readers forgive a stray quote, and so merge rows without a word.
+struct Records<R> {
+    text: R,
+    separator: u8,
+    line: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    CellStart,
+    Unquoted,
+    Quoted,
+    AfterQuote,
+}
+
+impl<R: BufRead> Records<R> {
+    fn next(&mut self) -> Result<Option<Record>> {
+        let (mut cells, mut cell, mut raw) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut position, mut is_stray, mut start) = (Position::CellStart, false, self.line + 1);
+        while raw.is_empty() || position == Position::Quoted {
+            let from = raw.len();
+            if self.text.by_ref().take((LARGEST_ROW + 1 - from) as u64).read_until(b'\n', &mut raw)? == 0 {
+                let open = "a quote here is never closed, so the rest of the file could not be read";
+                return Ok((from > 0).then(|| (start, Err(open.to_owned()))));
             }
-            Ok(_) => None,
-            Err(error) => Some(Err(anyhow!("near line {}: {error}", reader.position().line()))),
+            ensure!(
+                raw.len() <= LARGEST_ROW,
+                "line {start}: the row is larger than 8 MiB; a quote may never have been closed"
+            );
+            self.line += 1;
+            if raw == b"\n" {
+                (raw, start) = (Vec::new(), start + 1);
+            }
+            for &byte in &raw[from..] {
+                position = match (position, byte) {
+                    (Position::Quoted, b'"') => Position::AfterQuote,
+                    (Position::Quoted, _) | (Position::AfterQuote, b'"') => {
+                        cell.push(byte);
+                        Position::Quoted
+                    }
+                    (_, _) if byte == self.separator => {
+                        cells.push(std::mem::take(&mut cell));
+                        Position::CellStart
+                    }
+                    (Position::CellStart, b'"') => Position::Quoted,
+                    (_, b'\n') | (Position::CellStart | Position::AfterQuote, b' ') => position,
+                    (Position::CellStart | Position::Unquoted | Position::AfterQuote, _) => {
+                        is_stray |= position == Position::AfterQuote;
+                        cell.push(byte);
+                        Position::Unquoted
+                    }
+                };
+            }
         }
-    });
-    under_header(header, records.skip(at + 1), columns)
-}
-
-fn read_record(record: &csv::ByteRecord, next_line: usize) -> Record {
-    let is_open = record.as_slice().ends_with(END.as_bytes());
-    let line = next_line.saturating_sub(
-        record.as_slice().iter().filter(|&&byte| byte == b'\n').count() + usize::from(!is_open),
-    );
-    if is_open {
-        return (
-            line,
-            Err("a quote here is never closed, so the rest of the file could not be read".to_owned()),
-        );
-    }
-    (
-        line,
-        record.iter().map(|cell| String::from_utf8(cell.to_vec()).map_err(|_| NOT_UTF8.to_owned())).collect(),
-    )
-}
-
-/// Stops one record from growing without end.
-struct Bounded<R> {
-    source: R,
-    since_record: Rc<Cell<usize>>,
-}
-
-impl<R: Read> Read for Bounded<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        if self.since_record.get() > LARGEST_ROW {
-            return Err(std::io::Error::other(
-                "a row is larger than 8 MiB; a quote may never have been closed",
-            ));
+        cells.push(cell);
+        if is_stray && self.line > start {
+            return Ok(Some((start, Err(format!("a stray quote runs from here to line {}", self.line)))));
         }
-        self.source.read(buffer).inspect(|read| self.since_record.update(|total| total + read))
+        // On one line, as in `"Best" post ever`, the quotes were part of the text.
+        if is_stray {
+            cells = raw.trim_ascii_end().split(|&byte| byte == self.separator).map(Vec::from).collect();
+        }
+        Ok(Some((
+            start,
+            cells.into_iter().map(|cell| String::from_utf8(cell).map_err(|_| NOT_UTF8.to_owned())).collect(),
+        )))
     }
 }

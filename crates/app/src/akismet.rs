@@ -161,7 +161,8 @@ impl App {
             None => {
                 let config = actor.site.config();
                 let mut item = record::new_item(actor.site.id, self.id, &config.engine.analyse(&submission)?);
-                item.match_key = Some(match_key(&submission));
+                (item.match_key, item.status) =
+                    (Some(match_key(&submission)), crate::import::status_of(label));
                 self.store_history(actor, vec![(item, Some(label))]).await?;
                 return self.learn(&actor.site).await;
             }

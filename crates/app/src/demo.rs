@@ -32,7 +32,7 @@ impl App {
                 serde_json::from_str(line).map_err(Error::internal)?;
             if label.is_some() {
                 let created_at = Some(Timestamp::now().add_days(-days_ago));
-                self.import(actor, vec![Past { submission, label, created_at, status: None }]).await?;
+                self.import(actor, vec![Past { submission, label, created_at, ..Past::default() }]).await?;
                 continue;
             }
             let item = self.submit(actor, submission.into()).await?.item;

@@ -10,9 +10,17 @@ use crate::{Actor, App, Result, secret, stats};
 pub struct Past {
     pub submission: Submission,
     pub label: Option<Label>,
-    /// Without a label: it was waiting for a moderator, or was thrown out for another reason than spam.
+    /// Without one, the label decides; without either, the verdict.
     pub status: Option<Status>,
+    /// Its id where it came from, which may be this very site.
+    pub id: String,
+    /// Tells apart the rows of one file that are otherwise the same.
+    pub repeat: usize,
     pub created_at: Option<Timestamp>,
+}
+
+pub(crate) fn status_of(label: Label) -> Status {
+    if label.is_spam() { Status::Rejected } else { Status::Approved }
 }
 
 impl App {
@@ -21,7 +29,7 @@ impl App {
         actor.require(Role::Admin)?;
         let config = actor.site.config();
         let (mut outcomes, mut items) = (Vec::new(), Vec::<(Item, Option<Label>)>::new());
-        for Past { mut submission, label, status, created_at } in rows {
+        for Past { mut submission, label, status, created_at, id, repeat } in rows {
             submission.replace_nul();
             let mut item = match config.engine.analyse(&submission) {
                 Ok(analysis) => record::new_item(actor.site.id, self.id, &analysis),
@@ -30,18 +38,19 @@ impl App {
                     continue;
                 }
             };
-            let written = serde_json::to_string(&(&item.body, created_at)).unwrap_or_default();
+            let written = serde_json::to_string(&(&item.body, created_at, repeat)).unwrap_or_default();
             let key = format!("import:{}", secret::hash(&[&written]));
             let is_new = !items.iter().any(|(other, _)| other.idempotency_key.as_ref() == Some(&key))
-                // An export of this very site names each item by its id.
-                && self.store.item(actor.site.id, &submission.external_id).await?.is_none()
+                && self.store.item(actor.site.id, &id).await?.is_none()
                 && self.store.item_with_idempotency_key(actor.site.id, &key).await?.is_none();
             outcomes.push(Ok(is_new));
             if is_new {
                 item.idempotency_key = Some(key);
                 item.created_at = created_at.unwrap_or(item.created_at);
-                item.status = match status {
-                    Some(Status::Pending) if item.verdict.outcome != Outcome::Allow => Status::Flagged,
+                item.status = match status.or(label.map(status_of)) {
+                    Some(Status::Pending) if label.is_none() && item.verdict.outcome != Outcome::Allow => {
+                        Status::Flagged
+                    }
                     Some(status) => status,
                     None => item.status,
                 };
@@ -57,11 +66,10 @@ impl App {
         let mut writes = Writes::default();
         for (mut item, label) in items {
             if let Some(label) = label {
-                item.status = if label.is_spam() { Status::Rejected } else { Status::Approved };
                 (item.label, item.labelled_at) = (Some(label.into()), Some(item.created_at));
                 item.lesson = Some(transaction.next_lesson(item.site).await?);
             }
-            if label.is_some() || item.status == Status::Rejected {
+            if label.is_some() || matches!(item.status, Status::Rejected | Status::Escalated) {
                 item.decided_by = Some(actor.name.clone());
             }
             let mut entry =

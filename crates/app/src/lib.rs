@@ -6,6 +6,7 @@
 pub mod access;
 mod actor;
 pub mod akismet;
+mod cache;
 mod demo;
 mod error;
 pub mod health;
@@ -30,16 +31,13 @@ pub use site::{DEMO_KEY, Site, SiteConfig};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
-use moka::sync::Cache;
 use parking_lot::RwLock;
 use sluicegate_engine::Model;
 use sluicegate_store::{Account, ApiKey, Counters, Location, Store};
 use tokio::sync::{Notify, Semaphore};
 
-/// How stale a key, an account or a reputation that another node changed can be.
-const CACHE_LIFE: Duration = Duration::from_secs(1);
+use cache::Cache;
 
 pub struct Options {
     pub database: Location,
@@ -67,7 +65,7 @@ pub struct Node {
     model: Arc<Model>,
     sites: RwLock<HashMap<i64, Arc<Site>>>,
     demo_site: tokio::sync::OnceCell<Arc<Site>>,
-    keys: Cache<String, ApiKey>,
+    keys: Cache<String, Option<ApiKey>>,
     accounts: Cache<(i64, String), Option<Account>>,
     reputations: Cache<(i64, String), i64>,
     geo: screening::geo::Geo,
@@ -88,13 +86,6 @@ impl std::ops::Deref for App {
 
 impl App {
     pub async fn open(options: Options) -> Result<Self> {
-        fn cache<K, V>() -> Cache<K, V>
-        where
-            K: std::hash::Hash + Eq + Send + Sync + 'static,
-            V: Clone + Send + Sync + 'static,
-        {
-            Cache::builder().max_capacity(20_000).time_to_live(CACHE_LIFE).build()
-        }
         Ok(Self(Arc::new(Node {
             id: i64::from_le_bytes(secret::random_bytes()?),
             geo: screening::geo::Geo::open(&options.geoip_files)?,
@@ -103,9 +94,9 @@ impl App {
             model: options.model,
             sites: RwLock::default(),
             demo_site: Default::default(),
-            keys: cache(),
-            accounts: cache(),
-            reputations: cache(),
+            keys: Cache::new(),
+            accounts: Cache::new(),
+            reputations: Cache::new(),
             outside: providers::Outside::default(),
             heavy_work: Arc::new(Semaphore::new(2)),
             jobs_queued: Notify::new(),

@@ -75,8 +75,11 @@ impl From<Job> for Scan {
 
 /// Adds again the signals that came from how the item was sent, which cannot be observed a second time.
 pub(crate) fn carry_circumstances(item: &Item, analysis: &mut Analysis) {
-    for signal in
-        item.verdict.signals.iter().filter(|signal| matches!(signal.id.group(), Group::Form | Group::Image))
+    for signal in item
+        .verdict
+        .signals
+        .iter()
+        .filter(|signal| matches!(signal.id.group(), Group::Form | Group::Rate | Group::Image))
     {
         // Once a person has cleared the item, how it was sent is settled.
         if item.decided_by.is_none() {
@@ -91,6 +94,11 @@ impl App {
         let kind = new.kind.filter(|kind| !kind.is_empty());
         if kind.as_ref().is_some_and(|kind| !actor.site.config().engine.kinds().contains_key(kind)) {
             return Err(Error::invalid("kind", "is not a kind of this site"));
+        }
+        if new.mode == ScanMode::Flag && actor.site.config().record.policy.shadow {
+            return Err(Error::Conflict(
+                "shadow mode hides nothing; use a preview, or turn it off first".to_owned(),
+            ));
         }
         let total = self.status_counts(actor).await?.values().sum();
         let progress = ScanProgress {

@@ -41,7 +41,7 @@ impl Engine {
 
     /// Another model with the default policy.
     pub fn with_model(model: Arc<Model>) -> Self {
-        let phrases = Phrases::new(built_in_phrases()).unwrap_or_default();
+        let phrases = Phrases::new(built_in_phrases());
         Self {
             kinds: Kind::built_in(&model),
             model,
@@ -58,7 +58,7 @@ impl Engine {
         let mut phrases: Vec<&str> =
             built_in_phrases().filter(|phrase| !removed.contains(&text::fold(phrase))).collect();
         phrases.extend(policy.added_phrases.iter().map(String::as_str));
-        let phrases = Phrases::new(phrases).map_err(|error| InvalidPolicy::new("added_phrases", error))?;
+        let phrases = Phrases::new(phrases);
         Ok(Self { lists: Lists::new(lists)?, model, policy, kinds, phrases })
     }
 

@@ -11,6 +11,7 @@ use crate::text;
 const STOP_WORDS: &str = include_str!("../data/stop_words.txt");
 const TRADE_WORDS: &str = include_str!("../data/trade_words.txt");
 const GIVEN_NAMES: &str = include_str!("../data/given_names.txt");
+const CUE_WORDS: &str = include_str!("../data/cue_words.txt");
 const GENERIC_WORDS: &str = include_str!("../data/generic_words.txt");
 pub(crate) const LINK_HOSTS: &str = include_str!("../data/link_hosts.txt");
 pub(crate) const NAME_WORDS: &str = include_str!("../data/name_words.txt");
@@ -45,6 +46,17 @@ impl WordClass {
     /// Praise and blog talk that fits any post.
     pub const GENERIC: Self = Self(16);
 
+    /// A wording rule looks for it.
+    pub const CUE: Self = Self(32);
+    pub const CRYPTO: Self = Self(64);
+    /// Starts with a digit.
+    pub const NUMBER: Self = Self(128);
+
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     pub fn is(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
@@ -59,6 +71,8 @@ static WORD_CLASSES: LazyLock<HashMap<u64, WordClass>> = LazyLock::new(|| {
     add(&mut section(TRADE_WORDS, "vice"), WordClass::VICE);
     add(&mut section(TRADE_WORDS, "trade"), WordClass::TRADE);
     add(&mut entries(GIVEN_NAMES), WordClass::PERSONAL_NAME);
+    add(&mut section(CUE_WORDS, "cues"), WordClass::CUE);
+    add(&mut section(CUE_WORDS, "cryptocurrency"), WordClass::CRYPTO);
     add(&mut entries(GENERIC_WORDS), WordClass::GENERIC);
     classes
 });
@@ -111,8 +125,9 @@ static STANDINGS: LazyLock<HashMap<&str, Standing>> = LazyLock::new(|| {
     shared.chain(known).chain(shorteners).collect()
 });
 
-pub(crate) fn standing(domain: &str, suffix: &str, is_private_suffix: bool) -> Standing {
-    let official = matches!(suffix, "gov" | "edu" | "mil");
+/// `is_cited` is false for a website field: spammers put search pages of official sites there, and people do not.
+pub(crate) fn standing(domain: &str, suffix: &str, is_private_suffix: bool, is_cited: bool) -> Standing {
+    let official = is_cited && matches!(suffix, "gov" | "edu" | "mil");
     match STANDINGS.get(domain) {
         Some(&standing) => standing,
         None if suffix == "githubusercontent.com" || official => Standing::WellKnown,

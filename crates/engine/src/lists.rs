@@ -192,7 +192,7 @@ impl Matcher {
             }
         }
         if !phrases.is_empty() {
-            matcher.phrases = Some(Phrases::new(phrases).map_err(|error| invalid(&error))?);
+            matcher.phrases = Some(Phrases::new(phrases));
         }
         if !patterns.is_empty() {
             let set =

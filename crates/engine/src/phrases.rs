@@ -2,16 +2,22 @@
 
 use std::ops::Range;
 
-use aho_corasick::{AhoCorasick, BuildError};
+use foldhash::HashMap;
+use xxhash_rust::xxh3::xxh3_64;
 
-use crate::text::{self, Text};
+use crate::text::{self, Text, Word};
 
-#[derive(Debug, Default)]
-pub(crate) struct Phrases {
-    written: Vec<String>,
-    /// Two patterns a phrase: as folded, and without spaces, as it reads once spelled-out letters are rejoined.
-    matcher: Option<AhoCorasick>,
+#[derive(Debug)]
+struct Form {
+    written: String,
+    folded: String,
+    /// Without its spaces, as a phrase reads once spelled-out letters are rejoined.
+    is_joined: bool,
 }
+
+/// By the hash of their first word.
+#[derive(Debug, Default)]
+pub(crate) struct Phrases(HashMap<u64, Vec<Form>>);
 
 pub(crate) struct Found<'a> {
     /// As written in the list.
@@ -21,33 +27,49 @@ pub(crate) struct Found<'a> {
 }
 
 impl Phrases {
-    pub fn new<'a>(phrases: impl IntoIterator<Item = &'a str>) -> Result<Self, BuildError> {
-        let mut folded: Vec<(String, &str)> =
-            phrases.into_iter().map(|phrase| (text::fold(phrase), phrase)).collect();
-        folded.retain(|(folded, _)| !folded.is_empty());
-        folded.sort();
-        folded.dedup_by(|a, b| a.0 == b.0);
-        let patterns = folded.iter().flat_map(|(folded, _)| [folded.clone(), folded.replace(' ', "")]);
-        let matcher = Some(AhoCorasick::new(patterns)?);
-        Ok(Self { written: folded.into_iter().map(|(_, phrase)| phrase.to_owned()).collect(), matcher })
+    pub fn new<'a>(phrases: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut by_first_word: HashMap<u64, Vec<Form>> = HashMap::default();
+        for written in phrases {
+            let folded = text::fold(written);
+            let joined = folded.contains(' ').then(|| (folded.replace(' ', ""), true));
+            for (folded, is_joined) in [(folded, false)].into_iter().chain(joined) {
+                let forms = by_first_word
+                    .entry(xxh3_64(folded.split(' ').next().unwrap_or_default().as_bytes()))
+                    .or_default();
+                if !folded.is_empty()
+                    && forms.iter().all(|form| (&form.folded, form.is_joined) != (&folded, is_joined))
+                {
+                    forms.push(Form { written: written.to_owned(), folded, is_joined });
+                }
+            }
+        }
+        Self(by_first_word)
     }
 
     pub fn find<'a>(&'a self, text: &'a Text) -> impl Iterator<Item = Found<'a>> {
-        self.matcher.iter().flat_map(|matcher| matcher.find_overlapping_iter(&text.folded)).filter_map(
-            |found| {
-                let (first, last) = (text.word_at(found.start())?, text.word_at(found.end() - 1)?);
-                let whole = first.folded.start == found.start() && last.folded.end == found.end();
-                let phrase = &self.written[found.pattern().as_usize() / 2];
-                let with_spaces = found.pattern().as_usize() % 2 == 0;
-                let counts = with_spaces || (first.disguise.is_some() && phrase.contains(' '));
-                let visible = first.visible.start..last.visible.end;
-                (whole && counts).then_some(Found { phrase, visible, in_code: first.in_code })
-            },
-        )
+        let starts = text.words.iter().filter_map(|word| Some((word, self.0.get(&word.hash)?)));
+        starts.flat_map(move |(first, forms)| forms.iter().filter_map(move |form| form.at(first, text)))
     }
 
     /// Each occurrence of a phrase outside code, as written in the list.
     pub fn in_prose<'a>(&'a self, text: &'a Text) -> impl Iterator<Item = &'a str> {
         self.find(text).filter(|found| !found.in_code).map(|found| found.phrase)
+    }
+}
+
+impl Form {
+    fn at(&self, first: &Word, text: &Text) -> Option<Found<'_>> {
+        if !text.folded[first.folded.start..].starts_with(&self.folded)
+            || (self.is_joined && first.disguise.is_none())
+        {
+            return None;
+        }
+        let end = first.folded.start + self.folded.len();
+        let last = text.word_at(end - 1).filter(|last| last.folded.end == end)?;
+        Some(Found {
+            phrase: &self.written,
+            visible: first.visible.start..last.visible.end,
+            in_code: first.in_code,
+        })
     }
 }

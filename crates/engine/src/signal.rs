@@ -100,6 +100,8 @@ signals! {
         "A word of 4 or more letters is used 5 or more times and makes up an eighth of the text. Stop words and code do not count.";
     SpamPhrase = "content.spam_phrase", Wording, 3.0,
         "A listed phrase, such as \"click here\". Full strength takes three different ones.";
+    ManyPhrases = "content.many_phrases", Wording, 2.5,
+        "Three or more different listed phrases, at least one in every 20 words.";
     RepeatedPhrase = "content.repeated_phrase", Wording, 2.0,
         "A listed phrase, or \"cheap\", 3 or more times.";
     Urgency = "content.urgency", Wording, 1.0,
@@ -305,12 +307,26 @@ impl Finding {
 
 /// Submitted text as it appears in evidence: short, on one line and in double quotes.
 pub(crate) fn quote(text: &str) -> String {
+    quote_all([text])
+}
+
+fn push_quote(text: &str, quoted: &mut String) {
     const LONGEST: usize = 60;
-    let plain = |c: char| if c.is_control() || c == '"' { ' ' } else { c };
-    let start: String = text.chars().take(LONGEST).map(plain).collect();
-    format!("\"{}\"{}", start.trim(), if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+    let end = if text.len() <= LONGEST {
+        text.len()
+    } else {
+        text.char_indices().nth(LONGEST).map_or(text.len(), |(at, _)| at)
+    };
+    quoted.push('"');
+    quoted.extend(text[..end].trim().chars().map(|c| if c.is_control() || c == '"' { ' ' } else { c }));
+    quoted.push_str(if end < text.len() { "\"…" } else { "\"" });
 }
 
 pub(crate) fn quote_all<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
-    texts.into_iter().take(4).map(quote).collect::<Vec<_>>().join(", ")
+    let mut quoted = String::with_capacity(80);
+    for text in texts.into_iter().take(4) {
+        quoted.push_str(if quoted.is_empty() { "" } else { ", " });
+        push_quote(text, &mut quoted);
+    }
+    quoted
 }

@@ -85,6 +85,8 @@ CREATE TABLE revisions (
     seq {serial},
     submission TEXT NOT NULL,
     version BIGINT NOT NULL,
+    author_id TEXT,
+    email TEXT,
     body {json} NOT NULL,
     replaced_at BIGINT NOT NULL
 );

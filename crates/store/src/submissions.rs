@@ -128,6 +128,10 @@ record! {
         pub submission: String,
         /// The last version that had this text.
         pub version: i64,
+        #[serde(skip)]
+        pub author_id: Option<String>,
+        #[serde(skip)]
+        pub email: Option<String>,
         #[serde(rename = "submission")]
         #[schema(value_type = Submission)]
         pub body: Json<Submission>,
@@ -301,6 +305,18 @@ impl Database {
     ) -> Result<Vec<Item>> {
         let old = sql!("site = ? AND has_address AND created_at < ? AND status <> 'escalated'", site, before);
         self.all(old.then(sql!(" ORDER BY created_at LIMIT {limit}"))).await
+    }
+
+    /// The items whose earlier versions had the filter's author id or mail address.
+    pub async fn items_once_by(&self, site: i64, filter: &Filter) -> Result<Vec<Item>> {
+        let edited = sql!(
+            "id IN (SELECT submission FROM revisions WHERE author_id = ? OR email = ?)",
+            filter.author_id,
+            filter.email
+        );
+        let mut items: Vec<Item> = self.all(edited).await?;
+        items.retain(|item| item.site == site);
+        Ok(items)
     }
 
     pub async fn revisions(&self, submission: &str) -> Result<Vec<Revision>> {

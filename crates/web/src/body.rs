@@ -1,5 +1,6 @@
 //! Reads request bodies, within limits of size and time.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
@@ -7,12 +8,39 @@ use axum::http::StatusCode;
 use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
 use serde_json::error::Category;
+use tokio::sync::{Semaphore, SemaphorePermit};
 
 use crate::problem::{Problem, Reply};
 
 const TIMEOUT: Duration = Duration::from_secs(30);
-/// How much of an oversized body is read and dropped, so that a client still sending it gets to read the 413.
-const MOST_DISCARDED: usize = 32 << 20;
+/// An oversized body is read and dropped for this long, so that a client still sending it gets to read the 413.
+const DISCARD_TIMEOUT: Duration = Duration::from_secs(3);
+/// Bodies up to this size are bounded by the number of requests alone, and so are never shed for larger ones.
+const SMALL: usize = 16 << 10;
+
+/// The bytes of larger bodies that may be in memory at once. They are charged as they arrive, not as declared.
+static BUDGET: Semaphore = Semaphore::const_new(128 << 20);
+
+tokio::task_local! {
+    static CHARGED: RefCell<Vec<SemaphorePermit<'static>>>;
+}
+
+/// Keeps what a request's body was charged until the request is answered.
+pub(crate) async fn within_budget<T>(request: impl Future<Output = T>) -> T {
+    CHARGED.scope(RefCell::default(), request).await
+}
+
+fn charge(bytes: usize) -> Reply<()> {
+    let permit = BUDGET.try_acquire_many(bytes as u32).map_err(|_| Problem::overloaded())?;
+    let keep = |charged: &RefCell<Vec<SemaphorePermit<'static>>>| {
+        let mut charged = charged.borrow_mut();
+        match charged.last_mut() {
+            Some(earlier) => earlier.merge(permit),
+            None => charged.push(permit),
+        }
+    };
+    CHARGED.try_with(keep).map_err(|_| Problem::overloaded())
+}
 
 pub(crate) fn too_large(what: &str, limit: usize) -> Problem {
     let size = if limit >= 1 << 20 { format!("{} MiB", limit >> 20) } else { format!("{} KiB", limit >> 10) };
@@ -37,7 +65,11 @@ pub(crate) async fn read(mut body: Body, limit: usize) -> Reply<Bytes> {
             while let Some(frame) = body.frame().await {
                 let frame =
                     frame.map_err(|_| Problem::new(StatusCode::BAD_REQUEST, "the body was cut short"))?;
-                bytes.extend_from_slice(&frame.into_data().unwrap_or_default());
+                let data = frame.into_data().unwrap_or_default();
+                if bytes.len() + data.len() > SMALL {
+                    charge(data.len())?;
+                }
+                bytes.extend_from_slice(&data);
                 if bytes.len() > limit {
                     return Ok(false);
                 }
@@ -48,20 +80,10 @@ pub(crate) async fn read(mut body: Body, limit: usize) -> Reply<Bytes> {
     if fits {
         return Ok(bytes.into());
     }
-    if declared <= MOST_DISCARDED as u64 {
-        discard(body).await;
-    }
+    // Whether or not the client finishes in time, the answer is the same.
+    let _ =
+        tokio::time::timeout(DISCARD_TIMEOUT, async { while let Some(Ok(_)) = body.frame().await {} }).await;
     Err(too_large("the body", limit))
-}
-
-async fn discard(mut body: Body) {
-    let mut discarded = 0;
-    while discarded <= MOST_DISCARDED
-        && let Ok(Some(Ok(frame))) = tokio::time::timeout(Duration::from_millis(200), body.frame()).await
-    {
-        // A trickle counts as more than it is, which bounds the time too.
-        discarded += frame.data_ref().map_or(0, Bytes::len).max(MOST_DISCARDED >> 12);
-    }
 }
 
 /// Reads one JSON object, and names the field at fault if it does not fit `T`.

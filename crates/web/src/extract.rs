@@ -15,7 +15,7 @@ use crate::{Shared, body};
 
 const LARGEST_MULTIPART: usize = 32 << 20;
 
-pub(crate) fn header_text<'a>(headers: &'a HeaderMap, name: impl header::AsHeaderName) -> &'a str {
+pub(crate) fn header_text(headers: &HeaderMap, name: impl header::AsHeaderName) -> &str {
     headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
 

@@ -8,6 +8,8 @@ mod assets;
 mod body;
 mod console;
 mod extract;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod observe;
 mod operations;
 mod problem;

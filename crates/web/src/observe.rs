@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request};
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use prometheus_client::metrics::counter::Counter;
@@ -16,12 +16,10 @@ use prometheus_client::registry::Registry;
 use sluicegate_engine::Verdict;
 use tokio::sync::Semaphore;
 
-use crate::State;
 use crate::problem::{Fault, Problem};
+use crate::{State, body};
 
 const MOST_REQUESTS: usize = 1024;
-/// The KiB of request bodies that may be in memory at once.
-const BODY_BUDGET: u32 = 128 << 10;
 const SECONDS: [f64; 10] = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.0, 10.0];
 
 type Labels<const N: usize> = [(&'static str, String); N];
@@ -33,7 +31,6 @@ pub(crate) struct Metrics {
     verdicts: Family<[(&'static str, &'static str); 1], Counter>,
     skipped: Family<Labels<1>, Counter>,
     running: Semaphore,
-    body_budget: Semaphore,
     next_id: AtomicU64,
 }
 
@@ -46,7 +43,6 @@ impl Metrics {
             verdicts: Family::default(),
             skipped: Family::default(),
             running: Semaphore::new(MOST_REQUESTS),
-            body_budget: Semaphore::new(BODY_BUDGET as usize),
             next_id: AtomicU64::new(std::hash::RandomState::new().hash_one(0)),
         };
         metrics.registry.register("http_requests", "Requests by route and status", metrics.requests.clone());
@@ -89,25 +85,16 @@ impl Metrics {
     }
 }
 
-/// The KiB to reserve. Small bodies are bounded by the number of requests alone.
-fn body_cost(request: &Request) -> u32 {
-    let size = http_body::Body::size_hint(request.body()).exact().unwrap_or(4 << 20);
-    if size < 16 << 10 { 0 } else { (size >> 10).min(u64::from(BODY_BUDGET) / 2) as u32 }
-}
-
 pub(crate) async fn watch(shared: State, request: Request, next: Next) -> Response {
     let (metrics, start) = (&shared.metrics, Instant::now());
     let (id, method) = (metrics.request_id(&request), request.method().clone());
     let route = request.extensions().get::<MatchedPath>().map_or("none", MatchedPath::as_str).to_owned();
-    let mut response =
-        match (metrics.running.try_acquire(), metrics.body_budget.try_acquire_many(body_cost(&request))) {
-            (Ok(_running), Ok(_budget)) => next.run(request).await,
-            // An overloaded node is alive, and must not be restarted for it.
-            _ if route == "/healthz" => next.run(request).await,
-            _ => Problem::new(StatusCode::SERVICE_UNAVAILABLE, "the server is overloaded")
-                .retry_after(1)
-                .into_response(),
-        };
+    let mut response = match metrics.running.try_acquire() {
+        Ok(_running) => body::within_budget(next.run(request)).await,
+        // An overloaded node is alive, and must not be restarted for it.
+        Err(_) if route == "/healthz" => next.run(request).await,
+        Err(_) => Problem::overloaded().into_response(),
+    };
     let (status, elapsed) = (response.status(), start.elapsed());
     let (request_id, millis) = (id.to_str().unwrap_or_default(), elapsed.as_secs_f32() * 1000.0);
     match response.extensions().get::<Fault>() {

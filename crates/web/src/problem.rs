@@ -63,8 +63,11 @@ impl Problem {
         Error::invalid(field, reason).into()
     }
 
-    pub fn retry_after(self, seconds: u64) -> Self {
-        Self { retry_after: Some(seconds), ..self }
+    pub fn overloaded() -> Self {
+        Self {
+            retry_after: Some(1),
+            ..Self::new(StatusCode::SERVICE_UNAVAILABLE, "the server is overloaded")
+        }
     }
 
     /// Gives any body this problem's status and headers.

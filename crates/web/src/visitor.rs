@@ -47,7 +47,7 @@ impl FromRequestParts<Arc<Shared>> for Visitor {
 }
 
 /// Walks the hops from the right for as long as a trusted proxy vouches for the next.
-fn resolve(peer: IpAddr, headers: &HeaderMap, options: &Options) -> IpAddr {
+pub(crate) fn resolve(peer: IpAddr, headers: &HeaderMap, options: &Options) -> IpAddr {
     let standard = options.forwarding_header == ForwardingHeader::Forwarded;
     let lines = headers.get_all(if standard { "forwarded" } else { "x-forwarded-for" });
     let hops = lines.iter().rev().flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));

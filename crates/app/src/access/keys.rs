@@ -77,12 +77,7 @@ impl App {
 
     pub(crate) async fn find_key(&self, key: &str) -> Result<Option<ApiKey>> {
         let hash = secret::hash(&[key]);
-        if let Some(known) = self.keys.get(&hash) {
-            return Ok(Some(known));
-        }
-        let found = self.store.key_with_hash(&hash).await?;
-        found.iter().for_each(|record| self.keys.insert(hash.clone(), record.clone()));
-        Ok(found)
+        Ok(self.keys.get(hash.clone(), self.store.key_with_hash(&hash)).await?)
     }
 
     pub(crate) async fn key_actor(&self, key: &ApiKey) -> Result<Actor> {

@@ -24,11 +24,14 @@ pub struct Decision {
     pub version: Option<i64>,
     #[serde(skip)]
     pub idempotency_key: Option<String>,
+    /// An erasure by a retention rule is about the item, and leaves the sender's list entries and record alone.
+    #[serde(skip)]
+    pub is_routine: bool,
 }
 
 impl From<Action> for Decision {
     fn from(action: Action) -> Self {
-        Self { action, reason: None, version: None, idempotency_key: None }
+        Self { action, reason: None, version: None, idempotency_key: None, is_routine: false }
     }
 }
 
@@ -118,7 +121,12 @@ impl App {
         actor.require(action.role_needed(status))?;
         match action {
             Action::Undo => undo(&mut change).await?,
-            Action::Erase => erasure::erase(&mut change, actor).await?,
+            Action::Erase => {
+                if !decision.is_routine {
+                    erasure::forget_sender(&mut change, actor).await?;
+                }
+                erasure::erase(&mut change, actor).await?;
+            }
             _ => judge(&mut change, actor, action).await?,
         }
         change.save(action.as_str(), decision.reason()).await

@@ -59,10 +59,9 @@ fn names_sender(entry: &ListEntry, submission: &Submission) -> bool {
     }
 }
 
-/// Leaves a tombstone: the ids, the kind, the verdict without its evidence, and who decided what.
-pub(super) async fn erase(change: &mut Change<'_>, actor: &Actor) -> Result<()> {
-    let version = change.next_version();
-    let (transaction, item) = (&change.transaction, &mut change.item);
+/// Removes the list entries and records that name whoever sent the item.
+pub(super) async fn forget_sender(change: &mut Change<'_>, actor: &Actor) -> Result<()> {
+    let (transaction, item) = (&change.transaction, &change.item);
     let earlier = transaction.revisions(&item.id).await?;
     let bodies: Vec<Submission> =
         earlier.into_iter().map(|revision| revision.body.0).chain([item.body.0.clone()]).collect();
@@ -81,6 +80,13 @@ pub(super) async fn erase(change: &mut Change<'_>, actor: &Actor) -> Result<()> 
     for subject in subjects {
         transaction.remove_reputation(item.site, &subject).await?;
     }
+    Ok(())
+}
+
+/// Leaves a tombstone: the ids, the kind, the verdict without its evidence, and who decided what.
+pub(super) async fn erase(change: &mut Change<'_>, actor: &Actor) -> Result<()> {
+    let version = change.next_version();
+    let (transaction, item) = (&change.transaction, &mut change.item);
     transaction.remove_revisions(&item.id).await?;
     transaction.close_reports(&item.id, ReportStatus::Upheld, &actor.name, version).await?;
     transaction.blank_reports_on(&item.id).await?;
@@ -101,6 +107,7 @@ impl App {
         actor.require(Role::Admin)?;
         let mut items = Vec::new();
         for filter in person.filters()? {
+            items.extend(self.store.items_once_by(actor.site.id, &filter).await?);
             let mut paging = Some(Paging::oldest(200));
             while let Some(current) = paging {
                 let page = self.store.items(actor.site.id, &filter, current).await?;

@@ -33,7 +33,7 @@ pub struct NewReport {
     pub reporter: Option<Reporter>,
 }
 
-/// Reports with neither field all count as one person's.
+/// Reports with neither field are all kept, and together count as one person's.
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Reporter {
@@ -88,7 +88,8 @@ fn weight(record: ReporterRecord) -> f64 {
 }
 
 fn is_enough_to_hide(reports: &[Report], needed: u32) -> bool {
-    let open: Vec<&Report> = reports.iter().filter(|report| report.status == ReportStatus::Open).collect();
+    let open: Vec<&Report> =
+        reports.iter().filter(|report| report.status == ReportStatus::Open && report.weight > 0.0).collect();
     let was_cleared = reports.iter().any(|report| report.status == ReportStatus::Dismissed);
     let lone_stranger = matches!(open[..], [only] if !only.reporter.starts_with("id:"));
     let total: f64 = open.iter().map(|report| report.weight).sum();
@@ -106,11 +107,10 @@ impl App {
         check_length("details", &details, 5000)?;
         let config = actor.site.config();
         let (reporter, windows) = new.reporter(&config.record.public_key)?;
+        let is_repeat = |report: &Report| report.reporter == reporter && reporter != ANONYMOUS;
         // Asked before the item is locked, so that a flood is turned away without touching the writer.
         let item = self.item(actor, id).await?;
-        if let Some(report) =
-            self.store.reports(id).await?.into_iter().find(|report| report.reporter == reporter)
-        {
+        if let Some(report) = self.store.reports(id).await?.into_iter().find(is_repeat) {
             return Ok(Filed { report, item, is_new: false });
         }
         self.admit(&windows).await?;
@@ -118,7 +118,7 @@ impl App {
         let by_reports = Actor { name: "reports".to_owned(), ..actor.clone() };
         let mut change = self.change(&by_reports, id, None).await?;
         let mut reports = change.transaction.reports(id).await?;
-        if let Some(report) = reports.iter().find(|report| report.reporter == reporter) {
+        if let Some(report) = reports.iter().find(|report| is_repeat(report)) {
             return Ok(Filed { report: report.clone(), item: change.item, is_new: false });
         }
         if change.item.status == Status::Erased || reports.len() >= MOST_REPORTS_PER_ITEM {
@@ -128,12 +128,17 @@ impl App {
         // There is nothing left to review on an item that is already rejected.
         let status =
             if change.item.status == Status::Rejected { ReportStatus::Upheld } else { ReportStatus::Open };
+        let is_further_anonymous = reports.iter().any(|report| report.reporter == reporter);
         let report = Report {
             seq: 0,
             site: actor.site.id,
             submission: id.to_owned(),
-            weight: if reporter == ANONYMOUS { 1.0 } else { weight(record) },
-            reporter,
+            weight: if reporter == ANONYMOUS { f64::from(!is_further_anonymous) } else { weight(record) },
+            reporter: if is_further_anonymous {
+                format!("{ANONYMOUS}:{}", reports.len() + 1)
+            } else {
+                reporter
+            },
             reason: new.reason,
             details,
             status,

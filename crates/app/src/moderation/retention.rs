@@ -57,8 +57,11 @@ impl App {
     }
 
     async fn erase_old_spam(&self, actor: &Actor, now: Timestamp, days: u32) -> Result<()> {
-        let erasure =
-            Decision { reason: Some(format!("spam is kept for {days} days")), ..Action::Erase.into() };
+        let erasure = Decision {
+            reason: Some(format!("spam is kept for {days} days")),
+            is_routine: true,
+            ..Action::Erase.into()
+        };
         for status in [Status::Blocked, Status::Rejected] {
             let filter = Filter {
                 status: Some(status),

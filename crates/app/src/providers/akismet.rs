@@ -49,10 +49,6 @@ impl App {
         service: &Service,
         submission: &Submission,
     ) -> Answer<Option<Finding>> {
-        // Akismet refuses to judge without one.
-        if submission.ip().is_none() {
-            return Ok(None);
-        }
         let reply = Reply::to(self.akismet_request(config, service, "comment-check", submission))
             .await?
             .successful()?;

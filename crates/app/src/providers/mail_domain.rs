@@ -45,7 +45,7 @@ impl Default for Lookups {
 }
 
 /// In ASCII, and only if it is worth asking about.
-fn mail_domain(submission: &Submission) -> Option<String> {
+pub(super) fn mail_domain(submission: &Submission) -> Option<String> {
     let email = canonical_email(&submission.author.email)?;
     let Host::Domain(domain) = Host::parse(email.rsplit('@').next()?).ok()? else { return None };
     let is_label = |label: &str| {

@@ -101,20 +101,25 @@ impl App {
     /// Asks every configured service at once, if the verdict is still in doubt.
     pub(crate) async fn ask_providers(&self, site: &Site, config: &SiteConfig, analysis: &mut Analysis<'_>) {
         let (providers, submission) = (&config.settings().providers, analysis.submission());
+        // A service with nothing to go on is left out here, so that not asking it does not count as its recovery.
         let mut questions: Vec<(SignalId, BoxFuture<Answer<Option<Finding>>>)> = Vec::new();
-        if let Some(service) = &providers.akismet {
+        if let Some(service) = providers.akismet.as_ref().filter(|_| submission.ip().is_some()) {
             questions.push((SignalId::Akismet, self.ask_akismet(config, service, submission).boxed()));
         }
         if let Some(service) = &providers.cleantalk {
             questions.push((SignalId::CleanTalk, self.ask_cleantalk(service, submission).boxed()));
         }
-        if let Some(service) = &providers.stopforumspam {
+        if let Some(service) =
+            providers.stopforumspam.as_ref().filter(|_| !stopforumspam::fields(submission).is_empty())
+        {
             questions.push((SignalId::StopForumSpam, self.ask_stopforumspam(service, submission).boxed()));
         }
-        if let Some(service) = &providers.rdap {
+        if let Some(service) =
+            providers.rdap.as_ref().filter(|_| mail_domain::mail_domain(submission).is_some())
+        {
             questions.push((SignalId::NewEmailDomain, self.ask_domain_age(service, submission).boxed()));
         }
-        if let Some(dns) = &providers.dns {
+        if let Some(dns) = providers.dns.as_ref().filter(|_| mail_domain::mail_domain(submission).is_some()) {
             questions.push((SignalId::NoMailServer, self.ask_mail_server(dns, submission).boxed()));
         }
         if questions.is_empty() || !is_in_doubt(analysis) {

@@ -7,20 +7,21 @@ use crate::App;
 use crate::screening::reputation::is_public;
 use crate::settings::Service;
 
+pub(super) fn fields(submission: &Submission) -> Vec<(&'static str, String)> {
+    let ip = submission.ip().filter(|&ip| is_public(ip)).map(|ip| ("ip", ip.to_string()));
+    let email = Some(submission.author.email.trim())
+        .filter(|email| email.contains('@'))
+        .map(|email| ("email", email.to_owned()));
+    ip.into_iter().chain(email).collect()
+}
+
 impl App {
     pub(super) async fn ask_stopforumspam(
         &self,
         service: &Service,
         submission: &Submission,
     ) -> Answer<Option<Finding>> {
-        let ip = submission.ip().filter(|&ip| is_public(ip)).map(|ip| ("ip", ip.to_string()));
-        let email = Some(submission.author.email.trim())
-            .filter(|email| email.contains('@'))
-            .map(|email| ("email", email.to_owned()));
-        let asked: Vec<(&str, String)> = ip.into_iter().chain(email).collect();
-        if asked.is_empty() {
-            return Ok(None);
-        }
+        let asked = fields(submission);
         let request = self
             .outside
             .client()

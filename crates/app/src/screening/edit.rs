@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Deserialize;
-use sluicegate_engine::{Author, Context};
+use sluicegate_engine::{Author, Context, Trace};
 use sluicegate_store::{Item, Revision, Role, Status, Timestamp, Window};
 use utoipa::ToSchema;
 
 use super::{flags_account, record};
 use crate::moderation::accounts;
+use crate::secret::id_number;
 use crate::{Actor, App, Error, Result, outbox};
 
 const EDITS: u32 = 60;
@@ -61,8 +62,15 @@ impl App {
 
         let mut change = self.change(actor, id, Some(stored.version)).await?;
         let (version, replaced_at) = (stored.version, Timestamp::now());
-        let earlier =
-            Revision { seq: 0, submission: stored.id, version, body: stored.body.clone(), replaced_at };
+        let earlier = Revision {
+            seq: 0,
+            submission: stored.id,
+            version,
+            author_id: stored.author_id,
+            email: stored.email,
+            body: stored.body.clone(),
+            replaced_at,
+        };
         change.transaction.add_revision(&earlier).await?;
         let item = &mut change.item;
         if item.label.is_some() {
@@ -82,6 +90,12 @@ impl App {
         if flags_account(&config, item)? {
             accounts::flag_for(&change.transaction, &config, item, &mut change.writes).await?;
         }
-        change.save("edit", "").await
+        let item = change.save("edit", "").await?;
+        let mut memory = site.memory.write();
+        memory.unobserve(id_number(id));
+        Trace::of(&analysis)
+            .into_iter()
+            .for_each(|trace| memory.observe(id_number(id), trace, replaced_at.seconds()));
+        Ok(item)
     }
 }

@@ -202,7 +202,9 @@ impl App {
         if self.is_suspended(site, &submission.account).await? {
             analysis.add(Finding::new(SignalId::SuspendedAccount, "the account is suspended"));
         }
-        self.judge_reputation(site, &mut analysis).await?;
+        if self.judge_reputation(site, &mut analysis).await.is_err() {
+            analysis.skip("reputation", "the database did not answer");
+        }
         self.geo.judge(config.settings(), &mut analysis);
         Ok(analysis)
     }
@@ -211,15 +213,8 @@ impl App {
         if account.is_empty() {
             return Ok(false);
         }
-        let key = (site.id, account.to_owned());
-        let found = match self.accounts.get(&key) {
-            Some(found) => found,
-            None => {
-                let found = self.store.account(site.id, account).await?;
-                self.accounts.insert(key, found.clone());
-                found
-            }
-        };
+        let found =
+            self.accounts.get((site.id, account.to_owned()), self.store.account(site.id, account)).await?;
         Ok(found.is_some_and(|account| account.is_suspended(Timestamp::now())))
     }
 

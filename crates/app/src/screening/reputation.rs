@@ -120,13 +120,11 @@ pub(crate) fn for_label(item: &Item, sign: i64) -> impl Iterator<Item = Reputati
 
 impl App {
     async fn standing(&self, site: &Site, holder: Holder, submission: &Submission) -> Result<i64> {
-        let Some(key) = holder.subject(submission).map(|subject| (site.id, subject)) else { return Ok(0) };
-        if let Some(score) = self.reputations.get(&key) {
-            return Ok(score);
-        }
-        let score = self.store.reputation(site.id, &key.1, Timestamp::now()).await?;
-        self.reputations.insert(key, score);
-        Ok(score)
+        let Some(subject) = holder.subject(submission) else { return Ok(0) };
+        Ok(self
+            .reputations
+            .get((site.id, subject.clone()), self.store.reputation(site.id, &subject, Timestamp::now()))
+            .await?)
     }
 
     pub(crate) fn forget_cached(&self, changes: &[ReputationChange]) {

@@ -28,15 +28,18 @@ fn obfuscation(document: &Document) -> Option<Finding> {
     let most_of_a_field = document.texts().any(|text| disguised(text) * 5 > text.words.len());
     // Pasted text carries a stray soft hyphen or a letter from the other keyboard layout now and then.
     let sparse = count * 25 < document.word_count();
-    let is_spelled_name = matches!(disguise, Disguise::Spaced | Disguise::Invisible);
+    let hides_cue = document.author_name.cues().any(|word| word.disguise.is_some());
+    let is_ornament = matches!(disguise, Disguise::Styled | Disguise::LookAlike) && !hides_cue;
     let strength = match count {
         // People do dress up a nickname.
-        1 if disguised(&document.author_name) == 1 && !is_spelled_name => 0.3,
+        1 if disguised(&document.author_name) == 1 && is_ornament => 0.3,
         _ if most_of_a_field => 1.0,
         _ if sparse => 0.25,
         _ => count.min(3) as f32 / 3.0,
     };
+    let is_mixed = document.texts().flat_map(disguised_words).any(|(_, other)| other != disguise);
     let how = match disguise {
+        _ if is_mixed => "disguised letters in",
         Disguise::Invisible => "invisible characters in",
         Disguise::Styled => "styled letters in",
         Disguise::LookAlike => "look-alike letters in",
@@ -70,14 +73,17 @@ fn gibberish(document: &Document) -> Option<Finding> {
 
 /// Whether most of a field's letters are in random strings.
 fn is_gibberish(field: &str) -> bool {
-    let mut readable = 0;
-    for token in field.split_ascii_whitespace() {
-        readable += if is_random(token) { 0 } else { token.len() + 1 };
-        if readable * 2 > field.len() {
+    let (mut readable, mut seen_random) = (0, false);
+    for (count, token) in field.split_ascii_whitespace().enumerate() {
+        let random = is_random(token);
+        seen_random |= random;
+        readable += if random { 0 } else { token.len() + 1 };
+        // Text that starts with many plain words is judged as text.
+        if readable * 2 > field.len() || (count >= 8 && !seen_random) {
             return false;
         }
     }
-    field.split_ascii_whitespace().any(is_random)
+    seen_random
 }
 
 fn is_random(token: &str) -> bool {
@@ -94,12 +100,15 @@ fn is_random(token: &str) -> bool {
     let random_case = humps >= 2 && humps * 5 >= letters.len() && vowels * 3 < letters.len();
     // A held-down key or laughter repeats few letters, and is another signal's business.
     let varied = |run: &[u8]| (1..run.len()).filter(|&at| !run[..at].contains(&run[at])).count() >= 3;
+    let sounds = |run: &[u8]| run.len() - 2 * run.windows(2).filter(|pair| pair == b"ch").count();
     let unpronounceable =
-        letters.split(is_vowel).any(|run| run.len() >= 8 && varied(&run[..run.len().min(16)]));
+        letters.split(is_vowel).any(|run| sounds(run) >= 8 && varied(&run[..run.len().min(16)]));
     let along_a_row = |keys: &[u8]| {
         KEYBOARD_ROWS
             .iter()
             .any(|row| row.as_bytes().windows(keys.len()).any(|run| run.eq_ignore_ascii_case(keys)))
     };
-    random_case || unpronounceable || letters.windows(5).take(24).any(along_a_row)
+    random_case
+        || unpronounceable
+        || (vowels * 3 < letters.len() && letters.windows(5).take(24).any(along_a_row))
 }

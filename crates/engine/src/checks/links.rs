@@ -20,11 +20,13 @@ static SUSPICIOUS_ENDINGS: LazyLock<HashSet<&str>> =
 static DENIED: LazyLock<Vec<Link>> =
     LazyLock::new(|| lexicon::section(LINK_HOSTS, "denied").filter_map(text::parse_address).collect());
 
+type LinkTest = fn(&Link) -> bool;
+
 pub(super) fn check(document: &Document, max_links: usize, findings: &mut Vec<Finding>) {
     if document.all_links().next().is_none() {
         return;
     }
-    let rules: [(SignalId, fn(&Link) -> bool); 4] = [
+    let rules: [(SignalId, LinkTest); 4] = [
         (SignalId::Shortener, |link| link.standing == Standing::Shortener),
         (SignalId::SuspiciousTld, |link| SUSPICIOUS_ENDINGS.contains(link.suffix())),
         (SignalId::IpHost, |link| link.is_ip && !is_local(link)),
@@ -41,7 +43,7 @@ pub(super) fn check(document: &Document, max_links: usize, findings: &mut Vec<Fi
     }));
     findings.extend(excessive(document, max_links));
     findings.extend(keyword_anchor(document));
-    findings.extend(document.links().find_map(vice_address));
+    findings.extend(document.links().take(12).find_map(vice_address));
     findings.extend(foreign_markup(document));
 }
 
@@ -92,9 +94,8 @@ fn vice_address(link: &Link) -> Option<Finding> {
     }
     let path = clip(&link.path, 200).to_ascii_lowercase();
     let is_vice = |&(word, class): &(&str, WordClass)| class.is(WordClass::VICE) && word.len() >= 5;
-    let whole_in_path =
-        |&(word, _): &(&str, WordClass)| path.split(|c: char| !c.is_alphabetic()).any(|part| part == word);
-    let in_path = lexicon::embedded_words(&path).filter(is_vice).filter(whole_in_path);
+    let in_path = path.split(|c: char| !c.is_ascii_alphabetic()).filter(|part| part.len() >= 5);
+    let in_path = in_path.map(|part| (part, lexicon::class_of(part))).filter(is_vice);
     let (word, _) = lexicon::embedded_words(link.stem()).filter(is_vice).chain(in_path).next()?;
     Some(Finding::new(SignalId::ViceAddress, format!("{} in a link to {}", quote(word), link.host)))
 }

@@ -8,7 +8,7 @@ use crate::document::Document;
 use crate::lexicon::{self, NAME_WORDS, Standing, WordClass};
 use crate::policy::Profile;
 use crate::signal::{Finding, SignalId, quote};
-use crate::text::{Syntax, Text};
+use crate::text::{Syntax, Text, Word};
 
 const DIGIT_RUN: usize = 5;
 
@@ -35,7 +35,7 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
     let names = || document.names().filter(|name| !name.visible.is_empty());
     findings.extend(names().find_map(placeholder));
     findings.extend(names().find_map(digits));
-    findings.extend(names().find_map(suspicious_word));
+    findings.extend(names().filter(|&name| !ends_in_family_name(document, name)).find_map(suspicious_word));
     let organisation =
         (document.profile == Profile::Name).then(|| link_in_name(&document.title, true)).flatten();
     findings.extend(link_in_name(&document.author_name, false).or(organisation));
@@ -58,6 +58,21 @@ fn placeholder(name: &Text) -> Option<Finding> {
 fn digits(name: &Text) -> Option<Finding> {
     let run = name.visible.split(|c: char| !c.is_ascii_digit()).find(|run| run.len() >= DIGIT_RUN)?;
     Some(Finding::new(SignalId::NameDigits, quote(run)))
+}
+
+/// Some people are called Win or Winner.
+fn ends_in_family_name(document: &Document, name: &Text) -> bool {
+    let Some((last, given)) = name.words.split_last().filter(|_| std::ptr::eq(name, &document.author_name))
+    else {
+        return false;
+    };
+    let is_plain = |word: &Word| {
+        !WORDS.bait.contains(name.folded_word(word))
+            && (word.class.is(WordClass::PERSONAL_NAME) || word.class == WordClass::default())
+    };
+    matches!(name.folded_word(last), "win" | "winner" | "free")
+        && (1..=2).contains(&given.len())
+        && given.iter().all(is_plain)
 }
 
 fn suspicious_word(name: &Text) -> Option<Finding> {

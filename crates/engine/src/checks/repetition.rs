@@ -44,6 +44,13 @@ fn keyword_stuffing(text: &Text) -> Option<Finding> {
 }
 
 fn repeated_characters(text: &Text) -> Option<Finding> {
+    // A quick look, which the compiler vectorises, clears nearly all plain text.
+    let from = |offset: usize| text.visible.as_bytes().get(offset..).unwrap_or_default();
+    let spans = from(0).iter().zip(from(1)).zip(from(2)).zip(from(LETTER_RUN - 1));
+    let differences = spans.map(|(((a, b), c), d)| ((a ^ b) | (a ^ c) | (a ^ d)) & !0x20);
+    if differences.fold(u8::MAX, u8::min) != 0 && text.visible.is_ascii() {
+        return None;
+    }
     text.prose().find_map(|stretch| {
         let (mut previous, mut run) = (' ', 0);
         let repeated = stretch.chars().find(|character| {

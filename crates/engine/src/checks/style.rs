@@ -4,7 +4,7 @@ use crate::document::Document;
 use crate::lexicon::WordClass;
 use crate::policy::Profile;
 use crate::signal::{Finding, SignalId, quote};
-use crate::text::{Text, is_emoji, is_unspaced};
+use crate::text::{Text, Word, is_emoji, is_unspaced};
 
 const SHORTEST_TEXT: usize = 10;
 const FEWEST_SHOUTED_LETTERS: usize = 12;
@@ -19,6 +19,19 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
 }
 
 fn excessive_caps(document: &Document) -> Option<Finding> {
+    let has_lower_case = |text: &Text, word: &&Word| text.visible_word(word).ends_with(char::is_lowercase);
+    let quiet_bytes = |text: &Text| {
+        text.prose_words()
+            .filter(|word| has_lower_case(text, word))
+            .map(|word| word.visible.len())
+            .sum::<usize>()
+    };
+    // Most text is plainly not shouted, and need not be counted letter by letter.
+    if document.body().map(quiet_bytes).sum::<usize>() * 3
+        > document.body().map(|text| text.folded.len()).sum::<usize>() * 2
+    {
+        return None;
+    }
     let (mut letters, mut capitals, mut shouted_stop_words, mut shouted_long_words) = (0, 0, 0, 0);
     for text in document.body() {
         for word in text.prose_words() {
@@ -56,9 +69,11 @@ fn template_wrapping(text: &Text) -> Option<Finding> {
         before.ends_with(char::is_alphabetic) && after.starts_with(char::is_lowercase)
     };
     let cuts = |stretch: &str| {
-        stretch
-            .match_indices(" \n")
-            .filter(|&(at, _)| mid_sentence(&stretch[..at], &stretch[at + 2..]))
+        let breaks = memchr::memchr_iter(b'\n', stretch.as_bytes());
+        breaks
+            .filter(|&at| {
+                stretch[..at].strip_suffix(' ').is_some_and(|line| mid_sentence(line, &stretch[at + 1..]))
+            })
             .count()
     };
     let count: usize = text.prose().map(cuts).sum();

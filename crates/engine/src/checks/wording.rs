@@ -6,17 +6,16 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use crate::document::Document;
-use crate::lexicon;
+use crate::lexicon::{self, WordClass};
 use crate::phrases::Phrases;
 use crate::signal::{Finding, SignalId, quote, quote_all};
-use crate::text::{self, Link, Text};
+use crate::text::{self, Link, Text, Word};
 
 pub(crate) const SPAM_PHRASES: &str = include_str!("../../data/spam_phrases.txt");
 const MOST_REPEATS: usize = 2;
 
-static URGENT: LazyLock<Phrases> = LazyLock::new(|| {
-    Phrases::new(lexicon::lines(include_str!("../../data/urgent_phrases.txt"))).unwrap_or_default()
-});
+static URGENT: LazyLock<Phrases> =
+    LazyLock::new(|| Phrases::new(lexicon::lines(include_str!("../../data/urgent_phrases.txt"))));
 
 static MESSENGERS: LazyLock<Vec<Link>> = LazyLock::new(|| {
     lexicon::section(lexicon::LINK_HOSTS, "messengers").filter_map(text::parse_address).collect()
@@ -39,8 +38,6 @@ static CONTACT_LURE: LazyLock<Option<Regex>> = LazyLock::new(|| {
     Regex::new(&format!(r"(?-u)\b{verb}{filler}[ \n]\d(?: ?\d){{6,14}}")).ok()
 });
 
-const CRYPTO: &[&str] =
-    &["blockchain", "bitcoin", "bitcoins", "btc", "crypto", "cryptocurrency", "ethereum", "usdt"];
 const CRYPTO_BAIT: &[&str] = &[
     "compensation",
     "double",
@@ -55,11 +52,15 @@ const CRYPTO_BAIT: &[&str] = &[
     "unclaimed",
 ];
 
+/// What follows a bait word in honest talk of the subject: "double spend", "recovery phrase".
+const CRYPTO_JARGON: &[&str] =
+    &["spend", "spending", "hash", "sha", "entry", "phrase", "seed", "key", "code", "words"];
+
 pub(super) fn check(document: &Document, phrases: &Phrases, findings: &mut Vec<Finding>) {
     listed_phrases(document, phrases, findings);
     findings.extend(document.texts().find_map(urgency));
     findings.extend(document.texts().find_map(money_claim));
-    findings.extend(document.texts().find_map(crypto_scam));
+    findings.extend(document.texts().filter(|text| text.has(WordClass::CRYPTO)).find_map(crypto_scam));
     findings.extend(contact_lure(document));
 }
 
@@ -74,7 +75,13 @@ fn listed_phrases(document: &Document, phrases: &Phrases, findings: &mut Vec<Fin
             Finding::new(SignalId::SpamPhrase, quote_all(counts.keys().copied())).with_strength(strength),
         );
     }
-    let cheap = |text: &Text| text.prose_words().filter(|word| text.folded_word(word) == "cheap").count();
+    if counts.len() >= 3 && counts.len() * 20 >= document.word_count() {
+        findings.push(Finding::new(
+            SignalId::ManyPhrases,
+            format!("{} listed phrases in {} words", counts.len(), document.word_count()),
+        ));
+    }
+    let cheap = |text: &Text| text.cues().filter(|word| text.folded_word(word) == "cheap").count();
     let repeats = counts.into_iter().chain([("cheap", document.texts().map(cheap).sum())]);
     if let Some((phrase, count)) = repeats.filter(|&(_, count)| count > MOST_REPEATS).max_by_key(|&(_, n)| n)
     {
@@ -85,7 +92,7 @@ fn listed_phrases(document: &Document, phrases: &Phrases, findings: &mut Vec<Fin
 
 fn urgency(text: &Text) -> Option<Finding> {
     // People do have urgent problems; pressure is when the word is shouted.
-    let shouted = text.prose_words().find(|word| {
+    let shouted = text.cues().find(|word| {
         matches!(text.folded_word(word), "urgent" | "hurry")
             && (!text.visible_word(word).contains(char::is_lowercase)
                 || text.visible[word.visible.end..].starts_with('!'))
@@ -95,7 +102,7 @@ fn urgency(text: &Text) -> Option<Finding> {
 }
 
 fn money_claim(text: &Text) -> Option<Finding> {
-    let pattern = MONEY_CLAIM.as_ref()?;
+    let pattern = Some(text).filter(|text| text.has(WordClass::NUMBER)).and_then(|_| MONEY_CLAIM.as_ref())?;
     let found = text.prose().find_map(|stretch| pattern.find(stretch))?;
     Some(Finding::new(SignalId::MoneyClaim, quote(found.as_str())))
 }
@@ -103,22 +110,32 @@ fn money_claim(text: &Text) -> Option<Finding> {
 fn crypto_scam(text: &Text) -> Option<Finding> {
     const REACH: usize = 3;
     let words = &text.words;
-    (0..words.len())
-        .filter(|&at| !words[at].in_code && CRYPTO.contains(&text.folded_word(&words[at])))
-        .find_map(|at| {
+    (0..words.len()).filter(|&at| !words[at].in_code && words[at].class.is(WordClass::CRYPTO)).find_map(
+        |at| {
             let nearby = &words[at.saturating_sub(REACH)..words.len().min(at + REACH + 1)];
-            let bait = nearby.iter().find(|word| CRYPTO_BAIT.contains(&text.folded_word(word)))?;
+            let is_jargon = |word: &Word| {
+                let next = text.word_at(word.folded.end + 1).map(|next| text.folded_word(next));
+                next.is_some_and(|next| CRYPTO_JARGON.contains(&next))
+            };
+            let bait = nearby
+                .iter()
+                .find(|word| CRYPTO_BAIT.contains(&text.folded_word(word)) && !is_jargon(word))?;
             let evidence =
                 format!("{} with {}", quote(text.visible_word(&words[at])), quote(text.visible_word(bait)));
             Some(Finding::new(SignalId::CryptoScam, evidence))
-        })
+        },
+    )
 }
 
 fn contact_lure(document: &Document) -> Option<Finding> {
     let is_messenger =
         |link: &&Link| link.path.len() > 1 && MESSENGERS.iter().any(|host| link.is_under(host));
     let link = document.links().find(is_messenger).map(|link| quote(&format!("{}{}", link.host, link.path)));
-    let number = |text: &Text| CONTACT_LURE.as_ref()?.find(&text.folded).map(|found| quote(found.as_str()));
+    let number = |text: &Text| {
+        let pattern =
+            (text.has(WordClass::NUMBER) && text.has(WordClass::CUE)).then(|| CONTACT_LURE.as_ref())??;
+        pattern.find(&text.folded).map(|found| quote(found.as_str()))
+    };
     let evidence =
         link.or_else(|| document.texts().find_map(|text| number(text).or_else(|| handle_lure(text))))?;
     Some(Finding::new(SignalId::ContactLure, evidence))
@@ -127,7 +144,7 @@ fn contact_lure(document: &Document) -> Option<Finding> {
 /// "Telegram me @handle".
 fn handle_lure(text: &Text) -> Option<String> {
     text.words.iter().enumerate().find_map(|(at, word)| {
-        if !matches!(text.folded_word(word), "telegram" | "whatsapp") {
+        if !word.class.is(WordClass::CUE) || !matches!(text.folded_word(word), "telegram" | "whatsapp") {
             return None;
         }
         let handle =

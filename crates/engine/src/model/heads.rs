@@ -4,8 +4,8 @@ use super::structure::{Aspect, Sink, Trend};
 use super::tokens::{Tokens, View};
 use crate::document::Document;
 
-/// Stored weights are multiples of this.
-pub(crate) const WEIGHT_STEP: f32 = 1.0 / 1024.0;
+/// Weights are stored as one byte, in multiples of this, so that the tables stay in the processor's cache.
+pub(crate) const WEIGHT_STEP: f32 = 0.1;
 pub(crate) const VOCABULARY_BITS: usize = 1 << 20;
 /// Between these shares of familiar words, a language goes from unknown to well known.
 const FAMILIAR_SHARES: (f32, f32) = (0.3, 0.65);
@@ -24,7 +24,7 @@ pub(crate) fn vocabulary_bits<'a>(document: &'a Document) -> impl Iterator<Item 
 
 #[derive(Clone, Debug)]
 pub(crate) struct Heads {
-    pub weights: [Vec<i16>; View::ALL.len()],
+    pub weights: [Vec<i8>; View::ALL.len()],
     /// One bit for each word that many honest texts used.
     pub vocabulary: Vec<u8>,
 }
@@ -49,36 +49,58 @@ impl Heads {
         (((seen as f32 + 1.0) / (total as f32 + 1.0) - unknown) / (known - unknown)).clamp(0.0, 1.0)
     }
 
-    fn score(&self, view: View, slots: &[u32]) -> f32 {
-        let weights = &self.weights[view as usize];
-        let sum: i64 = slots.iter().map(|&slot| i64::from(weights[slot as usize])).sum();
-        sum as f32 * WEIGHT_STEP * length_scale(slots.len())
-    }
-
-    /// The score of the worst stretch of the text, which honest padding around it cannot lower.
-    fn worst_stretch(&self, slots: &[u32]) -> f32 {
-        let (mut sum, mut length, mut worst) = (0.0, 0, (0.0, 0));
-        for &slot in slots {
-            (sum, length) = (sum + self.weight(View::Words, slot), length + 1);
-            if sum <= 0.0 {
-                (sum, length) = (0.0, 0);
-            } else if sum > worst.0 {
-                worst = (sum, length);
-            }
-        }
-        worst.0 * length_scale(worst.1 + 16)
-    }
-
     /// Puts each view's score first, in the order of [`View::ALL`].
     pub fn measure(&self, tokens: &Tokens, out: &mut impl Sink) {
+        let weights = |view: View| {
+            tokens.view(view).iter().map(move |&slot| self.weights[view as usize][slot as usize])
+        };
+        let words: Vec<i8> = weights(View::Words).collect();
+        out.put("word_score", Aspect::Words, Trend::Rising, score(sum(&words), words.len()));
         for (view, name) in
-            View::ALL.into_iter().zip(["word_score", "letter_score", "link_score", "author_score"])
+            [(View::Letters, "letter_score"), (View::Links, "link_score"), (View::Author, "author_score")]
         {
-            out.put(name, Aspect::of_view(view), Trend::Rising, self.score(view, tokens.view(view)));
+            let total = weights(view).map(i32::from).sum();
+            out.put(name, Aspect::of_view(view), Trend::Rising, score(total, tokens.view(view).len()));
         }
-        let words = tokens.view(View::Words);
+        let (worse, better) = sides(&words, &tokens.paragraphs);
         let ending = &words[words.len().saturating_sub(ENDING)..];
-        out.put("worst_stretch", Aspect::Words, Trend::Rising, self.worst_stretch(words));
-        out.put("ending_score", Aspect::Words, Trend::Rising, self.score(View::Words, ending));
+        out.put("worse_side", Aspect::Words, Trend::Rising, worse);
+        out.put("side_gap", Aspect::Words, Trend::Rising, worse - better);
+        out.put("worst_stretch", Aspect::Words, Trend::Rising, worst_stretch(&words));
+        out.put("ending_score", Aspect::Words, Trend::Rising, score(sum(ending), ending.len()));
     }
+}
+
+fn sum(weights: &[i8]) -> i32 {
+    weights.iter().copied().map(i32::from).sum()
+}
+
+fn score(sum: i32, slots: usize) -> f32 {
+    sum as f32 * WEIGHT_STEP * length_scale(slots)
+}
+
+/// The score of the worst stretch of the text, which honest padding around it cannot lower.
+fn worst_stretch(weights: &[i8]) -> f32 {
+    let (mut sum, mut length, mut worst) = (0, 0, (0, 0));
+    for &weight in weights {
+        sum = (sum + i32::from(weight)).max(0);
+        length = (length + 1) * usize::from(sum > 0);
+        worst = if sum > worst.0 { (sum, length) } else { worst };
+    }
+    score(worst.0, worst.1 + 16)
+}
+
+/// The scores on either side of the paragraph break that sets the worst side apart, that side first.
+fn sides(weights: &[i8], paragraphs: &[usize]) -> (f32, f32) {
+    let total = sum(weights);
+    let whole = score(total, weights.len());
+    let (mut sides, mut before, mut from) = ((whole, whole), 0, 0);
+    for &at in paragraphs {
+        (before, from) = (before + sum(&weights[from..at]), at);
+        let (first, second) = (score(before, at), score(total - before, weights.len() - at));
+        if first.max(second) > sides.0 {
+            sides = (first.max(second), first.min(second));
+        }
+    }
+    sides
 }

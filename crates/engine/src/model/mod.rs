@@ -2,6 +2,7 @@
 
 mod explain;
 mod file;
+mod forest;
 pub(crate) mod heads;
 pub(crate) mod structure;
 pub(crate) mod tokens;
@@ -18,6 +19,7 @@ use crate::document::Document;
 use crate::policy::Profile;
 use crate::signal::{Finding, SignalId};
 use crate::submission::Submission;
+use forest::Forest;
 use heads::Heads;
 use structure::{Aspect, Sink, Trend};
 use tokens::{Tokens, View};
@@ -29,6 +31,7 @@ pub struct Model {
     pub(crate) heads: Heads,
     pub(crate) stack: Stack,
     pub(crate) calibration: Calibration,
+    forest: Forest,
 }
 
 /// Combines the views' scores and the structural features.
@@ -49,14 +52,10 @@ pub(crate) struct Calibration {
 }
 
 impl Stack {
-    pub fn estimate(&self, inputs: &Inputs, mut credit: impl FnMut(u8, f32)) -> f32 {
-        let mut estimate = self.bias;
-        for (feature, factor) in (0..).zip(self.view_factors) {
-            let part = factor * inputs[usize::from(feature)];
-            credit(feature, part);
-            estimate += part;
-        }
-        estimate + self.trees.iter().map(|tree| tree.walk(inputs, &mut credit)).sum::<f32>()
+    #[cfg(feature = "train")]
+    pub fn estimate(&self, inputs: &Inputs) -> f32 {
+        let linear: f32 = self.view_factors.iter().zip(inputs).map(|(factor, input)| factor * input).sum();
+        self.bias + linear + self.trees.iter().map(|tree| tree.walk(inputs)).sum::<f32>()
     }
 }
 
@@ -119,9 +118,13 @@ impl Model {
         Arc::clone(&SHIPPED)
     }
 
+    pub(crate) fn new(heads: Heads, stack: Stack, calibration: Calibration) -> Self {
+        Self { forest: Forest::new(&stack), heads, stack, calibration }
+    }
+
     fn untrained() -> Self {
         let calibration = Calibration { block_threshold: 1.0, ..Calibration::default() };
-        Self { heads: Heads::empty(), stack: Stack::default(), calibration }
+        Self::new(Heads::empty(), Stack::default(), calibration)
     }
 
     pub(crate) fn rule_weights(&self) -> &BTreeMap<SignalId, f32> {
@@ -139,11 +142,12 @@ impl Model {
         structure::measure(document, &mut values);
         let inputs = inputs(&values);
         let offset = self.calibration.offsets.get(&document.profile).copied().unwrap_or_default();
-        let mut credits = [0.0; 256];
-        let estimate =
-            offset + self.stack.estimate(&inputs, |feature, part| credits[usize::from(feature)] += part);
-        let estimate =
-            temper(estimate, self.heads.familiarity(heads::vocabulary_bits(document)), document.profile);
+        let (estimate, credits) = self.forest.estimate(&inputs);
+        let estimate = temper(
+            offset + estimate,
+            self.heads.familiarity(heads::vocabulary_bits(document)),
+            document.profile,
+        );
         let evidence = explain::evidence(&self.heads, document, &credits, estimate > 0.0);
         (
             Finding::new(SignalId::TextModel, evidence).with_strength(limit(estimate, document.profile)),

@@ -105,35 +105,24 @@ fn title_overlap(words: &[Word], title: &Text) -> f32 {
 fn vocabulary(text: &Text, page_title: &Text, out: &mut impl Sink) {
     let words = &text.words;
     let meaningful = words.len() - count_class(words, WordClass::STOP);
-    let matching =
-        |test: &dyn Fn(&Word) -> bool| share(words.iter().filter(|word| test(word)).count(), words.len());
-    let capitalised = |word: &Word| text.visible_word(word).starts_with(char::is_uppercase);
-    let sentences = words.iter().filter(|word| word.starts_sentence).count();
-    let lower_starts = words.iter().filter(|word| word.starts_sentence && !capitalised(word)).count();
+    let (mut sentences, mut lower_starts, mut capitalised, mut in_code) = (0, 0, 0, 0);
+    for word in words {
+        let is_capitalised = text.visible[word.visible.start..].starts_with(char::is_uppercase);
+        sentences += usize::from(word.starts_sentence);
+        lower_starts += usize::from(word.starts_sentence && !is_capitalised);
+        capitalised += usize::from(!word.starts_sentence && is_capitalised);
+        in_code += usize::from(word.in_code);
+    }
+    let generic = count_class(words, WordClass::GENERIC);
     out.put("words", Aspect::Style, Free, words.len() as f32);
-    out.put(
-        "generic_share",
-        Aspect::Relevance,
-        Rising,
-        share(count_class(words, WordClass::GENERIC), meaningful),
-    );
-    out.put("generic_words", Aspect::Relevance, Rising, count_class(words, WordClass::GENERIC) as f32);
+    out.put("generic_share", Aspect::Relevance, Rising, share(generic, meaningful));
+    out.put("generic_words", Aspect::Relevance, Rising, generic as f32);
     out.put("vice_words", Aspect::Words, Rising, count_class(words, WordClass::VICE) as f32);
     out.put("trade_share", Aspect::Words, Rising, share(count_class(words, WordClass::TRADE), meaningful));
     out.put("title_overlap", Aspect::Relevance, Free, title_overlap(words, page_title));
-    out.put("code_share", Aspect::Style, Falling, matching(&|word| word.in_code).max(0.0));
-    out.put(
-        "number_share",
-        Aspect::Style,
-        Free,
-        matching(&|w| text.folded.as_bytes().get(w.folded.start).is_some_and(u8::is_ascii_digit)),
-    );
-    out.put(
-        "capitalised_share",
-        Aspect::Style,
-        Free,
-        matching(&|word| !word.starts_sentence && capitalised(word)),
-    );
+    out.put("code_share", Aspect::Style, Falling, share(in_code, words.len()).max(0.0));
+    out.put("number_share", Aspect::Style, Free, share(count_class(words, WordClass::NUMBER), words.len()));
+    out.put("capitalised_share", Aspect::Style, Free, share(capitalised, words.len()));
     out.put("sentence_length", Aspect::Style, Free, share(words.len(), sentences));
     out.put("lower_case_starts", Aspect::Style, Free, share(lower_starts, sentences));
 }
@@ -210,10 +199,11 @@ fn address(document: &Document, link: Option<&Link>, aspect: Aspect, out: &mut i
     let label = link.map_or("", Link::label);
     let written = link.map(|link| format!("{}{}", link.stem(), clip(&link.path, 200)).to_ascii_lowercase());
     let written = written.unwrap_or_default();
+    let embedded: Vec<_> = lexicon::embedded_words(label).collect();
     let covered =
-        |class| lexicon::embedded_words(label).filter(|(_, c)| c.is(class)).map(|(word, _)| word.len()).sum();
+        |wanted| embedded.iter().filter(|(_, class)| class.is(wanted)).map(|(word, _)| word.len()).sum();
     let echoes = |text: &Text, within: &str| {
-        let words = text.words.iter().filter(is_topical).filter(|word| word.folded.len() > 3).take(40);
+        let words = text.words.iter().filter(is_topical).filter(|word| word.folded.len() > 3).take(24);
         words.filter(|word| within.contains(text.folded_word(word))).count() as f32
     };
     put("standing", Free, &|link| match link.standing {
@@ -231,6 +221,13 @@ fn address(document: &Document, link: Option<&Link>, aspect: Aspect, out: &mut i
     put("label_length", Free, &|_| label.len() as f32);
     put("label_digits", Free, &|_| label.bytes().filter(u8::is_ascii_digit).count() as f32);
     put("label_commercial", Rising, &|_| share(covered(WordClass::COMMERCIAL), label.len()));
+    let in_path = |link: &Link| {
+        let parts = written[link.stem().len()..].split(|c: char| !c.is_ascii_alphabetic());
+        parts.filter(|part| part.len() > 2 && lexicon::class_of(part).is(WordClass::COMMERCIAL)).count()
+            as f32
+    };
+    put("path_commercial", Rising, &in_path);
+    put("path_littered", Rising, &|link| flag(link.path.contains(['"', '<', '>', ' ', '[', ']'])));
     put("label_personal", Free, &|_| share(covered(WordClass::PERSONAL_NAME), label.len()));
     put("address_has_name", Free, &|_| echoes(&document.author_name, &written));
     put("address_has_text", Free, &|_| echoes(&document.content, &written));
@@ -247,17 +244,22 @@ fn author(name: &Text, out: &mut impl Sink) {
         .as_bytes()
         .windows(2)
         .filter(|two| two[0].is_ascii_lowercase() && two[1].is_ascii_uppercase());
-    let leading = lexicon::embedded_words(clip(&name.folded, 20)).next();
-    let leading =
-        leading.filter(|(word, class)| class.is(WordClass::PERSONAL_NAME) && name.folded.starts_with(word));
-    let commercial =
-        lexicon::embedded_words(clip(&name.folded, 60)).filter(|(_, class)| class.is(WordClass::COMMERCIAL));
+    let embedded: Vec<_> = lexicon::embedded_words(clip(&name.folded, 60)).collect();
+    let leading = embedded
+        .first()
+        .filter(|(word, class)| class.is(WordClass::PERSONAL_NAME) && name.folded.starts_with(word));
+    let commercial = embedded.iter().filter(|(_, class)| class.is(WordClass::COMMERCIAL));
     put("name_words", Free, words.len() as f32);
     put("name_length", Free, visible.chars().count() as f32);
     put("name_personal", Free, share(count_class(words, WordClass::PERSONAL_NAME), words.len()));
     put("name_commercial", Rising, count_class(words, WordClass::COMMERCIAL).max(commercial.count()) as f32);
     put("name_stop_words", Free, count_class(words, WordClass::STOP) as f32);
     put("name_lower_case", Free, flag(visible.starts_with(char::is_lowercase)));
+    put(
+        "name_capitals",
+        Free,
+        share(visible.chars().filter(|c| c.is_uppercase()).count(), visible.chars().count()),
+    );
     put("name_humps", Free, humps.count() as f32);
     put("name_digits", Free, visible.bytes().filter(u8::is_ascii_digit).count() as f32);
     // Bots glue a few random letters to a given name.

@@ -3,7 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::document::{Document, LONGEST_LABEL, clip};
-use crate::lexicon::Standing;
+use crate::lexicon::{Standing, WordClass};
 use crate::policy::Profile;
 use crate::text::{Link, Text, Word};
 
@@ -38,9 +38,22 @@ impl View {
         1 << self.bits()
     }
 
-    pub fn slot(self, hash: u64) -> u32 {
-        (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - self.bits())) as u32
+    /// The first three quarters of the slots are shared by all kinds; the rest are the kinds' own.
+    pub const fn shared_slots(self) -> usize {
+        self.slots() / 4 * 3
     }
+
+    pub fn slot(self, hash: u64) -> u32 {
+        spread(hash, self.shared_slots())
+    }
+
+    fn own_slot(self, hash: u64, profile: Profile) -> u32 {
+        self.shared_slots() as u32 + spread(pair(hash, profile as u64), self.slots() - self.shared_slots())
+    }
+}
+
+fn spread(hash: u64, slots: usize) -> u32 {
+    (((hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) * slots as u64) >> 32) as u32
 }
 
 /// Combines two hashes; the order matters.
@@ -54,15 +67,20 @@ fn tagged(tag: u8, text: &str) -> u64 {
 
 /// Each view's distinct slots, in the order of the text.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Tokens([Vec<u32>; View::ALL.len()]);
+pub(crate) struct Tokens {
+    views: [Vec<u32>; View::ALL.len()],
+    /// Where in the words' view each paragraph after the first starts.
+    pub paragraphs: Vec<usize>,
+}
 
 impl Tokens {
     pub fn of(document: &Document) -> Self {
-        Self([words(document), letters(document), links(document), author(&document.author_name)])
+        let (words, paragraphs) = words(document);
+        Self { views: [words, letters(document), links(document), author(&document.author_name)], paragraphs }
     }
 
     pub fn view(&self, view: View) -> &[u32] {
-        &self.0[view as usize]
+        &self.views[view as usize]
     }
 }
 
@@ -85,39 +103,60 @@ impl Bag {
     fn add(&mut self, hash: u64) {
         self.slots.push(self.view.slot(hash));
         if let Some(profile) = self.profile {
-            self.slots.push(self.view.slot(pair(hash, profile as u64)));
+            self.slots.push(self.view.own_slot(hash, profile));
         }
     }
 
     fn add_runs(&mut self, tag: u8, text: &str, lengths: std::ops::RangeInclusive<usize>) {
-        let padded = [b"^", text.as_bytes(), b"$"].concat();
-        for run in lengths.flat_map(|length| padded.windows(length)) {
-            self.add(pair(tag.into(), run.iter().fold(0, |packed, &byte| packed << 8 | u64::from(byte))));
+        let mut recent = 0_u64;
+        for (count, byte) in (1..).zip([b'^'].into_iter().chain(text.bytes()).chain([b'$'])) {
+            recent = recent << 8 | u64::from(byte);
+            for length in lengths.clone().filter(|&length| length <= count) {
+                self.add(pair(tag.into(), recent & ((1 << (8 * length)) - 1)));
+            }
         }
     }
 
+    fn finish(self) -> Vec<u32> {
+        self.finish_with(&mut [])
+    }
+
     /// Drops repeats through a table with no probing: a rare repeat slips by, and no input can slow it down.
-    fn finish(mut self) -> Vec<u32> {
+    /// `places` are positions in the bag, in order, and are moved along.
+    fn finish_with(mut self, places: &mut [usize]) -> Vec<u32> {
         let mut seen = vec![u32::MAX; (self.slots.len() * 4).next_power_of_two().min(self.view.slots())];
-        let mask = seen.len() - 1;
-        self.slots.retain(|&slot| std::mem::replace(&mut seen[slot as usize & mask], slot) != slot);
+        let (mask, mut kept, mut places) = (seen.len() - 1, 0, places.iter_mut().peekable());
+        for at in 0..self.slots.len() {
+            if places.peek().is_some_and(|place| **place == at) {
+                places.next().into_iter().for_each(|place| *place = kept);
+            }
+            let slot = self.slots[at];
+            self.slots[kept] = slot;
+            kept += usize::from(std::mem::replace(&mut seen[slot as usize & mask], slot) != slot);
+        }
+        self.slots.truncate(kept);
         self.slots
     }
 }
 
 /// Numbers count by their length alone.
 pub(super) fn word_hash(text: &Text, word: &Word) -> u64 {
-    let folded = text.folded_word(word);
-    if folded.bytes().all(|byte| byte.is_ascii_digit()) { folded.len().min(12) as u64 } else { word.hash }
+    let is_number =
+        word.class.is(WordClass::NUMBER) && text.folded_word(word).bytes().all(|byte| byte.is_ascii_digit());
+    if is_number { word.folded.len().min(12) as u64 } else { word.hash }
 }
 
-fn words(document: &Document) -> Vec<u32> {
+fn words(document: &Document) -> (Vec<u32>, Vec<usize>) {
+    let mut paragraphs = Vec::new();
     let mut bag = Bag::new(View::Words, document.profile, document.word_count() * 5 / 2 + 2);
     for text in document.body().filter(|text| !text.words.is_empty()) {
         let (mut previous, mut previous_end) = (0, 0);
         for word in &text.words {
             let hash = word_hash(text, word);
             let gap = &text.visible[previous_end..word.visible.start];
+            if word.starts_sentence && !bag.slots.is_empty() && gap.contains("\n\n") {
+                paragraphs.push(bag.slots.len());
+            }
             if gap != " " && gap.len() <= 6 {
                 bag.add(tagged(b'g', gap));
             }
@@ -127,7 +166,7 @@ fn words(document: &Document) -> Vec<u32> {
         }
         bag.add(pair(previous, 0));
     }
-    bag.finish()
+    (bag.finish_with(&mut paragraphs), paragraphs)
 }
 
 fn letters(document: &Document) -> Vec<u32> {
@@ -144,7 +183,7 @@ fn letters(document: &Document) -> Vec<u32> {
 }
 
 fn links(document: &Document) -> Vec<u32> {
-    let mut bag = Bag::new(View::Links, document.profile, 0);
+    let mut bag = Bag::new(View::Links, document.profile, document.links().take(MOST_LINKS).count() * 64);
     for link in document.own_links() {
         address(link, &mut bag);
     }
@@ -173,7 +212,7 @@ fn address(link: &Link, bag: &mut Bag) {
 }
 
 fn author(name: &Text) -> Vec<u32> {
-    let mut bag = Bag::new(View::Author, Profile::Comment, 0);
+    let mut bag = Bag::new(View::Author, Profile::Comment, name.folded.len().min(40) * 4);
     if name.visible.is_empty() {
         return Vec::new();
     }

@@ -21,15 +21,12 @@ impl Tree {
         self.values.len() == 2 * SPLITS + 1
     }
 
-    /// Walks to a leaf and returns its value. `credit` hears how much each feature on the way moved the estimate.
-    pub fn walk(&self, inputs: &Inputs, mut credit: impl FnMut(u8, f32)) -> f32 {
-        let mut node = 0;
-        for _ in 0..DEPTH {
-            let (feature, threshold) = self.splits[node];
-            let child = 2 * node + 1 + usize::from(inputs[usize::from(feature)] > threshold);
-            credit(feature, self.values[child] - self.values[node]);
-            node = child;
-        }
-        self.values[node]
+    #[cfg(feature = "train")]
+    pub fn walk(&self, inputs: &Inputs) -> f32 {
+        self.values[(0..DEPTH).fold(0, |node, _| child(node, self.splits[node], inputs))]
     }
+}
+
+pub(super) fn child(node: usize, (feature, threshold): (u8, f32), inputs: &Inputs) -> usize {
+    2 * node + 1 + usize::from(inputs[usize::from(feature)] > threshold)
 }

@@ -104,7 +104,9 @@ impl Kind {
         let conversation = matches!(profile, Profile::Comment | Profile::Message);
         let premoderated = matches!(profile, Profile::Listing | Profile::Idea);
         let weights: &[(SignalId, f32)] = match profile {
-            Profile::Comment | Profile::Message => &[],
+            Profile::Comment => &[],
+            // Leaving a number to call is what a contact form is for.
+            Profile::Message => &[(ContactLure, 0.4)],
             Profile::Listing => {
                 &[(KeywordAnchor, 0.5), (ContactLure, 1.0), (KeywordName, 0.2), (SpamPhrase, 2.4)]
             }
@@ -142,7 +144,12 @@ impl Kind {
                 Profile::Listing => vec![KeywordStuffing, RepeatedPhrase, ExcessiveLinks, ScriptInjection],
                 _ => Vec::new(),
             },
-            weights: if conversation { fitted.clone() } else { weights.iter().copied().collect() },
+            weights: fitted
+                .clone()
+                .into_iter()
+                .filter(|_| conversation)
+                .chain(weights.iter().copied())
+                .collect(),
         }
     }
 }

@@ -61,14 +61,26 @@ fn without_scheme(text: &str, done: usize, dot: usize, found: &mut Addresses) ->
     let cyrillic = text[dot + 1..].starts_with(|c| matches!(c, 'а'..='я'));
     let in_label = |c: char| c.is_ascii_alphanumeric() || c == '-' || (cyrillic && matches!(c, 'А'..='я'));
     let start = done + text[done..dot].trim_end_matches(in_label).len();
-    let run = text[dot..].split(|c| !in_label(c) && c != '.').next().unwrap_or_default();
-    let run = run.split("..").next().unwrap_or_default().trim_end_matches(['.', '-']);
+    let mut previous = ' ';
+    let ends =
+        |c: char| (std::mem::replace(&mut previous, c) == '.' && c == '.') || !(in_label(c) || c == '.');
+    let run = text[dot..].split(ends).next().unwrap_or_default().trim_end_matches(['.', '-']);
+    // "example.com.Thanks" lacks a space.
+    let run = run
+        .rsplit_once('.')
+        .filter(|(host, next)| host.ends_with(".com") && next.len() > 3)
+        .map_or(run, |(host, _)| host);
     let host_end = dot + run.len();
     let (host, rest) = (&text[start..host_end], &text[host_end..]);
     if rest.starts_with("://") {
         return dot + 1 + run.rfind('.').unwrap_or(0);
     }
-    if start == dot || rest.starts_with(['@', '_', '(']) {
+    // An underscore joins a name in code, unless it is Markdown's emphasis.
+    let before_host = text[..start].trim_end_matches('_');
+    let in_code_name = (before_host.len() < start && before_host.ends_with(char::is_alphanumeric))
+        || rest.strip_prefix('_').is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+        || (rest.starts_with('(') && !host.ends_with(".com"));
+    if start == dot || rest.starts_with('@') || in_code_name {
         return host_end.max(dot + 1);
     }
     if let Some(before) = text[..start].strip_suffix('@') {
@@ -81,14 +93,16 @@ fn without_scheme(text: &str, done: usize, dot: usize, found: &mut Addresses) ->
         return host_end;
     }
     let has_path = rest.starts_with('/');
-    let Some(syntax) =
-        schemeless_syntax(host, has_path).filter(|_| !text[..start].ends_with(['/', '\\', '_']))
-    else {
+    let Some(syntax) = schemeless_syntax(host, has_path).filter(|_| !is_in_path(&text[..start])) else {
         return host_end;
     };
     let end = if has_path { address_end(text, host_end) } else { host_end };
     found.add(text, start..end, syntax);
     end
+}
+
+fn is_in_path(before: &str) -> bool {
+    before.ends_with(['/', '\\']) && !before.ends_with(" //")
 }
 
 fn schemeless_syntax(host: &str, has_path: bool) -> Option<Syntax> {
@@ -105,26 +119,30 @@ fn schemeless_syntax(host: &str, has_path: bool) -> Option<Syntax> {
     }
 }
 
-/// Where an address ends: at white space or a bracket that it did not open, less trailing punctuation.
+/// Where an address ends, given where its host or path starts: at white space, a bracket that it did not open or
+/// the next address, less trailing punctuation.
 fn address_end(text: &str, from: usize) -> usize {
-    let mut depth = 0;
-    let ends = |c: char| {
+    let rest = &text[from..];
+    let (mut depth, mut in_host) = (0, true);
+    let ends = |&(at, c): &(usize, char)| {
         depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
+        in_host &= !matches!(c, '/' | '?' | '#' | '\\');
+        let is_wide_dot =
+            in_host && c == '。' && rest[at + c.len_utf8()..].starts_with(|c: char| c.is_ascii_lowercase());
         depth < 0
             || c.is_whitespace()
             || "<>\"`|".contains(c)
-            || !(c.is_ascii() || c.is_lowercase() || c.is_uppercase())
+            || (in_host && ",;!'&*~{}(=+".contains(c))
+            || (matches!(c, ',' | ';') && rest[at + 1..].starts_with("http"))
+            || !(c.is_ascii() || c.is_lowercase() || c.is_uppercase() || is_wide_dot)
     };
-    let address = text[from..].split(ends).next().unwrap_or_default();
-    from + address.trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '*']).len()
+    let address = &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)];
+    from + address.trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '*', '_', '~', '}']).len()
 }
 
 impl Addresses {
     fn add(&mut self, text: &str, span: Range<usize>, syntax: Syntax) {
-        // A comma cannot be part of a host: `http://example.com,and`.
-        let address = &text[span.clone()];
-        let host_end = address.find(',').filter(|&comma| address[..comma].matches('/').count() <= 2);
-        if let Some(mut link) = Link::parse(&address[..host_end.unwrap_or(address.len())], syntax) {
+        if let Some(mut link) = Link::parse(&text[span.clone()], syntax) {
             link.span = span;
             self.links.push(link);
         }

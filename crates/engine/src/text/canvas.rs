@@ -25,17 +25,26 @@ impl Canvas {
         if decoded.bytes().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
             return self.text.push_str(&decoded);
         }
-        let mut previous = ' ';
-        for character in ComposingNormalizerBorrowed::new_nfc().normalize(&decoded).chars() {
-            self.write_character(character, previous);
-            previous = character;
+        let composed = ComposingNormalizerBorrowed::new_nfc().normalize(&decoded);
+        let (mut rest, mut previous) = (&*composed, ' ');
+        while let Some(character) = rest.chars().next() {
+            let plain = rest.bytes().take_while(|byte| matches!(byte, b' '..=b'~')).count();
+            if plain > 0 {
+                self.text.push_str(&rest[..plain]);
+                (rest, previous) = (&rest[plain..], ' ');
+            } else {
+                self.write_character(character, previous);
+                (rest, previous) = (&rest[character.len_utf8()..], character);
+            }
         }
     }
 
     fn write_character(&mut self, character: char, previous: char) {
         match character {
             '\n' if previous == '\r' => {}
-            ' '..='~' | '\n' | '\t' | 'À'..='ÿ' | 'Ѐ'..='ӿ' | '一'..='鿿' => self.text.push(character),
+            '\n' | '\t' | '‘' | '’' | '“' | '”' | 'À'..='ÿ' | 'Ѐ'..='ӿ' | '一'..='鿿' => {
+                self.text.push(character)
+            }
             '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => self.text.push('\n'),
             // The remains of a wrong encoding, not a disguise.
             '\u{fffd}' | '\u{80}'..='\u{9f}' => {}
@@ -62,7 +71,11 @@ impl Canvas {
     fn write_compatible(&mut self, character: char) {
         let start = self.text.len();
         self.text.extend(ComposingNormalizerBorrowed::new_nfkc().normalize_iter(std::iter::once(character)));
-        if matches!(&self.text.as_bytes()[start..], [letter] if letter.is_ascii_alphabetic()) {
+        // A ligature of a whole sentence would multiply the work.
+        if self.text.len() - start > 8 {
+            self.text.truncate(start);
+            self.text.push(character);
+        } else if matches!(&self.text.as_bytes()[start..], [letter] if letter.is_ascii_alphabetic()) {
             self.marks.push((start, Disguise::Styled));
         }
     }

@@ -1,7 +1,7 @@
 //! Reads one HTML tag. A full tokeniser would swallow `a<b` and `List<T>`, which in a comment are text.
 
-/// Attribute values longer than this are read as text, so that a pitch cannot hide in a `title`.
-const LONGEST_IGNORED_VALUE: usize = 120;
+/// Attributes that say how a thing looks, and never hold prose.
+const PRESENTATION: [&str; 7] = ["style", "class", "rel", "srcset", "sizes", "face", "cite"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -25,6 +25,7 @@ pub(super) struct Tag<'a> {
     pub script: Option<String>,
     /// Words inside the tag that a site which escapes HTML would show.
     pub stray_text: Vec<&'a str>,
+    has_value: bool,
 }
 
 impl<'a> Tag<'a> {
@@ -39,10 +40,22 @@ impl<'a> Tag<'a> {
         }
         let name = name.to_ascii_lowercase();
         let script = (name == "script" && !closing).then(|| "<script".to_owned());
-        let mut tag =
-            Self { role: role(&name), closing, length: 0, target: None, script, stray_text: Vec::new() };
+        let mut tag = Self {
+            role: role(&name),
+            closing,
+            length: 0,
+            target: None,
+            script,
+            stray_text: Vec::new(),
+            has_value: false,
+        };
         loop {
             rest = rest.trim_start_matches(|c: char| c.is_whitespace() || c == '/');
+            // Until an attribute shows that this is a tag, what starts other markup ends it.
+            if tag.has_value {
+                rest = rest.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '/' | '[' | '`'));
+                rest = rest.strip_prefix("< ").unwrap_or(rest).trim_start();
+            }
             if rest.is_empty() || rest.starts_with(['<', '>', '[', '`']) {
                 break;
             }
@@ -51,6 +64,10 @@ impl<'a> Tag<'a> {
         match rest.strip_prefix('>') {
             Some(after) => rest = after,
             None => tag.role = Role::Unknown,
+        }
+        // `a<b and c>d` compares; it does not embolden.
+        if tag.role == Role::Inline && !tag.stray_text.is_empty() {
+            tag.role = Role::Unknown;
         }
         tag.length = source.len() - rest.len();
         Some(tag)
@@ -63,6 +80,7 @@ impl<'a> Tag<'a> {
             self.stray_text.push(name);
             return rest;
         };
+        self.has_value = true;
         // A quote that finds no partner is the last of its sort, so this search fails at most twice.
         let quoted = ['"', '\''].into_iter().find_map(|quote| rest.strip_prefix(quote)?.split_once(quote));
         let (value, rest) = quoted.unwrap_or_else(|| split_before(rest, |c| c.is_whitespace() || c == '>'));
@@ -71,13 +89,18 @@ impl<'a> Tag<'a> {
             self.script.get_or_insert(format!("{name}="));
         } else if is_script_address(&htmlize::unescape(value)) {
             self.script.get_or_insert("javascript:".to_owned());
-        } else if name == "href" || name == "src" {
+        } else if name == if self.role == Role::Anchor { "href" } else { "src" } {
             self.target.get_or_insert(value);
-        } else if value.len() > LONGEST_IGNORED_VALUE && name != "style" {
+        } else if is_prose(value) && !PRESENTATION.contains(&name.as_str()) {
             self.stray_text.push(value);
         }
         rest
     }
+}
+
+/// Whether a value that markup hides is enough of a text for a pitch to hide in. A site that escapes markup shows it.
+pub(super) fn is_prose(value: &str) -> bool {
+    value.split_whitespace().nth(2).is_some()
 }
 
 fn split_before(text: &str, ends: impl Fn(char) -> bool) -> (&str, &str) {

@@ -68,13 +68,18 @@ pub(super) struct Surroundings {
 pub(super) fn fold(word: &str, surroundings: Surroundings, out: &mut String) -> bool {
     if word.is_ascii() {
         let start = out.len();
-        word.split(['\'', '`']).for_each(|part| out.push_str(part));
+        if word.bytes().all(|byte| byte != b'\'' && byte != b'`') {
+            out.push_str(word);
+        } else {
+            out.extend(word.chars().filter(|&c| !is_apostrophe(c)));
+        }
         out[start..].make_ascii_lowercase();
         return false;
     }
     let twin = twin_alphabet(word, surroundings);
     for letter in word.chars().filter(|&letter| !is_apostrophe(letter)) {
         match twin.and_then(|twin| twin(letter)).unwrap_or(letter) {
+            letter @ ('а'..='я' | 'a'..='z') => out.push(letter),
             'ǫ' if surroundings.styled => out.push('q'),
             letter => letter.to_lowercase().for_each(|letter| push_unaccented(letter, out)),
         }
@@ -88,6 +93,13 @@ fn twin_alphabet(word: &str, surroundings: Surroundings) -> Option<fn(char) -> O
     neighbours().next()?;
     let mixed = latin().next().is_some();
     if !mixed && (surroundings.mostly_cyrillic || !surroundings.disguised) {
+        return None;
+    }
+    // "TNFα" and "NFκB" are names in science.
+    if mixed
+        && latin().all(|letter| letter.is_uppercase())
+        && neighbours().all(|letter| matches!(letter, 'α'..='ω'))
+    {
         return None;
     }
     let reads_as_latin = neighbours().all(|letter| latin_twin(letter).is_some());

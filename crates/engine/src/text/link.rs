@@ -66,7 +66,12 @@ impl Link {
         let domain_start = before_suffix.rfind('.').map_or(0, |dot| dot + 1);
         let private_suffix = suffix.is_some_and(|suffix| suffix.typ() == Some(psl::Type::Private));
         Some(Self {
-            standing: lexicon::standing(&host[domain_start..], &host[suffix_start..], private_suffix),
+            standing: lexicon::standing(
+                &host[domain_start..],
+                &host[suffix_start..],
+                private_suffix,
+                syntax != Syntax::Field,
+            ),
             is_https: scheme.is_some_and(|(scheme, _)| scheme.eq_ignore_ascii_case("https")),
             path: path.to_owned(),
             span: 0..0,
@@ -114,14 +119,25 @@ impl Link {
     /// Whether this is at or under `entry`, a host with an optional path such as `bit.ly/scam`.
     pub fn is_under(&self, entry: &Link) -> bool {
         let subdomains = self.host.strip_suffix(&entry.host);
-        let wanted = entry.path.trim_end_matches('/').as_bytes();
-        let path = self.path.as_bytes().split_at_checked(wanted.len());
-        subdomains.is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
-            && path.is_some_and(|(start, rest)| {
-                start.eq_ignore_ascii_case(wanted)
-                    && rest.first().is_none_or(|next| b"/?#\\ \"".contains(next))
-            })
+        subdomains.is_some_and(|rest| rest.is_empty() || rest.ends_with('.')) && {
+            let wanted = segments(&entry.path);
+            wanted.is_empty() || segments(&self.path).starts_with(&wanted)
+        }
     }
+}
+
+/// The parts of a path and query as a server would see them, whatever their spelling.
+fn segments(path: &str) -> Vec<String> {
+    let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy().to_lowercase();
+    let mut segments = Vec::new();
+    for segment in path.split(['/', '\\', '?', '&', '#', ' ', '"']) {
+        match segment {
+            "" | "." => {}
+            ".." => drop(segments.pop()),
+            _ => segments.push(segment.to_owned()),
+        }
+    }
+    segments
 }
 
 /// A host and each domain above it.
@@ -130,7 +146,7 @@ pub(crate) fn with_parents(host: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(super) fn is_web_scheme(scheme: &str) -> bool {
-    ["http", "https", "ftp"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
+    ["http", "https", "ftp", "hxxp", "hxxps"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
 }
 
 fn parse_host(authority: &str) -> Option<(String, bool)> {
@@ -140,7 +156,8 @@ fn parse_host(authority: &str) -> Option<(String, bool)> {
     if host.len() > LONGEST_HOST {
         return None;
     }
-    match Host::parse(host).ok()? {
+    // Browsers skip these inside an address.
+    match Host::parse(&host.replace(['\t', '\n'], "")).ok()? {
         Host::Domain(name) if name.split('.').any(str::is_empty) => None,
         Host::Domain(name) => match name.strip_prefix("www.") {
             Some(rest) if rest.contains('.') => Some((rest.to_owned(), false)),

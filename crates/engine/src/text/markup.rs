@@ -35,7 +35,7 @@ struct Scanner<'a> {
     anchor: Option<usize>,
     /// The canvas offset after the last open `[`, and whether a `!` came before it.
     bracket: Option<(usize, bool)>,
-    /// Closers that the rest of the input is known not to hold.
+    /// Closers not to look for again, which keeps the searches linear.
     unclosed: Vec<&'static str>,
 }
 
@@ -43,8 +43,11 @@ impl Scanner<'_> {
     fn run(&mut self) {
         let bytes = self.source.as_bytes();
         let mut at = 0;
-        while let Some(byte) = bytes.get(at) {
-            at = match byte {
+        while let Some(skipped) =
+            bytes[at..].iter().position(|byte| matches!(byte, b'<' | b'[' | b']' | b'`' | b'~' | b'\n'))
+        {
+            at += skipped;
+            at = match bytes[at] {
                 b'<' => self.html_tag(at),
                 b'[' => self.open_bracket(at),
                 b']' => self.close_bracket(at),
@@ -78,6 +81,12 @@ impl Scanner<'_> {
             self.unclosed.push(closer);
             return start;
         };
+        // A browser follows a link inside `<code>` like any other.
+        if closer.starts_with('<') && find_ignoring_case(&self.source[start..start + length], "<a ").is_some()
+        {
+            self.unclosed.push(closer);
+            return self.replace(opener..start, " ");
+        }
         self.replace(opener..start, " ");
         self.write_code(start + length..start + length + closer.len())
     }
@@ -115,6 +124,12 @@ impl Scanner<'_> {
     }
 
     fn html_tag(&mut self, at: usize) -> usize {
+        if self.source[at..].starts_with("<!--") {
+            let rest = self.source[at + 4..].trim_start();
+            return rest
+                .strip_prefix("-->")
+                .map_or(at + 4, |rest| self.replace(at..self.source.len() - rest.len(), ""));
+        }
         let Some(tag) = Tag::read(&self.source[at..]) else { return at + 1 };
         let end = at + tag.length;
         if self.out.script.is_none() {
@@ -194,9 +209,11 @@ impl Scanner<'_> {
             return Some(end);
         }
         // `[i]` and `[b]` index arrays too, so only closing tags are counted.
-        is(&["b", "i", "u", "img", "size", "color", "quote", "center"]).then(|| {
+        let (is_inline, is_bare) =
+            (is(&["b", "i", "u", "size", "color"]), !html::is_prose(value) && !value.contains('.'));
+        (is_bare && (is_inline || is(&["img", "quote", "center"]))).then(|| {
             self.out.formatting_tags += usize::from(closing);
-            self.replace(at..end, " ")
+            self.replace(at..end, if is_inline { "" } else { " " })
         })
     }
 
@@ -225,7 +242,7 @@ fn markdown_destination(text: &str) -> (&str, usize) {
     let address = inside.split_whitespace().next().unwrap_or_default();
     let closed = text[inside.len()..].starts_with(')');
     let title = inside.trim_start()[address.len()..].trim();
-    if closed && (title.is_empty() || (title.starts_with('"') && title.len() < 80)) {
+    if closed && (title.is_empty() || (title.starts_with('"') && !html::is_prose(title))) {
         (address, inside.len() + 1)
     } else {
         (address, inside.len() - inside.trim_start().len() + address.len())

@@ -19,7 +19,7 @@ pub(crate) use letters::is_unspaced;
 pub(crate) use link::{Link, Syntax, with_parents};
 pub(crate) use words::Word;
 
-use crate::lexicon;
+use crate::lexicon::{self, WordClass};
 use canvas::Canvas;
 use markup::Markup;
 
@@ -46,6 +46,8 @@ pub(crate) struct Text {
     pub formatting_tags: usize,
     /// The first piece of script outside code.
     pub script: Option<String>,
+    /// Every class that one of the words is in.
+    classes: WordClass,
     /// The ranges of `visible` that are code or addresses, by their start.
     verbatim: Vec<Range<usize>>,
 }
@@ -57,8 +59,12 @@ impl Text {
 
     /// Reads several fields as one text. Markup left open in one does not reach into the next.
     pub fn parse_all<'a>(sources: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut sources = sources.into_iter().filter(|source| !source.is_empty()).peekable();
+        if sources.peek().is_none() {
+            return Self::default();
+        }
         let mut markup = Markup::default();
-        for source in sources.into_iter().filter(|source| !source.is_empty()) {
+        for source in sources {
             if !markup.canvas.text.is_empty() {
                 markup.canvas.text.push_str("\n\n");
             }
@@ -72,8 +78,15 @@ impl Text {
 
         links.sort_by_key(|link| link.span.start);
         let anchors: Vec<_> = links.iter().map(|link| link.span.clone()).collect();
+        let mut classes = WordClass::default();
         for word in &mut words {
-            word.class = lexicon::word_class(word.hash);
+            let is_number = folded.as_bytes().get(word.folded.start).is_some_and(u8::is_ascii_digit);
+            word.class = lexicon::word_class(word.hash).and(if is_number {
+                WordClass::NUMBER
+            } else {
+                WordClass::default()
+            });
+            classes = classes.and(word.class);
             word.in_code = covering(&code, word.visible.start).is_some();
             word.in_anchor = covering(&anchors, word.visible.start).is_some();
         }
@@ -88,7 +101,18 @@ impl Text {
         verbatim.extend(code);
         verbatim.sort_by_key(|range| range.start);
         let Canvas { text: visible, emoji, .. } = canvas;
-        Self { visible, folded, words, links, emails: emails.len(), emoji, formatting_tags, script, verbatim }
+        Self {
+            visible,
+            folded,
+            words,
+            links,
+            emails: emails.len(),
+            emoji,
+            formatting_tags,
+            script,
+            classes,
+            verbatim,
+        }
     }
 
     /// Has the rules pass over these ranges of the visible text, as they do over code.
@@ -109,6 +133,16 @@ impl Text {
 
     pub fn visible_word(&self, word: &Word) -> &str {
         &self.visible[word.visible.clone()]
+    }
+
+    pub fn has(&self, class: WordClass) -> bool {
+        self.classes.is(class)
+    }
+
+    /// The words outside code that a wording rule looks for.
+    pub fn cues(&self) -> impl Iterator<Item = &Word> {
+        let words = if self.has(WordClass::CUE) { &self.words[..] } else { &[] };
+        words.iter().filter(|word| word.class.is(WordClass::CUE) && !word.in_code)
     }
 
     /// The words outside code.
@@ -147,6 +181,9 @@ pub fn fold(phrase: &str) -> String {
 
 /// Reads the value of a field that should hold one address.
 pub(crate) fn parse_address(address: &str) -> Option<Link> {
+    if address.is_empty() {
+        return None;
+    }
     let mut canvas = Canvas::default();
     canvas.write(address);
     bare::sole_address(&canvas.text, Syntax::Field)

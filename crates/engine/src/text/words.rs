@@ -42,8 +42,10 @@ pub(super) fn split(
     let mut builder = Builder::new(text, marks, pieces.len());
     let mut rest = pieces.as_slice();
     while let Some(first) = rest.first() {
-        let run = spelled_run(text, rest);
-        let shortest = if builder.seen_spelled { 2 } else { 4 };
+        let run = if first.len() <= 2 { spelled_run(text, rest) } else { 1 };
+        // Some languages have enough words of one letter to put four in a row.
+        let spaced = text[first.end..].starts_with(' ');
+        let shortest = if builder.seen_spelled { 2 } else { 4 + usize::from(spaced) };
         if run >= shortest {
             builder.push_spelled(&rest[..run]);
             rest = &rest[run..];
@@ -58,7 +60,7 @@ pub(super) fn split(
 fn find_pieces(text: &str, range: Range<usize>, pieces: &mut Vec<Range<usize>>) {
     let mut at = range.start;
     let text = &text[..range.end];
-    while let Some(skipped) = text[at..].find(char::is_alphanumeric) {
+    while let Some(skipped) = word_start(&text[at..]) {
         let start = at + skipped;
         if text[start..].starts_with(letters::is_unspaced) {
             at = segment(text, start, pieces);
@@ -66,6 +68,13 @@ fn find_pieces(text: &str, range: Range<usize>, pieces: &mut Vec<Range<usize>>) 
             at = word_end(text, start);
             pieces.push(start..at);
         }
+    }
+}
+
+fn word_start(text: &str) -> Option<usize> {
+    match text.as_bytes() {
+        [b' ', b'a'..=b'z', ..] => Some(1),
+        _ => text.find(|c: char| matches!(c, 'а'..='я') || c.is_alphanumeric()),
     }
 }
 
@@ -130,15 +139,21 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(text: &'a str, marks: &'a [(usize, Disguise)], capacity: usize) -> Self {
-        let count = |is: fn(char) -> bool| text.chars().filter(|&c| is(c)).count();
-        let ascii = text.is_ascii();
-        // Only letters without a twin tell the alphabets apart.
-        let cyrillic = |c| letters::is_cyrillic(c) && !"асеорхуі".contains(c);
-        let latin = |c: char| c.is_ascii_lowercase() && !"aceopxyi".contains(c);
-        let mostly_cyrillic = !ascii && count(cyrillic) > count(latin);
+        let (mut cyrillic, mut latin, mut has_unspaced_script) = (0, 0, false);
+        // Only letters without a twin tell the alphabets apart, and both matter only past Latin's two-byte letters.
+        for character in if text.bytes().fold(0, u8::max) < 0xcd { "" } else { text }.chars() {
+            match character {
+                'a' | 'c' | 'e' | 'o' | 'p' | 'x' | 'y' | 'i' | 'а' | 'с' | 'е' | 'о' | 'р' | 'х' | 'у'
+                | 'і' => {}
+                'a'..='z' => latin += 1,
+                _ if letters::is_cyrillic(character) => cyrillic += 1,
+                _ => has_unspaced_script |= letters::is_unspaced(character),
+            }
+        }
+        let mostly_cyrillic = cyrillic > latin;
         Self {
             surroundings: Surroundings { mostly_cyrillic, ..Surroundings::default() },
-            has_unspaced_script: !ascii && text.contains(letters::is_unspaced),
+            has_unspaced_script,
             seen_spelled: false,
             folded: String::with_capacity(text.len()),
             words: Vec::with_capacity(capacity),
@@ -166,7 +181,7 @@ impl<'a> Builder<'a> {
         if !self.words.is_empty() {
             self.folded.push(if starts_sentence { '\n' } else { ' ' });
         }
-        let marked = self.take_marks(&visible);
+        let marked = if self.marks.is_empty() { None } else { self.take_marks(&visible) };
         self.surroundings.styled = marked == Some(Disguise::Styled);
         let start = self.folded.len();
         let look_alike = letters::fold(word, self.surroundings, &mut self.folded);
@@ -189,16 +204,17 @@ impl<'a> Builder<'a> {
     }
 
     fn take_marks(&mut self, word: &Range<usize>) -> Option<Disguise> {
-        let mut found = None;
+        let (mut styled, mut invisible) = (0, false);
         while let Some((&(at, mark), rest)) = self.marks.split_first().filter(|((at, _), _)| *at < word.end) {
             self.marks = rest;
             match mark {
                 // Full-width Latin letters are ordinary among Chinese and Japanese.
-                Disguise::Styled if at >= word.start && !self.has_unspaced_script => found = Some(mark),
-                Disguise::Invisible if at > word.start => found = found.or(Some(mark)),
+                Disguise::Styled if at >= word.start && !self.has_unspaced_script => styled += 1,
+                Disguise::Invisible if at > word.start => invisible = true,
                 _ => {}
             }
         }
-        found
+        // A raised ending, as in "XIXᵉ" or "Mᵐᵉ", is spelling.
+        (styled >= 3).then_some(Disguise::Styled).or(invisible.then_some(Disguise::Invisible))
     }
 }

@@ -97,7 +97,7 @@ pub(super) fn fit(table: &Table, rows: &[Row], start: &[f32], held_out: usize) -
             Grower { table, features: &features[..(features.len() as f32 * FEATURE_SHARE) as usize], tree };
         grower.grow(0, sample, (-4.0, 4.0));
         let tree = grower.tree;
-        training.iter().for_each(|&at| log_odds[at] += tree.walk(&table.inputs[at], |_, _| ()));
+        training.iter().for_each(|&at| log_odds[at] += tree.walk(&table.inputs[at]));
         tree
     };
     (0..TREES).map(grow).collect()

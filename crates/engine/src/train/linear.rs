@@ -19,7 +19,7 @@ pub(super) fn fit(rows: &[Row], held_out: usize) -> Heads {
     Heads { weights: View::ALL.map(|view| fit_view(&rows, view)), vocabulary: vocabulary(&rows) }
 }
 
-fn fit_view(rows: &[&Row], view: View) -> Vec<i16> {
+fn fit_view(rows: &[&Row], view: View) -> Vec<i8> {
     let mut rows: Vec<&Row> = rows.iter().copied().filter(|row| !row.tokens.view(view).is_empty()).collect();
     // A weight and the sum of its squared gradients, side by side for the cache's sake.
     let mut table = vec![(0.0_f32, DAMPING); view.slots()];
@@ -40,14 +40,16 @@ fn fit_view(rows: &[&Row], view: View) -> Vec<i16> {
             let error = (sigmoid(score) - f32::from(u8::from(row.spam))) * row.weight;
             *bias -= 0.01 * error;
             let gradient = error * scale;
-            for &slot in &kept {
+            // Honest sales talk in a listing must not excuse it in a comment.
+            let keeps_apart = view != View::Author && matches!(row.profile, Profile::Listing | Profile::Name);
+            for &slot in kept.iter().filter(|&&slot| !keeps_apart || slot >= view.shared_slots()) {
                 let (weight, squares) = &mut table[slot];
                 *squares += gradient * gradient;
                 *weight -= RATE * gradient / squares.sqrt();
             }
         }
     }
-    table.into_iter().map(|(weight, _)| (weight / WEIGHT_STEP).round() as i16).collect()
+    table.into_iter().map(|(weight, _)| (weight / WEIGHT_STEP).round() as i8).collect()
 }
 
 fn vocabulary(rows: &[&Row]) -> Vec<u8> {
@@ -75,7 +77,7 @@ pub(super) fn average(folds: &[Heads]) -> Heads {
     for (view, table) in heads.weights.iter_mut().enumerate() {
         for (slot, weight) in table.iter_mut().enumerate() {
             let sum: f32 = folds.iter().map(|fold| f32::from(fold.weights[view][slot])).sum();
-            *weight = (sum / folds.len() as f32).round() as i16;
+            *weight = (sum / folds.len() as f32).round() as i8;
         }
     }
     for (at, byte) in heads.vocabulary.iter_mut().enumerate() {

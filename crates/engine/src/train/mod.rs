@@ -108,14 +108,11 @@ pub fn train(sources: &[Source]) -> Result<Trained, TrainingError> {
         .into_par_iter()
         .map(|fold| Stack { trees: boost::fit(&table, &rows, &start, fold), ..rule_fit.clone() })
         .collect();
-    let estimates: Vec<f32> = rows
-        .par_iter()
-        .zip(&inputs)
-        .map(|(row, inputs)| stacks[row.fold].estimate(inputs, |_, _| ()))
-        .collect();
+    let estimates: Vec<f32> =
+        rows.par_iter().zip(&inputs).map(|(row, inputs)| stacks[row.fold].estimate(inputs)).collect();
     let stack = stacks.swap_remove(FOLDS);
     let calibration = calibrate::fit(&rows, &estimates, &stack);
-    let model = Model { heads: linear::average(&fold_heads), stack, calibration };
+    let model = Model::new(linear::average(&fold_heads), stack, calibration);
     let mut held_out = vec![Vec::new(); sources.len()];
     let verdicts = calibrate::verdicts(&rows, &estimates, &model);
     rows.iter()

@@ -20,6 +20,8 @@ const COPY_LIKENESS: f32 = 0.6;
 /// Keeps the few rows of a small source from weighing too much each.
 const SMALL_SOURCE: f32 = 30.0;
 const ALTERED_WEIGHT: f32 = 0.3;
+/// For padded spam, which real data hardly have.
+const PADDED_WEIGHT: f32 = 1.1;
 
 pub(super) struct Row {
     pub source: usize,
@@ -39,6 +41,7 @@ pub(super) struct Row {
     pub structure: Vec<f32>,
     pub findings: Vec<Finding>,
     pub has_link: bool,
+    length: usize,
     sketch: Option<Sketch>,
     language: &'static str,
 }
@@ -91,6 +94,7 @@ fn read(engine: &Engine, submission: &Submission) -> Result<Row, InvalidSubmissi
         vocabulary: heads::vocabulary_bits(&document).collect(),
         findings: engine.run_rules(&document, kind),
         has_link: document.links().next().is_some(),
+        length: submission.content.len(),
         sketch: Sketch::of(&document),
         language: language(&document.content.folded),
         structure,
@@ -216,7 +220,20 @@ fn alterations(engine: &Engine, rows: &[Row], submissions: &[&Submission]) -> Ve
     let reread = |(original, submission): &(&Row, Submission)| {
         let &&Row { source, fold, spam, cluster, weight, .. } = original;
         let row = read(engine, submission).ok()?;
-        Some(Row { source, fold, spam, cluster, weight: weight * ALTERED_WEIGHT, altered: true, ..row })
+        Some(Row {
+            source,
+            fold,
+            spam,
+            cluster,
+            weight: weight
+                * if spam && submission.content.len() > original.length {
+                    PADDED_WEIGHT
+                } else {
+                    ALTERED_WEIGHT
+                },
+            altered: true,
+            ..row
+        })
     };
     altered.par_iter().filter_map(reread).collect()
 }

@@ -65,7 +65,7 @@ pub(super) fn fit(rows: &[Row], inputs: &[Inputs]) -> (Stack, Vec<f32>) {
         trees: Vec::new(),
     };
     let start = rule_totals(rows, &stack).into_iter().zip(inputs);
-    let start = start.map(|(rules, inputs)| rules + stack.estimate(inputs, |_, _| ())).collect();
+    let start = start.map(|(rules, inputs)| rules + stack.estimate(inputs)).collect();
     (stack, start)
 }
 

@@ -114,7 +114,9 @@ impl Counters {
             None => None,
         };
         let degraded = self.shared.is_some() && answer.is_none();
-        let waits = answer.unwrap_or_else(|| local.run(windows, mode, local.now()));
+        // Counted here as well, so that an outage does not start everyone afresh.
+        let own = local.run(windows, mode, local.now());
+        let waits = answer.unwrap_or(own);
         let refusing = windows.iter().zip(&waits).filter(|(window, wait)| window.refuses && **wait > 0);
         let retry_after = refusing.map(|(_, &wait)| Duration::from_millis(wait)).max();
         Admission { full: waits.iter().map(|&wait| wait > 0).collect(), retry_after, degraded }

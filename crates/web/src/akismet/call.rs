@@ -70,7 +70,7 @@ fn keys_in(headers: &HeaderMap) -> Vec<String> {
 }
 
 /// Clients send UTF-8 whatever they declare, so the declared character set is only for bytes that are not.
-fn decode(encoded: &[u8], content_type: &str) -> HashMap<String, String> {
+pub(crate) fn decode(encoded: &[u8], content_type: &str) -> HashMap<String, String> {
     let unescape = |part: &[u8]| -> Vec<u8> {
         let spaced: Vec<u8> = part.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect();
         percent_encoding::percent_decode(&spaced).collect()

@@ -4,6 +4,9 @@ mod account;
 mod call;
 mod comments;
 
+#[cfg(feature = "fuzzing")]
+pub(crate) use call::decode;
+
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{any, get, post};

@@ -33,6 +33,7 @@ type Api = OpenApiRouter<Arc<Shared>>;
         title = "Sluicegate",
         description = "Screens what people submit to a site. Clients must tolerate new fields, signals, statuses and event types."
     ),
+    tags((name = "screening"), (name = "moderation"), (name = "accounts"), (name = "tuning"), (name = "site"), (name = "privacy"), (name = "access"), (name = "browsers")),
     security(("key" = [])),
     components(schemas(Problem, sluicegate_store::Status, sluicegate_store::AccountStatus, sluicegate_store::SubjectType))
 )]

@@ -102,11 +102,12 @@ impl From<Item> for ItemResource {
 impl ItemResource {
     /// Keeps what others submitted, and what was read in it, from a key that may only submit.
     pub(super) fn for_editor(item: Item, actor: &Actor) -> Self {
-        let resource = Self::from(item);
-        match actor.may(Role::Moderate) {
-            true => resource,
-            false => Self { submitted: Submitted::default(), label: None, decided_by: None, ..resource },
+        let mut resource = Self::from(item);
+        if actor.may(Role::Moderate) {
+            return resource;
         }
+        resource.verdict.signals.iter_mut().for_each(|signal| signal.evidence.clear());
+        Self { submitted: Submitted::default(), label: None, decided_by: None, ..resource }
     }
 }
 

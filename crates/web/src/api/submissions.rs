@@ -143,7 +143,7 @@ async fn read_submission(
 /// Edit a submission
 ///
 /// It is screened again, and the earlier text is kept. A `submit` key gets the status and the verdict, without the
-/// stored fields.
+/// stored fields or the evidence that quotes them.
 #[utoipa::path(patch, path = "/v1/submissions/{id}", tag = "screening", params(("id" = String, Path)), request_body = Edit,
     responses((status = 200, description = "The item as it now stands", body = ItemResource)))]
 async fn edit_submission(

@@ -31,7 +31,11 @@ pub(crate) struct Evidence(Vec<Vec<String>>);
 impl Evidence {
     pub fn of(verdict: &Verdict) -> Self {
         let against = verdict.signals.iter().filter(|signal| signal.weight > 0.0);
-        let quotes = against.flat_map(|signal| signal.evidence.split('"').skip(1).step_by(2));
+        Self::quoted_in(against.map(|signal| signal.evidence.as_str()))
+    }
+
+    pub fn quoted_in<'a>(texts: impl Iterator<Item = &'a str>) -> Self {
+        let quotes = texts.flat_map(|text| text.split('"').skip(1).step_by(2));
         let words = |quote| fold(quote).split_whitespace().map(str::to_owned).collect::<Vec<_>>();
         Self(quotes.map(words).filter(|words| !words.is_empty()).collect())
     }

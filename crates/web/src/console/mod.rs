@@ -22,6 +22,9 @@ mod trial;
 mod tuning;
 mod visit;
 
+#[cfg(feature = "fuzzing")]
+pub(crate) use marked::Evidence;
+
 use askama::Template;
 use axum::http::{StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};

@@ -113,11 +113,12 @@ pub(super) async fn show(visit: Visit, headers: HeaderMap, Query(search): Query<
         found => (found?, None),
     };
     let applies = |action: &Action| found.items.iter().any(|item| action.may_follow(item.status));
-    let bulk = [Action::Approve, Action::Reinstate, Action::Spam, Action::Reject]
-        .into_iter()
-        .filter(applies)
-        .map(Button::from)
-        .collect();
+    let bulk =
+        [Action::Approve, Action::Unflag, Action::Reinstate, Action::Spam, Action::Reject, Action::Suspend]
+            .into_iter()
+            .filter(applies)
+            .map(Button::from)
+            .collect();
     let mut cards = Vec::new();
     for item in found.items {
         cards.push(Card::load(&visit, item, false).await?);

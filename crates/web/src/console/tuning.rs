@@ -2,7 +2,7 @@
 
 use askama::Template;
 use sluicegate_app::tuning::Replay;
-use sluicegate_engine::{Engine, Kind, KindSettings, Policy, SignalId};
+use sluicegate_engine::{Engine, Kind, Policy, SignalId};
 use sluicegate_store::{AuditEntry, AuditFilter, Paging, Role, SubjectType};
 
 use super::fields::{self, Field, Input, Section};
@@ -113,7 +113,7 @@ pub(super) async fn change(Posted(visit, posted): Posted) -> Page {
         fields::collect(&sections(&visit.app.engine_under(&visit.actor, kinds).await?), &posted)?
     };
     if let Some(name) = Some(posted.get("new_kind").trim()).filter(|name| !name.is_empty()) {
-        policy.kinds.entry(name.to_owned()).or_insert_with(KindSettings::default);
+        policy.kinds.entry(name.to_owned()).or_default();
     }
     if step == "save" {
         visit.app.save_policy(&visit.actor, policy, &reason, version.parse().ok()).await?;

@@ -77,6 +77,7 @@ impl Visit {
 
     pub fn go_with(&self, page: &str, notice: &Notice) -> Page {
         let is_page = page.starts_with('/')
+            && !page.starts_with("//")
             && page.bytes().all(|byte| byte.is_ascii_graphic())
             && !page.split('?').next().is_some_and(|path| path.contains(['.', '%', '\\']));
         let redirect = Redirect::to(&format!("{}{}", self.shell.root, if is_page { page } else { "/queue" }))
