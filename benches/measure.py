@@ -7,8 +7,8 @@ rates  start-up, memory, and requests a second on an empty site
 scale  fills a site to 100,000 and then 1,000,000 items, and measures at each
 scan   the memory that `scan` takes for a file, and for one ten times as long
 
-The files supply the comments; without any, the model-written examples do. To measure on PostgreSQL, run it under
-.ci/with-services.
+The files supply the comments; without any, the model-written examples do. To measure on PostgreSQL, run it
+under .ci/with-services.
 """
 
 import http.client
@@ -82,7 +82,9 @@ class Server:
         """From 32 connections, for a few seconds."""
         script = [] if path == "/healthz" else ["-s", str(self.folder / "load.lua")]
         address = f"http://127.0.0.1:{self.port}{path}"
-        report = subprocess.check_output(["wrk", "-t1", "-c32", f"-d{LOAD_SECONDS}s", "--latency", *script, address], text=True)
+        report = subprocess.check_output(
+            ["wrk", "-t1", "-c32", f"-d{LOAD_SECONDS}s", "--latency", *script, address], text=True
+        )
         if "Non-2xx" in report:
             raise SystemExit(report)
         rate, latency = re.findall(r"Requests/sec:\s*(\S+)", report)[0], re.findall(r"99%\s+(\S+)", report)[0]
@@ -95,19 +97,30 @@ def serve(rows: list[dict[str, Any]]) -> Iterator[Server]:
         folder = Path(scratch)
         os.environ["SLUICEGATE_DATA"] = str(folder / "data")
         if "TEST_POSTGRES_URL" in os.environ:
-            os.environ["SLUICEGATE_DATABASE_URL"] = os.environ["TEST_POSTGRES_URL"] + "/postgres?sslmode=disable"
+            os.environ["SLUICEGATE_DATABASE_URL"] = (
+                os.environ["TEST_POSTGRES_URL"] + "/postgres?sslmode=disable"
+            )
         start = time.monotonic()
-        with subprocess.Popen([BINARY, "serve", "--listen", "127.0.0.1:0"], stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(
+            [BINARY, "serve", "--listen", "127.0.0.1:0"], stdout=subprocess.PIPE, text=True
+        ) as process:
             try:
                 greeting = ""
                 while "listening" not in greeting and process.stdout and (line := process.stdout.readline()):
                     greeting += line
                 password, key, port = re.findall(r"(?s)Password +(\S+).*key +(\S+).*:(\d+)/", greeting)[0]
                 server = Server(process, folder, int(port), key, password)
-                server.call("/v1/check", json.dumps({"content": "Hello there", "author": {"email": "a@b.example"}}))
+                server.call(
+                    "/v1/check", json.dumps({"content": "Hello there", "author": {"email": "a@b.example"}})
+                )
                 print(f"first verdict {time.monotonic() - start:.2f} s after the start; {server.memory()}")
-                bodies = ({k: v for k, v in row.items() if k != "label"} | {"content": row["content"] + " SERIAL"} for row in rows)
-                (folder / "bodies").write_text("".join(json.dumps(body, ensure_ascii=False) + "\n" for body in bodies))
+                bodies = (
+                    {k: v for k, v in row.items() if k != "label"} | {"content": row["content"] + " SERIAL"}
+                    for row in rows
+                )
+                (folder / "bodies").write_text(
+                    "".join(json.dumps(body, ensure_ascii=False) + "\n" for body in bodies)
+                )
                 (folder / "load.lua").write_text(WRK_SCRIPT % (folder / "bodies", key))
                 yield server
             finally:
@@ -124,8 +137,19 @@ def rates(rows: list[dict[str, Any]]) -> None:
 def time_pages(server: Server, rows: list[dict[str, Any]]) -> None:
     words = Counter(word for row in rows for word in set(re.findall(r"[a-z]{4,}", row["content"].lower())))
     common = next(word for word, _ in words.most_common() if word in ("blog", "post", "thanks", "great"))
-    searches = [f"status=all&q={common}", f"status=flagged&q={common}", f"status=rejected&q={common}", "status=all&q=123456"]
-    pages = ["queue", "queue?status=approved", "queue?status=all&signal=model.text", *(f"queue?{s}" for s in searches), "dashboard?days=365"]
+    searches = [
+        f"status=all&q={common}",
+        f"status=flagged&q={common}",
+        f"status=rejected&q={common}",
+        "status=all&q=123456",
+    ]
+    pages = [
+        "queue",
+        "queue?status=approved",
+        "queue?status=all&signal=model.text",
+        *(f"queue?{s}" for s in searches),
+        "dashboard?days=365",
+    ]
     for page in pages:
         times = []
         for _ in range(5):
@@ -138,7 +162,9 @@ def time_pages(server: Server, rows: list[dict[str, Any]]) -> None:
 def scale(rows: list[dict[str, Any]]) -> None:
     with serve(rows) as server:
         history = (rows[n % len(rows)] | {"id": n} for n in range(LESSONS))
-        subprocess.run([BINARY, "import", "-"], input="\n".join(map(json.dumps, history)), text=True, check=True)
+        subprocess.run(
+            [BINARY, "import", "-"], input="\n".join(map(json.dumps, history)), text=True, check=True
+        )
         server.sign_in()
         for size in (100_000, 1_000_000):
             for _ in range(200):
@@ -158,11 +184,14 @@ def scan(rows: list[dict[str, Any]]) -> None:
             file.writelines(json.dumps(rows[n % len(rows)]) + "\n" for n in range(count))
             file.flush()
             start = time.monotonic()
-            process = subprocess.Popen([BINARY, "scan", file.name, "--format", "jsonl"], stdout=subprocess.DEVNULL)
+            process = subprocess.Popen(
+                [BINARY, "scan", file.name, "--format", "jsonl"], stdout=subprocess.DEVNULL
+            )
             _, status, usage = os.wait4(process.pid, 0)
             if status:
                 raise SystemExit("scan failed")
-            print(f"{count:,} rows: {count / (time.monotonic() - start):.0f} a second, {usage.ru_maxrss // 1024} MB at most")
+            rate = count / (time.monotonic() - start)
+            print(f"{count:,} rows: {rate:.0f} a second, {usage.ru_maxrss // 1024} MB at most")
 
 
 def main() -> None:

@@ -21,7 +21,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = text.split('\u{1e}').map(str::to_owned);
     let mut submission = Submission::comment(parts.next().unwrap_or_default());
     let Submission { title, author, context, kind, .. } = &mut submission;
-    let fields = [&mut author.name, &mut author.url, title, &mut author.email, &mut author.phone, &mut context.page_title];
+    let fields = [
+        &mut author.name,
+        &mut author.url,
+        title,
+        &mut author.email,
+        &mut author.phone,
+        &mut context.page_title,
+    ];
     fields.into_iter().zip(parts).for_each(|(field, part)| *field = part);
     *kind = ["comment", "listing", "signup"][bytes.len() % 3].to_owned();
     if let Ok(analysis) = ENGINE.analyse(&submission) {

@@ -34,7 +34,7 @@ const FIELDS: &[(&str, &str)] = &[
     ("form.honeypot", "honeypot"),
     ("label", "spam isspam class"),
     ("status", "commentapproved"),
-    ("created_at", "created date timestamp datetime commentdategmt commentdate"),
+    ("created_at", "created date timestamp datetime commentdategmt"),
 ];
 /// What `export` adds to a submission, and so is passed over without a note.
 const EXPORTED: &str = "verdict score proceed signals shadow skipped visible version updatedat decidedby openreports formtoken formcaptcha";
@@ -89,6 +89,8 @@ impl Columns {
             others.split_whitespace().for_each(|name| drop(claim(name, field, 2)));
             claim(field, field, 1);
         }
+        // WordPress's is in the blog's own time zone, and a table has the one in UTC beside it.
+        claim("comment_date", "created_at", 3);
         // In a list of businesses, the name and the website are the business's.
         if matches!(options.kind.as_deref(), Some("listing" | "organization")) {
             claim("name", "title", 2);

@@ -69,6 +69,10 @@ impl RawRow {
             } else {
                 options.label.clone().unwrap_or_default()
             };
+            // Whoever says `--label spam` does not want the rows published.
+            if row.label == "spam" && matches!(row.status(), Ok(Some(Status::Approved))) {
+                row.status.clear();
+            }
         }
         if row.submission.external_id.is_empty() {
             row.submission.external_id.clone_from(&row.id);
@@ -149,6 +153,7 @@ impl Row {
             )
         };
         Ok(Some(match plain(&self.status).as_str() {
+            _ if self.status.starts_with('-') => return Err(unknown()),
             "" => return Ok(None),
             "spam" | "trash" | "posttrashed" | "deleted" => Status::Rejected,
             "1" | "published" => Status::Approved,

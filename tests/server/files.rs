@@ -223,3 +223,21 @@ fn reads_wordpress_and_disqus_exports() {
     let submission = json!({"content": "<p>Hi</p>", "author": {"name": "Jo"}, "context": {"page": "https://blog.example/1", "page_title": "Post"}, "external_id": "9"});
     assert_eq!(read("a.xml", export), [json!([submission, "spam"])]);
 }
+
+#[test]
+fn a_wordpress_table_keeps_its_time_and_publishes_nothing_by_mistake() {
+    let table = "comment_content,comment_date,comment_date_gmt,comment_approved\n\
+                 Hello,2026-01-31 14:00:00,2026-01-31 12:00:00,1\n\
+                 Hidden,2026-01-31 14:00:00,2026-01-31 12:00:00,-1\n";
+    let rows = |label: Option<&str>| {
+        let options = Options { label: label.map(str::to_owned), ..Options::default() };
+        let batch =
+            Reader::from_bytes("a.csv", table.into(), &options).unwrap().next_batch().unwrap().unwrap();
+        batch.iter().map(|raw| raw.read().unwrap()).collect::<Vec<_>>()
+    };
+    let plain = rows(None);
+    assert_eq!(plain[0].created_at().unwrap(), "2026-01-31T12:00:00Z".parse().ok());
+    assert_eq!(plain[0].status().unwrap(), Some(sluicegate_store::Status::Approved));
+    assert!(plain[1].status().is_err());
+    assert_eq!(rows(Some("spam"))[0].status().unwrap(), None);
+}

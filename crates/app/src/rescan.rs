@@ -173,7 +173,8 @@ impl App {
         verdict.message.clone_from(&item.verdict.message);
         let flagged = Item { status: Status::Flagged, verdict: Json(verdict), terms, ..item.clone() };
         let account = item.account.clone().filter(|_| flags_account(&config, &flagged).unwrap_or(false));
-        if progress.mode == ScanMode::Flag {
+        // Shadow mode may have been turned on since the scan began.
+        if progress.mode == ScanMode::Flag && !config.record.policy.shadow {
             let mut change = match self.change(actor, &item.id, Some(item.version)).await {
                 Err(Error::Conflict(_)) => return Ok(()),
                 change => change?,
