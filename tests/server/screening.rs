@@ -134,6 +134,35 @@ fn lists_filter_search_and_page() {
 }
 
 #[test]
+fn a_search_pages_through_scattered_matches_in_either_order() {
+    let server = Server::start();
+    let (has_word, is_pending) = (|n: &usize| n % 7 < 3 && !(120..200).contains(n), |n: &usize| n % 5 < 2);
+    let row = |n| {
+        let word = if has_word(&n) { "walnut" } else { "almond" };
+        format!("{n},{word} cake,{}\n", if is_pending(&n) { "pending" } else { "approved" })
+    };
+    let file = server.installation.path("history.csv");
+    std::fs::write(&file, format!("id,content,status\n{}", (0..300).map(row).collect::<String>())).unwrap();
+    server.installation.run(&["import", &file]);
+
+    let mut expected: Vec<String> =
+        (0..300).filter(has_word).filter(is_pending).map(|n| n.to_string()).collect();
+    for order in ["oldest", "newest"] {
+        for limit in [7, 100] {
+            let path = format!("/v1/submissions?q=walnut&status=pending&order={order}&limit={limit}");
+            let (mut found, mut page) = (Vec::new(), server.get(&path));
+            loop {
+                found.extend(column(page["items"].as_array().unwrap(), "external_id"));
+                let Some(next) = page["next"].as_str() else { break };
+                page = server.get(&format!("{path}&cursor={next}"));
+            }
+            assert_eq!(found, expected, "{path}");
+        }
+        expected.reverse();
+    }
+}
+
+#[test]
 fn a_decision_teaches_at_once_survives_a_restart_and_can_be_taken_back() {
     let server = Server::start();
     let text = "Our neighbour finally got his garage door springs replaced by the crew from Halvorsen";

@@ -189,11 +189,8 @@ impl Database {
             condition.push(sql!(" AND seq {beyond} ?", cursor));
         }
         let with_one_more = paging.limit + 1;
-        let mut items: Vec<R> =
-            self.all(condition.then(sql!(" ORDER BY seq {order} LIMIT {with_one_more}"))).await?;
-        let more = items.len() > paging.limit;
-        items.truncate(paging.limit);
-        Ok(Page { next: items.last().filter(|_| more).map(R::seq), items })
+        let items = self.all(condition.then(sql!(" ORDER BY seq {order} LIMIT {with_one_more}"))).await?;
+        Ok(Page::of(items, paging.limit))
     }
 }
 

@@ -15,6 +15,7 @@ mod lists;
 mod migrate;
 mod reports;
 mod reputations;
+mod search;
 mod sites;
 mod sql;
 mod submissions;
@@ -33,11 +34,10 @@ pub use jobs::{Job, JobStatus, Queue};
 pub use lists::StoredListEntry;
 pub use reports::{Report, ReportStatus, ReporterRecord};
 pub use reputations::ReputationChange;
+pub use search::search_terms;
 pub use sites::SiteRecord;
 pub use sql::{Json, Page, Paging};
-pub use submissions::{
-    Extras, Filter, Item, LabelColumn, Revision, Status, StoredTrace, UndoStep, search_terms,
-};
+pub use submissions::{Extras, Filter, Item, LabelColumn, Revision, Status, StoredTrace, UndoStep};
 pub use timestamp::Timestamp;
 
 use sea_orm::{DbErr, SqlErr};

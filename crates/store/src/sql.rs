@@ -344,3 +344,15 @@ pub struct Page<T> {
     pub items: Vec<T>,
     pub next: Option<i64>,
 }
+
+impl<T> Page<T> {
+    /// An item past the limit shows that there is a next page.
+    pub(crate) fn of(mut items: Vec<T>, limit: usize) -> Self
+    where
+        T: Record,
+    {
+        let more = items.len() > limit;
+        items.truncate(limit);
+        Self { next: items.last().filter(|_| more).map(T::seq), items }
+    }
+}

@@ -1,16 +1,10 @@
 //! Stored submissions, called items, and their earlier versions.
 
-use std::collections::BTreeSet;
-
 use serde::{Deserialize, Serialize};
 use sluicegate_engine::{Label, SignalId, Submission, Verdict};
 
 use crate::sql::{Bind, Column, Sql, named_enum, record, sql};
 use crate::{Database, Json, Page, Paging, Result, Timestamp, Transaction};
-
-/// A search finds an item by this many of its first distinct words.
-const MOST_TERMS: usize = 1000;
-const LONGEST_TERM: usize = 64;
 
 named_enum! {
     /// Where a submission is in its life. Only `approved` is visible.
@@ -164,31 +158,6 @@ pub struct Filter {
     pub created_before: Option<Timestamp>,
 }
 
-/// The distinct words, and a term for each signal that speaks against the item, joined by spaces.
-pub fn search_terms<'a>(words: impl Iterator<Item = &'a str>, verdict: &Verdict) -> String {
-    let mut distinct = BTreeSet::new();
-    for word in words.map(term).filter(|word| !word.is_empty()) {
-        if distinct.len() < MOST_TERMS {
-            distinct.insert(word);
-        }
-    }
-    let fired =
-        verdict.signals.iter().filter(|signal| signal.weight > 0.0 || signal.id.default_weight() < 0.0);
-    let signals: Vec<String> = fired.map(|signal| signal_term(signal.id)).collect();
-    distinct.into_iter().chain(signals.iter().map(String::as_str)).collect::<Vec<_>>().join(" ")
-}
-
-/// SQLite's tokeniser splits at ASCII punctuation and PostgreSQL's array does not, so terms hold none.
-fn term(word: &str) -> &str {
-    let word = word.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric()).next().unwrap_or_default();
-    &word[..word.floor_char_boundary(LONGEST_TERM)]
-}
-
-/// No word holds `§`, so a visitor cannot type a signal.
-fn signal_term(id: SignalId) -> String {
-    format!("§{}", id.as_str().replace(['.', '_'], ""))
-}
-
 impl Database {
     pub async fn item(&self, site: i64, id: &str) -> Result<Option<Item>> {
         self.one(sql!("id = ? AND site = ?", id, site)).await
@@ -237,20 +206,7 @@ impl Database {
         if let Some(before) = filter.created_before {
             condition.push(sql!(" AND created_at < ?", before));
         }
-        let words = filter.words.iter().map(|word| term(word).to_owned()).filter(|word| !word.is_empty());
-        let terms: Vec<String> = words.chain(filter.signal.map(signal_term)).collect();
-        if !terms.is_empty() {
-            condition.push(if self.is_sqlite() {
-                let query = format!("\"{}\"", terms.join("\" \""));
-                sql!(
-                    " AND seq IN (SELECT rowid FROM submission_search WHERE submission_search MATCH ?)",
-                    query
-                )
-            } else {
-                sql!(" AND string_to_array(terms, ' ') @> string_to_array(?, ' ')", terms.join(" "))
-            });
-        }
-        self.page(condition, paging).await
+        self.search(condition, filter, paging).await
     }
 
     /// The items whose label changed after lesson `after`, in that order.
