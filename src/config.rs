@@ -122,7 +122,13 @@ impl Config {
         macro_rules! take {
             ($source:ident: $($field:ident),*) => { $(config.$field = $source.$field.unwrap_or(config.$field);)* };
         }
+        // An image may set the variable for every use, so only the flag shows what someone meant.
+        let has_data_flag =
+            storage.data.is_some() && storage.data != std::env::var_os("SLUICEGATE_DATA").map(PathBuf::from);
         take!(storage: data, database_url);
+        if has_data_flag && !config.database_url.is_empty() {
+            eprintln!("note: --data is not used, because database_url is set");
+        }
         take!(server: listen, redis_url, prefix, trusted_proxies, forwarding_header, insecure_cookies, geoip, model, log, log_format);
         config.location()?;
         config.web_options()?;

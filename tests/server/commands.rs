@@ -199,6 +199,9 @@ fn flags_beat_variables_which_beat_the_file_and_a_typo_is_named() {
         )
         .contains("lissten")
     );
+    let both =
+        scratch.command(&["config", "--data", "x", "--database-url", "postgres://127.0.0.1/x"]).output();
+    assert!(String::from_utf8_lossy(&both.unwrap().stderr).contains("--data is not used"));
     assert!(failure(scratch.command(&["key", "list"]).output().unwrap()).contains("there is no database"));
 }
 

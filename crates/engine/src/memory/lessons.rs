@@ -139,7 +139,8 @@ impl Taught {
         let raised = limit(estimate + correction, profile) - limit(estimate, profile);
         let strength = if correction > 0.0 { raised } else { correction };
         let like = if strength > 0.0 { "like spam" } else { "like honest text" };
-        let evidence = || format!("{like} on this site, after {} decisions", self.count);
+        let plural = if self.count == 1 { "" } else { "s" };
+        let evidence = || format!("{like} on this site, after {} decision{plural}", self.count);
         (strength.abs() >= 0.05).then(|| Finding::new(SignalId::Learned, evidence()).with_strength(strength))
     }
 
