@@ -61,8 +61,8 @@ pub(crate) fn pair(first: u64, second: u64) -> u64 {
     (first.rotate_left(23) ^ second).wrapping_mul(0xd6e8_feb8_6659_fd93).rotate_left(31)
 }
 
-fn tagged(tag: u8, text: &str) -> u64 {
-    pair(tag.into(), xxh3_64(text.as_bytes()))
+fn tagged(tag: u8, text: impl AsRef<[u8]>) -> u64 {
+    pair(tag.into(), xxh3_64(text.as_ref()))
 }
 
 /// Each view's distinct slots, in the order of the text.
@@ -107,6 +107,14 @@ impl Bag {
         }
     }
 
+    fn add_all(&mut self, hashes: impl Iterator<Item = u64>) {
+        let view = self.view;
+        match self.profile {
+            None => self.slots.extend(hashes.map(|hash| view.slot(hash))),
+            Some(_) => hashes.for_each(|hash| self.add(hash)),
+        }
+    }
+
     fn add_runs(&mut self, tag: u8, text: &str, lengths: std::ops::RangeInclusive<usize>) {
         let mut recent = 0_u64;
         for (count, byte) in (1..).zip([b'^'].into_iter().chain(text.bytes()).chain([b'$'])) {
@@ -125,14 +133,15 @@ impl Bag {
     /// `places` are positions in the bag, in order, and are moved along.
     fn finish_with(mut self, places: &mut [usize]) -> Vec<u32> {
         let mut seen = vec![u32::MAX; (self.slots.len() * 4).next_power_of_two().min(self.view.slots())];
-        let (mask, mut kept, mut places) = (seen.len() - 1, 0, places.iter_mut().peekable());
-        for at in 0..self.slots.len() {
-            if places.peek().is_some_and(|place| **place == at) {
-                places.next().into_iter().for_each(|place| *place = kept);
+        let (slots, mask) = (self.slots.as_mut_slice(), seen.len() - 1);
+        let (mut from, mut kept, mut end) = (0, 0, slots.len());
+        for place in places.iter_mut().chain([&mut end]) {
+            for at in from..*place {
+                let slot = slots[at];
+                slots[kept] = slot;
+                kept += usize::from(std::mem::replace(&mut seen[slot as usize & mask], slot) != slot);
             }
-            let slot = self.slots[at];
-            self.slots[kept] = slot;
-            kept += usize::from(std::mem::replace(&mut seen[slot as usize & mask], slot) != slot);
+            (from, *place) = (*place, kept);
         }
         self.slots.truncate(kept);
         self.slots
@@ -153,11 +162,11 @@ fn words(document: &Document) -> (Vec<u32>, Vec<usize>) {
         let (mut previous, mut previous_end) = (0, 0);
         for word in &text.words {
             let hash = word_hash(text, word);
-            let gap = &text.visible[previous_end..word.visible.start];
-            if word.starts_sentence && !bag.slots.is_empty() && gap.contains("\n\n") {
+            let gap = &text.visible.as_bytes()[previous_end..word.visible.start];
+            if word.starts_sentence && !bag.slots.is_empty() && gap.windows(2).any(|two| two == b"\n\n") {
                 paragraphs.push(bag.slots.len());
             }
-            if gap != " " && gap.len() <= 6 {
+            if gap != b" " && gap.len() <= 6 {
                 bag.add(tagged(b'g', gap));
             }
             bag.add(hash);
@@ -173,10 +182,13 @@ fn letters(document: &Document) -> Vec<u32> {
     let mut bag = Bag::new(View::Letters, document.profile, document.content.folded.len() + 2);
     for text in document.body() {
         let mut run = u32::from(b' ');
-        let spaced = text.folded.bytes().map(|byte| if byte == b'\n' { b' ' } else { byte });
-        for byte in spaced.chain((!text.folded.is_empty()).then_some(b' ')) {
-            run = run << 8 | u32::from(if byte.is_ascii_digit() { b'0' } else { byte });
-            bag.add(run.into());
+        bag.add_all(text.folded.bytes().map(|byte| {
+            let spaced = if byte == b'\n' { b' ' } else { byte };
+            run = run << 8 | u32::from(if byte.is_ascii_digit() { b'0' } else { spaced });
+            run.into()
+        }));
+        if !text.folded.is_empty() {
+            bag.add((run << 8 | u32::from(b' ')).into());
         }
     }
     bag.finish()
@@ -229,6 +241,6 @@ fn author(name: &Text) -> Vec<u32> {
     };
     let mut shape: Vec<char> = clip(&name.visible, LONGEST_LABEL).chars().map(class).collect();
     shape.dedup();
-    bag.add(tagged(b'c', &shape.into_iter().take(12).collect::<String>()));
+    bag.add(tagged(b'c', shape.into_iter().take(12).collect::<String>()));
     bag.finish()
 }

@@ -44,9 +44,8 @@ pub(super) fn split(
     while let Some(first) = rest.first() {
         let run = if first.len() <= 2 { spelled_run(text, rest) } else { 1 };
         // Some languages have enough words of one letter to put four in a row.
-        let spaced = text[first.end..].starts_with(' ');
-        let shortest = if builder.seen_spelled { 2 } else { 4 + usize::from(spaced) };
-        if run >= shortest {
+        let spaced = || text[first.end..].starts_with(' ');
+        if run > 1 && (builder.seen_spelled || run >= 4 + usize::from(spaced())) {
             builder.push_spelled(&rest[..run]);
             rest = &rest[run..];
         } else {
@@ -60,7 +59,11 @@ pub(super) fn split(
 fn find_pieces(text: &str, range: Range<usize>, pieces: &mut Vec<Range<usize>>) {
     let mut at = range.start;
     let text = &text[..range.end];
-    while let Some(skipped) = word_start(&text[at..]) {
+    loop {
+        at = find_plain_pieces(text.as_bytes(), at, pieces);
+        let Some(skipped) = text[at..].find(|c: char| matches!(c, 'а'..='я') || c.is_alphanumeric()) else {
+            return;
+        };
         let start = at + skipped;
         if text[start..].starts_with(letters::is_unspaced) {
             at = segment(text, start, pieces);
@@ -71,11 +74,24 @@ fn find_pieces(text: &str, range: Range<usize>, pieces: &mut Vec<Range<usize>>) 
     }
 }
 
-fn word_start(text: &str) -> Option<usize> {
-    match text.as_bytes() {
-        [b' ', b'a'..=b'z', ..] => Some(1),
-        _ => text.find(|c: char| matches!(c, 'а'..='я') || c.is_alphanumeric()),
+/// The quick way through the commonest text: ASCII words that end at a space, comma or full stop. Returns where it
+/// met anything else.
+fn find_plain_pieces(bytes: &[u8], from: usize, pieces: &mut Vec<Range<usize>>) -> usize {
+    let mut start = from;
+    for (at, byte) in bytes.iter().enumerate().skip(from) {
+        if byte.is_ascii_lowercase() {
+            continue;
+        }
+        if matches!(byte, b' ' | b',' | b'.') {
+            if start < at {
+                pieces.push(start..at);
+            }
+            start = at + 1;
+        } else if !byte.is_ascii_alphanumeric() {
+            break;
+        }
     }
+    start
 }
 
 fn word_end(text: &str, start: usize) -> usize {
@@ -127,6 +143,10 @@ fn spelled_run(text: &str, pieces: &[Range<usize>]) -> usize {
     (run - usize::from(last_starts_next)).max(1)
 }
 
+fn ends_sentence(gap: &str) -> bool {
+    gap.contains(['.', '!', '?', '。']) || gap.bytes().filter(|&byte| byte == b'\n').count() > 1
+}
+
 struct Builder<'a> {
     text: &'a str,
     marks: &'a [(usize, Disguise)],
@@ -175,8 +195,8 @@ impl<'a> Builder<'a> {
 
     fn push(&mut self, visible: Range<usize>, word: &str, spelled: Option<Disguise>) {
         let starts_sentence = self.words.last().is_none_or(|previous| {
-            let gap = &self.text[previous.visible.end..visible.start];
-            gap.len() > 1 && (gap.contains(['.', '!', '?', '。']) || gap.matches('\n').nth(1).is_some())
+            let gap = previous.visible.end..visible.start;
+            gap.len() > 1 && ends_sentence(&self.text[gap])
         });
         if !self.words.is_empty() {
             self.folded.push(if starts_sentence { '\n' } else { ' ' });
