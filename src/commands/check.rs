@@ -1,17 +1,11 @@
 use std::io::Write;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use clap::Args;
 use sluicegate_engine::Submission;
 
-use super::Judge;
+use super::{Format, Judge};
 use crate::output::{write_json_line, write_table};
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
 
 /// Judge one text, and say why
 #[derive(Args)]

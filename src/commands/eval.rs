@@ -1,20 +1,14 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use clap::{Args, ValueEnum};
+use clap::Args;
 use rayon::prelude::*;
 use sluicegate_engine::{Engine, Lesson, Memory, Trace};
 
-use super::Judge;
+use super::{Format, Judge};
 use crate::evaluation::{Judged, Report};
 use crate::input::{self, Labelled};
 use crate::output::write_json_line;
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
 
 /// Measure on your own labelled data
 ///

@@ -18,7 +18,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use sluicegate_app::{Actor, App};
 use sluicegate_engine::{Engine, Policy};
 
@@ -97,6 +97,13 @@ fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     tokio::runtime::Runtime::new()?.block_on(work)
 }
 
+// For the commands that print one result.
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
 /// What judges, for the commands that need no database.
 #[derive(Args)]
 struct Judge {
@@ -124,6 +131,12 @@ impl Judge {
     }
 }
 
+/// `creating` sets the installation up if it is new.
+async fn open_installation(storage: Storage, creating: bool) -> Result<App> {
+    let config = Config::load(storage, Server::default())?;
+    if creating { config.create().await } else { config.open().await }
+}
+
 /// One site of an installation.
 #[derive(Args)]
 struct OnSite {
@@ -135,10 +148,8 @@ struct OnSite {
 }
 
 impl OnSite {
-    /// `creating` sets the installation up if it is new.
     async fn open(self, creating: bool) -> Result<(App, Actor)> {
-        let config = Config::load(self.storage, Server::default())?;
-        let app = if creating { config.create().await? } else { config.open().await? };
+        let app = open_installation(self.storage, creating).await?;
         let actor = app.operator(self.site.as_deref()).await?;
         Ok((app, actor))
     }

@@ -1,7 +1,8 @@
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
-use crate::config::{Config, Server, Storage};
+use super::open_installation;
+use crate::config::Storage;
 use crate::output::write_table;
 
 /// Create and list sites
@@ -29,10 +30,10 @@ enum Action {
 
 impl Site {
     pub async fn run(self) -> Result<()> {
-        let config = Config::load(self.storage, Server::default())?;
+        let app = open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
         let sites = match self.action {
-            Action::Create { name } => vec![config.create().await?.add_site("cli", &name).await?],
-            Action::List => config.open().await?.store().sites().await?,
+            Action::Create { name } => vec![app.add_site("cli", &name).await?],
+            Action::List => app.store().sites().await?,
         };
         let rows = sites.into_iter().map(|site| vec![site.name, site.public_key, site.created_at.date()]);
         write_table(&mut std::io::stdout(), &["name", "public key", "created"], rows)

@@ -5,7 +5,8 @@ use clap::{Args, Subcommand};
 use sluicegate_app::access::{NewUser, generate_password};
 use sluicegate_store::Role;
 
-use crate::config::{Config, Server, Storage};
+use super::open_installation;
+use crate::config::Storage;
 use crate::output::write_table;
 
 /// Manage the people who sign in to the console
@@ -71,12 +72,7 @@ impl PasswordSource {
 
 impl User {
     pub async fn run(self) -> Result<()> {
-        let config = Config::load(self.storage, Server::default())?;
-        let app = if matches!(self.action, Action::Create { .. }) {
-            config.create().await?
-        } else {
-            config.open().await?
-        };
+        let app = open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
         let actor = match &self.action {
             Action::Create { site: Some(site), .. } => app.operator(Some(site)).await?,
             _ => app.first_site_operator().await?,
