@@ -8,7 +8,8 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use sluicegate_store::{Location, Store};
 
-use crate::config::{Config, Server, Storage, postgres};
+use super::open_installation;
+use crate::config::{Storage, postgres};
 use crate::output::write_table;
 
 /// Write a consistent copy of everything to one file, even while serving
@@ -51,7 +52,7 @@ pub struct Migrate {
 impl Backup {
     pub async fn run(self) -> Result<()> {
         ensure!(!self.file.exists(), "{} already exists", self.file.display());
-        let app = Config::load(self.storage, Server::default())?.open().await?;
+        let app = open_installation(self.storage, false).await?;
         // Under another name until it is whole, so that a cut-off backup is never taken for a good one.
         let partial = self.file.with_added_extension("partial");
         let file =
@@ -88,13 +89,13 @@ impl Restore {
         std::io::copy(&mut magic.chain(backup), &mut create_private(&copy)?)?;
         let source = Store::open(&Location::Sqlite(copy)).await?;
         ensure!(!source.sites().await?.is_empty(), "{} holds no Sluicegate site", self.file.display());
-        copy_all(&source, Config::load(self.storage, Server::default())?.create().await?.store()).await
+        copy_all(&source, open_installation(self.storage, true).await?.store()).await
     }
 }
 
 impl Migrate {
     pub async fn run(self) -> Result<()> {
-        let source = Config::load(self.storage, Server::default())?.open().await?;
+        let source = open_installation(self.storage, false).await?;
         copy_all(source.store(), &Store::open(&postgres("--to", &self.to)?).await?).await
     }
 }
