@@ -13,7 +13,9 @@ struct Site {
 impl Site {
     /// `now` is in Unix seconds.
     fn screen(&self, submission: &Submission, now: i64) -> Outcome {
-        let Ok(mut analysis) = self.engine.analyse(submission) else { return Outcome::Review };
+        let Ok(mut analysis) = self.engine.analyse(submission) else {
+            return Outcome::Review;
+        };
         self.memory.consult(&mut analysis, now);
         let verdict = analysis.into_verdict();
         println!("{}: {}", verdict.outcome.as_str(), submission.content);
@@ -31,17 +33,25 @@ impl Site {
         label: Label,
         now: i64,
     ) -> Result<(), InvalidSubmission> {
-        self.memory.teach(id, Lesson::new(&self.engine.analyse(submission)?, label, now));
+        self.memory.teach(
+            id,
+            Lesson::new(&self.engine.analyse(submission)?, label, now),
+        );
         Ok(())
     }
 }
 
 fn main() -> Result<(), InvalidSubmission> {
-    let mut site = Site { engine: Engine::new(), memory: Memory::new() };
-    let advert =
-        Submission::comment("Our neighbour got his garage door springs replaced by the crew from Halvorsen");
-    let copy =
-        Submission::comment("Our neighbour got his garage door springs replaced by the team from Halvorsen");
+    let mut site = Site {
+        engine: Engine::new(),
+        memory: Memory::new(),
+    };
+    let advert = Submission::comment(
+        "Our neighbour got his garage door springs replaced by the crew from Halvorsen",
+    );
+    let copy = Submission::comment(
+        "Our neighbour got his garage door springs replaced by the team from Halvorsen",
+    );
 
     assert_eq!(site.screen(&advert, 0), Outcome::Allow);
     site.teach(1, &advert, Label::Spam, 0)?;

@@ -23,7 +23,13 @@ pub struct Storage {
     #[arg(long, env = "SLUICEGATE_DATA", value_name = "DIR", global = true)]
     data: Option<PathBuf>,
     /// Use PostgreSQL instead: postgres://USER:PASSWORD@HOST/DATABASE
-    #[arg(long, env = "SLUICEGATE_DATABASE_URL", value_name = "URL", hide_env_values = true, global = true)]
+    #[arg(
+        long,
+        env = "SLUICEGATE_DATABASE_URL",
+        value_name = "URL",
+        hide_env_values = true,
+        global = true
+    )]
     database_url: Option<String>,
     /// The settings file [default: sluicegate.toml, if it exists]
     #[arg(long, env = "SLUICEGATE_CONFIG", value_name = "FILE", global = true)]
@@ -45,13 +51,23 @@ pub struct Server {
     #[arg(long, env = "SLUICEGATE_LISTEN", value_name = "ADDR")]
     listen: Option<String>,
     /// Share rate limits and spent tokens between nodes: redis:// or rediss://
-    #[arg(long, env = "SLUICEGATE_REDIS_URL", value_name = "URL", hide_env_values = true)]
+    #[arg(
+        long,
+        env = "SLUICEGATE_REDIS_URL",
+        value_name = "URL",
+        hide_env_values = true
+    )]
     redis_url: Option<String>,
     /// The path under which a proxy serves Sluicegate, such as /spam
     #[arg(long, env = "SLUICEGATE_PREFIX", value_name = "PATH")]
     prefix: Option<String>,
     /// The addresses or ranges whose forwarding header is believed
-    #[arg(long, env = "SLUICEGATE_TRUSTED_PROXIES", value_name = "RANGES", value_delimiter = ',')]
+    #[arg(
+        long,
+        env = "SLUICEGATE_TRUSTED_PROXIES",
+        value_name = "RANGES",
+        value_delimiter = ','
+    )]
     trusted_proxies: Option<Vec<String>>,
     /// The header that those proxies write: x-forwarded-for or forwarded [default: x-forwarded-for]
     #[arg(long, env = "SLUICEGATE_FORWARDING_HEADER", value_name = "NAME")]
@@ -60,7 +76,12 @@ pub struct Server {
     #[arg(long, env = "SLUICEGATE_INSECURE_COOKIES", value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     insecure_cookies: Option<bool>,
     /// MaxMind-format files, for country and network rules
-    #[arg(long, env = "SLUICEGATE_GEOIP", value_name = "FILES", value_delimiter = ',')]
+    #[arg(
+        long,
+        env = "SLUICEGATE_GEOIP",
+        value_name = "FILES",
+        value_delimiter = ','
+    )]
     geoip: Option<Vec<PathBuf>>,
     /// A model made by `sluicegate train`, instead of the built-in one
     #[arg(long, env = "SLUICEGATE_MODEL", value_name = "FILE")]
@@ -113,8 +134,9 @@ impl Default for Config {
 impl Config {
     pub fn load(storage: Storage, server: Server) -> Result<Self> {
         check_variables(std::env::vars_os().map(|(name, _)| name.to_string_lossy().into_owned()))?;
-        let path =
-            storage.config.or_else(|| Some(DEFAULT_FILE.into()).filter(|path: &PathBuf| path.exists()));
+        let path = storage
+            .config
+            .or_else(|| Some(DEFAULT_FILE.into()).filter(|path: &PathBuf| path.exists()));
         let mut config = path.map_or_else(
             || Ok(Self::default()),
             |path| read(&path).with_context(|| path.display().to_string()),
@@ -123,8 +145,8 @@ impl Config {
             ($source:ident: $($field:ident),*) => { $(config.$field = $source.$field.unwrap_or(config.$field);)* };
         }
         // An image may set the variable for every use, so only the flag shows what someone meant.
-        let has_data_flag =
-            storage.data.is_some() && storage.data != std::env::var_os("SLUICEGATE_DATA").map(PathBuf::from);
+        let has_data_flag = storage.data.is_some()
+            && storage.data != std::env::var_os("SLUICEGATE_DATA").map(PathBuf::from);
         take!(storage: data, database_url);
         if has_data_flag && !config.database_url.is_empty() {
             eprintln!("note: --data is not used, because database_url is set");
@@ -145,14 +167,22 @@ impl Config {
     }
 
     pub fn address(&self) -> Result<SocketAddr> {
-        let mut addresses = std::net::ToSocketAddrs::to_socket_addrs(&self.listen).ok().into_iter().flatten();
+        let mut addresses = std::net::ToSocketAddrs::to_socket_addrs(&self.listen)
+            .ok()
+            .into_iter()
+            .flatten();
         addresses.next().ok_or_else(|| {
-            anyhow!("listen: {:?} is not an address and port, such as 127.0.0.1:8080", self.listen)
+            anyhow!(
+                "listen: {:?} is not an address and port, such as 127.0.0.1:8080",
+                self.listen
+            )
         })
     }
 
     pub fn log_level(&self) -> Result<tracing::Level> {
-        self.log.parse().map_err(|_| anyhow!("log: expected error, warn, info or debug"))
+        self.log
+            .parse()
+            .map_err(|_| anyhow!("log: expected error, warn, info or debug"))
     }
 
     pub fn web_options(&self) -> Result<sluicegate_web::Options> {
@@ -164,7 +194,9 @@ impl Config {
                 .map_err(|_| anyhow!("trusted_proxies: {text:?} is not an address or range"))
         };
         let prefix = self.prefix.trim_end_matches('/');
-        let is_plain = prefix.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-_".contains(&byte))
+        let is_plain = prefix
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"/-_".contains(&byte))
             && !prefix.contains("//");
         ensure!(
             is_plain && (prefix.is_empty() || prefix.starts_with('/')),
@@ -172,7 +204,11 @@ impl Config {
         );
         Ok(sluicegate_web::Options {
             prefix: prefix.to_owned(),
-            trusted_proxies: self.trusted_proxies.iter().map(range).collect::<Result<_>>()?,
+            trusted_proxies: self
+                .trusted_proxies
+                .iter()
+                .map(range)
+                .collect::<Result<_>>()?,
             forwarding_header: self
                 .forwarding_header
                 .parse()
@@ -197,7 +233,9 @@ impl Config {
             database: location,
             redis_url: Some(self.redis_url.clone()).filter(|url| !url.is_empty()),
             geoip_files: self.geoip.clone(),
-            model: load_model(Some(self.model.as_path()).filter(|path| !path.as_os_str().is_empty()))?,
+            model: load_model(
+                Some(self.model.as_path()).filter(|path| !path.as_os_str().is_empty()),
+            )?,
         })
         .await?)
     }
@@ -224,9 +262,13 @@ pub fn postgres(setting: &str, url: &str) -> Result<Location> {
 }
 
 pub fn load_model(file: Option<&Path>) -> Result<Arc<Model>> {
-    let Some(file) = file else { return Ok(Model::shipped()) };
+    let Some(file) = file else {
+        return Ok(Model::shipped());
+    };
     let read = || anyhow::Ok(Model::from_bytes(&std::fs::read(file)?)?);
-    read().map(Arc::new).with_context(|| format!("cannot use the model {}", file.display()))
+    read()
+        .map(Arc::new)
+        .with_context(|| format!("cannot use the model {}", file.display()))
 }
 
 fn read(path: &Path) -> Result<Config> {
@@ -247,7 +289,12 @@ fn read(path: &Path) -> Result<Config> {
 fn check_variables(names: impl Iterator<Item = String>) -> Result<()> {
     let settings = serde_json::to_value(Config::default())?;
     for name in names {
-        let Some(setting) = name.strip_prefix("SLUICEGATE_").map(str::to_ascii_lowercase) else { continue };
+        let Some(setting) = name
+            .strip_prefix("SLUICEGATE_")
+            .map(str::to_ascii_lowercase)
+        else {
+            continue;
+        };
         // Kubernetes sets these for any service called sluicegate; the others belong to clients of a server.
         let is_foreign = setting.starts_with("service_")
             || setting.starts_with("port")

@@ -8,7 +8,13 @@ use anyhow::Result;
 /// Replaces what a terminal would act on, such as an escape sequence or a direction override.
 pub fn printable(text: &str) -> String {
     text.chars()
-        .map(|c| if c == '\r' || sluicegate_engine::is_invisible(c) { '\u{fffd}' } else { c })
+        .map(|c| {
+            if c == '\r' || sluicegate_engine::is_invisible(c) {
+                '\u{fffd}'
+            } else {
+                c
+            }
+        })
         .collect()
 }
 
@@ -20,12 +26,18 @@ fn is_formula(cell: &str) -> bool {
 
 /// Puts an apostrophe before what a spreadsheet would take for a formula.
 fn defuse(cell: &str) -> Cow<'_, str> {
-    if is_formula(cell) { format!("'{cell}").into() } else { cell.into() }
+    if is_formula(cell) {
+        format!("'{cell}").into()
+    } else {
+        cell.into()
+    }
 }
 
 /// Undoes [`defuse`].
 pub(crate) fn restore(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|rest| is_formula(rest))
+        .unwrap_or(cell)
 }
 
 /// Every cell is quoted, so that a spreadsheet which splits at semicolons finds no new cell inside one.
@@ -37,7 +49,11 @@ pub(crate) fn write_csv_row<T: AsRef<str>>(
         .quote_style(csv::QuoteStyle::NonNumeric)
         .buffer_capacity(1024)
         .from_writer(Vec::new());
-    row.write_record(cells.into_iter().map(|cell| defuse(cell.as_ref()).into_owned()))?;
+    row.write_record(
+        cells
+            .into_iter()
+            .map(|cell| defuse(cell.as_ref()).into_owned()),
+    )?;
     Ok(out.write_all(&row.into_inner()?)?)
 }
 
@@ -54,12 +70,19 @@ pub(crate) fn write_table(
     let heading = heading.iter().map(|name| (*name).to_owned()).collect();
     let rows: Vec<Vec<String>> = std::iter::once(heading).chain(rows).collect();
     let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
     };
     let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
     for row in &rows {
-        let cells: Vec<String> =
-            row.iter().zip(&widths).map(|(cell, width)| format!("{:width$}", printable(cell))).collect();
+        let cells: Vec<String> = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("{:width$}", printable(cell)))
+            .collect();
         writeln!(out, "{}", cells.join("  ").trim_end())?;
     }
     Ok(())
@@ -71,8 +94,20 @@ mod tests {
 
     #[test]
     fn no_cell_is_a_formula_and_every_cell_comes_back() {
-        for cell in ["=1+1", " @SUM(A1)", "-2", "'=x", "\t=x", "'quoted'", "plain", ""] {
-            assert!(!defuse(cell).trim_start().starts_with(['=', '+', '-', '@']), "{cell:?}");
+        for cell in [
+            "=1+1",
+            " @SUM(A1)",
+            "-2",
+            "'=x",
+            "\t=x",
+            "'quoted'",
+            "plain",
+            "",
+        ] {
+            assert!(
+                !defuse(cell).trim_start().starts_with(['=', '+', '-', '@']),
+                "{cell:?}"
+            );
             assert_eq!(restore(&defuse(cell)), cell);
         }
     }

@@ -20,7 +20,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     let mut parts = text.split('\u{1e}').map(str::to_owned);
     let mut submission = Submission::comment(parts.next().unwrap_or_default());
-    let Submission { title, author, context, kind, .. } = &mut submission;
+    let Submission {
+        title,
+        author,
+        context,
+        kind,
+        ..
+    } = &mut submission;
     let fields = [
         &mut author.name,
         &mut author.url,
@@ -29,11 +35,17 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         &mut author.phone,
         &mut context.page_title,
     ];
-    fields.into_iter().zip(parts).for_each(|(field, part)| *field = part);
+    fields
+        .into_iter()
+        .zip(parts)
+        .for_each(|(field, part)| *field = part);
     *kind = ["comment", "listing", "signup"][bytes.len() % 3].to_owned();
     if let Ok(analysis) = ENGINE.analyse(&submission) {
         let trace = Trace::of(&analysis);
-        assert_eq!(trace.and_then(|trace| Trace::from_bytes(&trace.to_bytes())), trace);
+        assert_eq!(
+            trace.and_then(|trace| Trace::from_bytes(&trace.to_bytes())),
+            trace
+        );
         assert!((0.0..=1.0).contains(&analysis.into_verdict().score));
     }
 });

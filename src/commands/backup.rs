@@ -51,12 +51,16 @@ pub struct Migrate {
 
 impl Backup {
     pub async fn run(self) -> Result<()> {
-        ensure!(!self.file.exists(), "{} already exists", self.file.display());
+        ensure!(
+            !self.file.exists(),
+            "{} already exists",
+            self.file.display()
+        );
         let app = open_installation(self.storage, false).await?;
         // Under another name until it is whole, so that a cut-off backup is never taken for a good one.
         let partial = self.file.with_added_extension("partial");
-        let file =
-            create_private(&partial).with_context(|| format!("cannot create {}", partial.display()))?;
+        let file = create_private(&partial)
+            .with_context(|| format!("cannot create {}", partial.display()))?;
         if let Err(error) = app.store().back_up(&partial).await {
             std::fs::remove_file(&partial)?;
             return Err(error.into());
@@ -75,8 +79,8 @@ fn create_private(path: &Path) -> std::io::Result<File> {
 
 impl Restore {
     pub async fn run(self) -> Result<()> {
-        let mut backup =
-            File::open(&self.file).with_context(|| format!("cannot read {}", self.file.display()))?;
+        let mut backup = File::open(&self.file)
+            .with_context(|| format!("cannot read {}", self.file.display()))?;
         let mut magic = [0; 16];
         ensure!(
             backup.read_exact(&mut magic).is_ok() && &magic == b"SQLite format 3\0",
@@ -88,15 +92,27 @@ impl Restore {
         let copy = scratch.path().join("backup.db");
         std::io::copy(&mut magic.chain(backup), &mut create_private(&copy)?)?;
         let source = Store::open(&Location::Sqlite(copy)).await?;
-        ensure!(!source.sites().await?.is_empty(), "{} holds no Sluicegate site", self.file.display());
-        copy_all(&source, open_installation(self.storage, true).await?.store()).await
+        ensure!(
+            !source.sites().await?.is_empty(),
+            "{} holds no Sluicegate site",
+            self.file.display()
+        );
+        copy_all(
+            &source,
+            open_installation(self.storage, true).await?.store(),
+        )
+        .await
     }
 }
 
 impl Migrate {
     pub async fn run(self) -> Result<()> {
         let source = open_installation(self.storage, false).await?;
-        copy_all(source.store(), &Store::open(&postgres("--to", &self.to)?).await?).await
+        copy_all(
+            source.store(),
+            &Store::open(&postgres("--to", &self.to)?).await?,
+        )
+        .await
     }
 }
 
@@ -106,6 +122,8 @@ async fn copy_all(source: &Store, target: &Store) -> Result<()> {
     write_table(
         &mut std::io::stdout(),
         &["table", "rows copied"],
-        copied.iter().map(|(table, rows)| vec![table.to_string(), rows.to_string()]),
+        copied
+            .iter()
+            .map(|(table, rows)| vec![table.to_string(), rows.to_string()]),
     )
 }

@@ -43,7 +43,11 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let text = if self.text == "-" { crate::input::read_text("-".as_ref())? } else { self.text };
+        let text = if self.text == "-" {
+            crate::input::read_text("-".as_ref())?
+        } else {
+            self.text
+        };
         let mut submission = Submission::default();
         *match self.kind.as_str() {
             "organization" if self.title.is_none() => &mut submission.title,
@@ -54,19 +58,34 @@ impl Check {
         submission.author.name.extend(self.name);
         submission.author.email.extend(self.email);
         submission.context.page_title.extend(self.page_title);
-        (if self.kind == "listing" { &mut submission.url } else { &mut submission.author.url })
-            .extend(self.url);
+        (if self.kind == "listing" {
+            &mut submission.url
+        } else {
+            &mut submission.author.url
+        })
+        .extend(self.url);
         submission.kind = self.kind;
 
-        let (verdict, mut out) = (self.judge.engine()?.check(&submission)?, std::io::stdout().lock());
+        let (verdict, mut out) = (
+            self.judge.engine()?.check(&submission)?,
+            std::io::stdout().lock(),
+        );
         if let Format::Json = self.format {
             return write_json_line(&mut out, &verdict);
         }
-        writeln!(out, "{} (score {:.4})\n", verdict.outcome.as_str(), verdict.score)?;
-        let rows = verdict
-            .signals
-            .into_iter()
-            .map(|signal| vec![format!("{:+6.2}", signal.weight), signal.id.to_string(), signal.evidence]);
+        writeln!(
+            out,
+            "{} (score {:.4})\n",
+            verdict.outcome.as_str(),
+            verdict.score
+        )?;
+        let rows = verdict.signals.into_iter().map(|signal| {
+            vec![
+                format!("{:+6.2}", signal.weight),
+                signal.id.to_string(),
+                signal.evidence,
+            ]
+        });
         write_table(&mut out, &["weight", "signal", "evidence"], rows)
     }
 }

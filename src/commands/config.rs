@@ -29,13 +29,21 @@ impl Show {
 }
 
 fn without_password(url: &str) -> String {
-    let Some((scheme, rest)) = url.split_once("://") else { return url.to_owned() };
-    let (credentials, place) = rest.rsplit_once('@').map_or((String::new(), rest), |(credentials, place)| {
-        (
-            credentials.split_once(':').map_or(format!("{credentials}@"), |(user, _)| format!("{user}:***@")),
-            place,
-        )
-    });
+    let Some((scheme, rest)) = url.split_once("://") else {
+        return url.to_owned();
+    };
+    let (credentials, place) =
+        rest.rsplit_once('@')
+            .map_or((String::new(), rest), |(credentials, place)| {
+                (
+                    credentials
+                        .split_once(':')
+                        .map_or(format!("{credentials}@"), |(user, _)| {
+                            format!("{user}:***@")
+                        }),
+                    place,
+                )
+            });
     let place = place
         .split_once("pass")
         .filter(|(before, _)| before.contains('?'))

@@ -41,7 +41,11 @@ impl Eval {
         let mut sites = Vec::new();
         for file in &self.files {
             let rows = input::read_labelled(file, &self.reading, &engine)?;
-            let judged = if self.learn { replay(&engine, &rows) } else { judge_alone(&engine, &rows) }?;
+            let judged = if self.learn {
+                replay(&engine, &rows)
+            } else {
+                judge_alone(&engine, &rows)
+            }?;
             sites.push((input::short_name(file), judged));
         }
         let report = Report::new(&sites);
@@ -57,7 +61,9 @@ impl Eval {
 }
 
 fn judge_alone(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
-    rows.par_iter().map(|row| Ok(Judged::new(row, engine.check(&row.submission)?))).collect()
+    rows.par_iter()
+        .map(|row| Ok(Judged::new(row, engine.check(&row.submission)?)))
+        .collect()
 }
 
 /// As a server would, but that every row arrives at the same moment and no limit or address record applies.
@@ -66,7 +72,9 @@ fn replay(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
     let judge = |(id, row): (u128, &Labelled)| {
         let mut analysis = engine.analyse(&row.submission)?;
         memory.consult(&mut analysis, 0);
-        Trace::of(&analysis).into_iter().for_each(|trace| memory.observe(id, trace, 0));
+        Trace::of(&analysis)
+            .into_iter()
+            .for_each(|trace| memory.observe(id, trace, 0));
         memory.teach(id, Lesson::new(&analysis, row.label, 0));
         Ok(Judged::new(row, analysis.into_verdict()))
     };

@@ -48,7 +48,11 @@ pub struct Export {
 impl Export {
     pub async fn run(self) -> Result<()> {
         let (app, actor) = self.source.open(false).await?;
-        let query = Query { status: self.status, kind: self.kind.unwrap_or_default(), ..Query::default() };
+        let query = Query {
+            status: self.status,
+            kind: self.kind.unwrap_or_default(),
+            ..Query::default()
+        };
         let mut out = BufWriter::new(std::io::stdout());
         if self.format == Format::Csv {
             // Without this mark Excel reads the file in a legacy code page.
@@ -59,14 +63,19 @@ impl Export {
         while let Some(current) = paging {
             let page = app.items(&actor, &query, current).await?;
             paging = page.next.map(|next| current.after(Some(next)));
-            for item in page.items.into_iter().filter(|item| item.status != Status::Erased) {
+            for item in page
+                .items
+                .into_iter()
+                .filter(|item| item.status != Status::Erased)
+            {
                 let item = serde_json::to_value(ItemResource::from(item))?;
                 match self.format {
                     _ if self.labelled && item["label"].is_null() => {}
                     Format::Jsonl => write_json_line(&mut out, &item)?,
-                    Format::Csv => {
-                        write_csv_row(&mut out, COLUMNS.split_whitespace().map(|path| cell(&item, path)))?
-                    }
+                    Format::Csv => write_csv_row(
+                        &mut out,
+                        COLUMNS.split_whitespace().map(|path| cell(&item, path)),
+                    )?,
                 }
             }
         }

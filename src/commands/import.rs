@@ -39,10 +39,22 @@ fn past(raw: &RawRow, seen: &mut HashMap<u64, usize>) -> Result<Past> {
     let (label, status, created_at) = (row.label()?, row.status()?, row.created_at()?);
     let mut repeat = 0;
     if created_at.is_none() && row.submission.external_id.is_empty() {
-        let hash = seen.hasher().hash_one(serde_json::to_string(&row.submission)?);
-        repeat = *seen.entry(hash).and_modify(|count| *count += 1).or_default();
+        let hash = seen
+            .hasher()
+            .hash_one(serde_json::to_string(&row.submission)?);
+        repeat = *seen
+            .entry(hash)
+            .and_modify(|count| *count += 1)
+            .or_default();
     }
-    Ok(Past { label, status, created_at, repeat, id: row.id, submission: row.submission })
+    Ok(Past {
+        label,
+        status,
+        created_at,
+        repeat,
+        id: row.id,
+        submission: row.submission,
+    })
 }
 
 impl Import {
@@ -55,7 +67,10 @@ impl Import {
                 let mut complain = |raw: &RawRow, cause: &dyn std::fmt::Display| {
                     bad += 1;
                     reader.without_progress_bar(|| {
-                        eprintln!("{}", printable(&format!("{}, {}: {cause}", file.display(), raw.place)))
+                        eprintln!(
+                            "{}",
+                            printable(&format!("{}, {}: {cause}", file.display(), raw.place))
+                        )
                     });
                 };
                 for chunk in batch.chunks(ROWS_PER_TRANSACTION) {
@@ -66,13 +81,19 @@ impl Import {
                             .map(|past| ((raw, past.label), past))
                     });
                     let (rows, history): (Vec<_>, Vec<_>) = readable.unzip();
-                    for ((raw, label), outcome) in rows.into_iter().zip(app.import(&actor, history).await?) {
+                    for ((raw, label), outcome) in
+                        rows.into_iter().zip(app.import(&actor, history).await?)
+                    {
                         match (outcome, label) {
                             (Err(cause), _) => complain(raw, &cause),
                             (Ok(false), _) => known += 1,
                             (Ok(true), None) => unlabelled += 1,
                             (Ok(true), Some(label)) => {
-                                *(if label.is_spam() { &mut spam } else { &mut honest }) += 1
+                                *(if label.is_spam() {
+                                    &mut spam
+                                } else {
+                                    &mut honest
+                                }) += 1
                             }
                         }
                     }
@@ -81,7 +102,14 @@ impl Import {
         }
         app.store().close().await?;
         let added = format!("Added {spam} spam, {honest} honest and {unlabelled} unlabelled");
-        writeln!(std::io::stdout(), "{added}; {known} already there; {bad} not readable.")?;
-        Ok(if bad == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        writeln!(
+            std::io::stdout(),
+            "{added}; {known} already there; {bad} not readable."
+        )?;
+        Ok(if bad == 0 {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        })
     }
 }

@@ -47,18 +47,35 @@ enum Action {
 
 impl Key {
     pub async fn run(self) -> Result<()> {
-        let (app, actor) = self.target.open(matches!(self.action, Action::Create { .. })).await?;
+        let (app, actor) = self
+            .target
+            .open(matches!(self.action, Action::Create { .. }))
+            .await?;
         let mut out = std::io::stdout();
         match self.action {
-            Action::Create { role, name, short } => {
-                writeln!(out, "{}", app.create_key(&actor, NewKey { name, role, short }).await?.key)?
-            }
+            Action::Create { role, name, short } => writeln!(
+                out,
+                "{}",
+                app.create_key(&actor, NewKey { name, role, short })
+                    .await?
+                    .key
+            )?,
             Action::List => {
                 let keys = app.keys(&actor).await?.into_iter();
                 let rows = keys.map(|key| {
-                    vec![key.seq.to_string(), key.name, key.role.to_string(), key.hint, key.created_at.date()]
+                    vec![
+                        key.seq.to_string(),
+                        key.name,
+                        key.role.to_string(),
+                        key.hint,
+                        key.created_at.date(),
+                    ]
                 });
-                write_table(&mut out, &["id", "name", "role", "ends in", "created"], rows)?;
+                write_table(
+                    &mut out,
+                    &["id", "name", "role", "ends in", "created"],
+                    rows,
+                )?;
             }
             Action::Revoke { id } => app.revoke_key(&actor, id).await?,
         }

@@ -118,7 +118,9 @@ struct Judge {
 impl Judge {
     fn engine(&self) -> Result<Engine> {
         let model = load_model(self.model.as_deref())?;
-        let Some(file) = &self.policy else { return Ok(Engine::with_model(model)) };
+        let Some(file) = &self.policy else {
+            return Ok(Engine::with_model(model));
+        };
         let configure = || {
             let text = crate::input::read_text(file)?;
             let mut policy: Policy =
@@ -134,7 +136,11 @@ impl Judge {
 /// `creating` sets the installation up if it is new.
 async fn open_installation(storage: Storage, creating: bool) -> Result<App> {
     let config = Config::load(storage, Server::default())?;
-    if creating { config.create().await } else { config.open().await }
+    if creating {
+        config.create().await
+    } else {
+        config.open().await
+    }
 }
 
 /// One site of an installation.

@@ -55,19 +55,25 @@ impl Scan {
         let mut reader = Reader::open(&self.file, &self.reading)?;
         let mut out = BufWriter::new(std::io::stdout().lock());
         match self.format {
-            Format::Table => {
-                writeln!(out, "{:>7}  {:7}  {:5}  {:26}  text", "row", "verdict", "score", "heaviest signal")?
-            }
-            Format::Csv => {
-                write_csv_row(&mut out, ["row", "external_id", "verdict", "score", "signals", "text"])?
-            }
+            Format::Table => writeln!(
+                out,
+                "{:>7}  {:7}  {:5}  {:26}  text",
+                "row", "verdict", "score", "heaviest signal"
+            )?,
+            Format::Csv => write_csv_row(
+                &mut out,
+                ["row", "external_id", "verdict", "score", "signals", "text"],
+            )?,
             Format::Jsonl => {}
         }
         let (mut outcomes, mut bad_rows) = ([0; 3], 0);
         while let Some(batch) = reader.next_batch()? {
             let lines: Vec<_> = batch
                 .par_iter()
-                .map(|raw| self.line(&engine, raw).map_err(|cause| anyhow!("{}: {cause}", raw.place)))
+                .map(|raw| {
+                    self.line(&engine, raw)
+                        .map_err(|cause| anyhow!("{}: {cause}", raw.place))
+                })
                 .collect();
             reader.without_progress_bar(|| {
                 for line in lines {
@@ -88,25 +94,42 @@ impl Scan {
         drop(reader);
         if std::io::stderr().is_terminal() || bad_rows > 0 {
             let [allowed, held, blocked] = outcomes;
-            eprintln!("{allowed} allowed, {held} for review, {blocked} blocked, {bad_rows} not readable");
+            eprintln!(
+                "{allowed} allowed, {held} for review, {blocked} blocked, {bad_rows} not readable"
+            );
         }
-        Ok(if bad_rows == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        Ok(if bad_rows == 0 {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        })
     }
 
     fn line(&self, engine: &Engine, raw: &RawRow) -> Result<(Outcome, Vec<u8>)> {
         let (row, submission) = (raw.place.row, raw.read()?.submission);
         let verdict = engine.check(&submission)?;
-        let against =
-            || verdict.signals.iter().filter(|signal| signal.weight > 0.0).map(|signal| signal.id.as_str());
+        let against = || {
+            verdict
+                .signals
+                .iter()
+                .filter(|signal| signal.weight > 0.0)
+                .map(|signal| signal.id.as_str())
+        };
         let (outcome, mut line) = (verdict.outcome.as_str(), Vec::new());
         match self.format {
             Format::Jsonl => write_json_line(
                 &mut line,
-                &Line { row, external_id: &submission.external_id, verdict: &verdict },
+                &Line {
+                    row,
+                    external_id: &submission.external_id,
+                    verdict: &verdict,
+                },
             )?,
             Format::Csv => {
-                let (signals, score) =
-                    (against().collect::<Vec<_>>().join(" "), format!("{:.8}", verdict.score));
+                let (signals, score) = (
+                    against().collect::<Vec<_>>().join(" "),
+                    format!("{:.8}", verdict.score),
+                );
                 write_csv_row(
                     &mut line,
                     [
@@ -120,8 +143,15 @@ impl Scan {
                 )?;
             }
             Format::Table => {
-                let (heaviest, text) = (against().next().unwrap_or("-"), printable(&excerpt(&submission)));
-                writeln!(line, "{row:>7}  {outcome:7}  {:.3}  {heaviest:26}  {text:.60}", verdict.score)?;
+                let (heaviest, text) = (
+                    against().next().unwrap_or("-"),
+                    printable(&excerpt(&submission)),
+                );
+                writeln!(
+                    line,
+                    "{row:>7}  {outcome:7}  {:.3}  {heaviest:26}  {text:.60}",
+                    verdict.score
+                )?;
             }
         }
         Ok((verdict.outcome, line))

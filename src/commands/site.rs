@@ -30,12 +30,19 @@ enum Action {
 
 impl Site {
     pub async fn run(self) -> Result<()> {
-        let app = open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
+        let app =
+            open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
         let sites = match self.action {
             Action::Create { name } => vec![app.add_site("cli", &name).await?],
             Action::List => app.store().sites().await?,
         };
-        let rows = sites.into_iter().map(|site| vec![site.name, site.public_key, site.created_at.date()]);
-        write_table(&mut std::io::stdout(), &["name", "public key", "created"], rows)
+        let rows = sites
+            .into_iter()
+            .map(|site| vec![site.name, site.public_key, site.created_at.date()]);
+        write_table(
+            &mut std::io::stdout(),
+            &["name", "public key", "created"],
+            rows,
+        )
     }
 }

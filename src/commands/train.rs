@@ -40,21 +40,31 @@ pub struct Train {
 
 impl Train {
     pub fn run(self) -> Result<()> {
-        let set_aside = self.set_aside.as_deref().map(read_set_aside).transpose()?.unwrap_or_default();
+        let set_aside = self
+            .set_aside
+            .as_deref()
+            .map(read_set_aside)
+            .transpose()?
+            .unwrap_or_default();
         let groups = [
             (&self.files, SourceStanding::Representative),
             (&self.written, SourceStanding::Written),
             (&self.background, SourceStanding::Background),
         ];
         let (engine, mut sources, mut files) = (Engine::new(), Vec::new(), Vec::new());
-        for (file, standing) in
-            groups.into_iter().flat_map(|(files, standing)| files.iter().map(move |file| (file, standing)))
+        for (file, standing) in groups
+            .into_iter()
+            .flat_map(|(files, standing)| files.iter().map(move |file| (file, standing)))
         {
             let name = input::short_name(file);
             let mut rows = input::read_labelled(file, &self.reading, &engine)?;
             rows.retain(|row| !set_aside.contains(&(name.clone(), row.row)));
-            let mut source =
-                Source::new(&name, rows.iter().map(|row| (row.submission.clone(), row.label)).collect());
+            let mut source = Source::new(
+                &name,
+                rows.iter()
+                    .map(|row| (row.submission.clone(), row.label))
+                    .collect(),
+            );
             source.standing = standing;
             sources.push(source);
             files.push((name, rows));
@@ -71,29 +81,45 @@ impl Train {
             .filter(|row| row.label.is_spam())
             .map(|row| row.submission.kind())
             .collect();
-        let measured =
-            real().filter(|((_, rows), _)| rows.iter().any(|row| spam_kinds.contains(row.submission.kind())));
+        let measured = real().filter(|((_, rows), _)| {
+            rows.iter()
+                .any(|row| spam_kinds.contains(row.submission.kind()))
+        });
         let judged = measured.map(|((name, rows), verdicts)| {
             (
                 name.clone(),
-                rows.iter().zip(verdicts).map(|(row, verdict)| Judged::new(row, verdict.clone())).collect(),
+                rows.iter()
+                    .zip(verdicts)
+                    .map(|(row, verdict)| Judged::new(row, verdict.clone()))
+                    .collect(),
             )
         });
         let mut out = std::io::stdout().lock();
         Report::new(&judged.collect::<Vec<_>>()).write_figures(&mut out)?;
-        Ok(writeln!(out, "\nWrote {} ({} bytes).", self.output.display(), bytes.len())?)
+        Ok(writeln!(
+            out,
+            "\nWrote {} ({} bytes).",
+            self.output.display(),
+            bytes.len()
+        )?)
     }
 }
 
 fn read_set_aside(file: &Path) -> Result<BTreeSet<(String, usize)>> {
     let mut rows = BTreeSet::new();
     let text = input::read_text(file).with_context(|| file.display().to_string())?;
-    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.starts_with('#')) {
+    for (number, line) in (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.starts_with('#'))
+    {
         let mut words = line.split_whitespace();
         let name = words.next().unwrap_or_default();
         for word in words {
             let row = word.parse().with_context(|| {
-                format!("{}, line {number}: {word:?} is not a row number", file.display())
+                format!(
+                    "{}, line {number}: {word:?} is not a row number",
+                    file.display()
+                )
             })?;
             rows.insert((name.to_owned(), row));
         }

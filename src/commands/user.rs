@@ -59,35 +59,57 @@ struct PasswordSource {
 impl PasswordSource {
     fn obtain(&self) -> Result<String> {
         if self.password_stdin {
-            Ok(crate::input::read_text("-".as_ref())?.trim_end_matches(['\r', '\n']).to_owned())
+            Ok(crate::input::read_text("-".as_ref())?
+                .trim_end_matches(['\r', '\n'])
+                .to_owned())
         } else {
             Ok(generate_password()?)
         }
     }
 
     fn show(&self, password: &str) -> Result<()> {
-        if self.password_stdin { Ok(()) } else { Ok(writeln!(std::io::stdout(), "{password}")?) }
+        if self.password_stdin {
+            Ok(())
+        } else {
+            Ok(writeln!(std::io::stdout(), "{password}")?)
+        }
     }
 }
 
 impl User {
     pub async fn run(self) -> Result<()> {
-        let app = open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
+        let app =
+            open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
         let actor = match &self.action {
-            Action::Create { site: Some(site), .. } => app.operator(Some(site)).await?,
+            Action::Create {
+                site: Some(site), ..
+            } => app.operator(Some(site)).await?,
             _ => app.first_site_operator().await?,
         };
         match self.action {
-            Action::Create { name, role, site, password: source } => {
+            Action::Create {
+                name,
+                role,
+                site,
+                password: source,
+            } => {
                 let password = source.obtain()?;
                 app.create_user(
                     &actor,
-                    NewUser { name, role, password: password.clone(), all_sites: site.is_none() },
+                    NewUser {
+                        name,
+                        role,
+                        password: password.clone(),
+                        all_sites: site.is_none(),
+                    },
                 )
                 .await?;
                 source.show(&password)
             }
-            Action::Password { name, password: source } => {
+            Action::Password {
+                name,
+                password: source,
+            } => {
                 let password = source.obtain()?;
                 app.reset_password(&actor, &name, password.clone()).await?;
                 source.show(&password)

@@ -32,10 +32,18 @@ impl Report {
                 y(caught)
             ));
             parts.push(label(x(held), 370.0, "middle", &format!("{step}%")));
-            parts.push(label(62.0, y(caught) + 4.0, "end", &format!("{}%", step * 10)));
+            parts.push(label(
+                62.0,
+                y(caught) + 4.0,
+                "end",
+                &format!("{}%", step * 10),
+            ));
         }
-        let points: Vec<String> =
-            self.curve.iter().map(|&(held, caught)| format!("{:.1},{:.1}", x(held), y(caught))).collect();
+        let points: Vec<String> = self
+            .curve
+            .iter()
+            .map(|&(held, caught)| format!("{:.1},{:.1}", x(held), y(caught)))
+            .collect();
         parts.push(format!(
             r##"<polyline points="{}" fill="none" stroke="#0b6b7d" stroke-width="2.5"/>"##,
             points.join(" ")
@@ -48,10 +56,20 @@ impl Report {
                     caught.share * 100.0,
                     held.share * 100.0
                 );
-                let note = label(across.min(370.0) + 10.0, up.min(320.0) + 22.0, "start", &text);
+                let note = label(
+                    across.min(370.0) + 10.0,
+                    up.min(320.0) + 22.0,
+                    "start",
+                    &text,
+                );
                 format!(r##"<circle cx="{across:.1}" cy="{up:.1}" r="5" fill="#b02a25"/>{note}"##)
             }
-            None => label(340.0, 195.0, "middle", "A curve needs both spam and honest rows."),
+            None => label(
+                340.0,
+                195.0,
+                "middle",
+                "A curve needs both spam and honest rows.",
+            ),
         });
         parts.join("\n") + "\n</svg>\n"
     }

@@ -24,7 +24,12 @@ pub struct Judged {
 
 impl Judged {
     pub fn new(row: &Labelled, verdict: Verdict) -> Self {
-        Self { row: row.row, is_spam: row.label.is_spam(), excerpt: excerpt(&row.submission), verdict }
+        Self {
+            row: row.row,
+            is_spam: row.label.is_spam(),
+            excerpt: excerpt(&row.submission),
+            verdict,
+        }
     }
 }
 
@@ -59,8 +64,9 @@ impl Share {
         test: impl Fn(&Verdict) -> bool,
     ) -> Option<Self> {
         let labelled = rows.into_iter().filter(|row| row.is_spam == spam);
-        let (count, of) =
-            labelled.fold((0, 0), |(count, of), row| (count + usize::from(test(&row.verdict)), of + 1));
+        let (count, of) = labelled.fold((0, 0), |(count, of), row| {
+            (count + usize::from(test(&row.verdict)), of + 1)
+        });
         Self::new(count, of)
     }
 }
@@ -75,7 +81,8 @@ struct Figures {
 
 impl Figures {
     fn of<'a>(rows: impl Iterator<Item = &'a Judged> + Clone) -> Self {
-        let share = |spam, least| Share::among(rows.clone(), spam, |verdict| verdict.outcome >= least);
+        let share =
+            |spam, least| Share::among(rows.clone(), spam, |verdict| verdict.outcome >= least);
         Self {
             spam_caught: share(true, Outcome::Review),
             spam_blocked: share(true, Outcome::Block),
@@ -137,19 +144,27 @@ pub struct Report {
 }
 
 fn against(verdict: &Verdict) -> impl Iterator<Item = SignalId> {
-    verdict.signals.iter().filter(|signal| signal.weight > 0.0).map(|signal| signal.id)
+    verdict
+        .signals
+        .iter()
+        .filter(|signal| signal.weight > 0.0)
+        .map(|signal| signal.id)
 }
 
 impl Report {
     pub fn new(files: &[(String, Vec<Judged>)]) -> Self {
         let rows = || files.iter().flat_map(|(_, rows)| rows);
-        let mut honest_scores: Vec<f64> =
-            rows().filter(|row| !row.is_spam).map(|row| row.verdict.score).collect();
+        let mut honest_scores: Vec<f64> = rows()
+            .filter(|row| !row.is_spam)
+            .map(|row| row.verdict.score)
+            .collect();
         honest_scores.sort_by(|a, b| b.total_cmp(a));
         let cut = |threshold: f64, aim| {
             let above = |verdict: &Verdict| verdict.score > threshold;
-            let caught: Vec<f64> =
-                files.iter().filter_map(|(_, rows)| Some(Share::among(rows, true, above)?.share)).collect();
+            let caught: Vec<f64> = files
+                .iter()
+                .filter_map(|(_, rows)| Some(Share::among(rows, true, above)?.share))
+                .collect();
             let mean_caught_over_files =
                 (!caught.is_empty()).then(|| caught.iter().sum::<f64>() / caught.len() as f64);
             Cut {
@@ -172,13 +187,17 @@ impl Report {
             .collect();
         thresholds.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
         let point = |step: u32| {
-            holding(f64::from(step) / 1000.0).and_then(|cut| Some((cut.aim?, cut.spam_caught?.share)))
+            holding(f64::from(step) / 1000.0)
+                .and_then(|cut| Some((cut.aim?, cut.spam_caught?.share)))
         };
         Self {
             all: Figures::of(rows()),
             files: files
                 .iter()
-                .map(|(file, rows)| FileFigures { file: file.clone(), figures: Figures::of(rows.iter()) })
+                .map(|(file, rows)| FileFigures {
+                    file: file.clone(),
+                    figures: Figures::of(rows.iter()),
+                })
                 .collect(),
             signals: signal_figures(rows()),
             worst_held: worst(files, false),
@@ -192,7 +211,8 @@ impl Report {
 fn signal_figures<'a>(rows: impl Iterator<Item = &'a Judged>) -> Vec<SignalFigures> {
     let mut counts: BTreeMap<SignalId, [usize; 2]> = BTreeMap::new();
     rows.for_each(|row| {
-        against(&row.verdict).for_each(|id| counts.entry(id).or_default()[usize::from(row.is_spam)] += 1)
+        against(&row.verdict)
+            .for_each(|id| counts.entry(id).or_default()[usize::from(row.is_spam)] += 1)
     });
     let figures = |(id, [honest, spam]): (_, [usize; 2])| SignalFigures {
         id,
@@ -206,12 +226,16 @@ fn signal_figures<'a>(rows: impl Iterator<Item = &'a Judged>) -> Vec<SignalFigur
 }
 
 fn worst(files: &[(String, Vec<Judged>)], spam: bool) -> Vec<Mistake> {
-    let rows = files.iter().flat_map(|(file, rows)| rows.iter().map(move |row| (file, row)));
+    let rows = files
+        .iter()
+        .flat_map(|(file, rows)| rows.iter().map(move |row| (file, row)));
     let mut wrong: Vec<_> = rows
         .filter(|(_, row)| row.is_spam == spam && (row.verdict.outcome == Outcome::Allow) == spam)
         .collect();
     let direction = if spam { 1.0 } else { -1.0 };
-    wrong.sort_by(|(_, a), (_, b)| (a.verdict.score * direction).total_cmp(&(b.verdict.score * direction)));
+    wrong.sort_by(|(_, a), (_, b)| {
+        (a.verdict.score * direction).total_cmp(&(b.verdict.score * direction))
+    });
     let mistake = |(file, row): (&String, &Judged)| Mistake {
         file: file.clone(),
         row: row.row,
@@ -228,8 +252,9 @@ mod tests {
 
     #[test]
     fn the_interval_is_wilsons() {
-        let bounds =
-            |count, of| Share::new(count, of).map(|share| format!("{:.4} {:.4}", share.low, share.high));
+        let bounds = |count, of| {
+            Share::new(count, of).map(|share| format!("{:.4} {:.4}", share.low, share.high))
+        };
         assert_eq!(bounds(81, 263).unwrap(), "0.2553 0.3662");
         assert_eq!(bounds(0, 20).unwrap(), "0.0000 0.1611");
         assert_eq!(bounds(0, 0), None);

@@ -12,17 +12,26 @@ const FIELDS: &[(&str, &str)] = &[
         "content",
         "text comment message description body commentcontent commenttext commentbody messagetext review reviewtext post",
     ),
-    ("title", "subject headline organization organisation company companyname teamname"),
+    (
+        "title",
+        "subject headline organization organisation company companyname teamname",
+    ),
     ("url", "link listingurl"),
     ("kind", ""),
     ("account", "accountid teamid"),
     ("external_id", ""),
     ("id", "commentid"),
     ("author.id", "userid"),
-    ("author.name", "author name username user fullname nickname commentauthor displayname"),
+    (
+        "author.name",
+        "author name username user fullname nickname commentauthor displayname",
+    ),
     ("author.email", "email emailaddress mail commentauthoremail"),
     ("author.phone", "phone phonenumber telephone"),
-    ("author.url", "website homepage authorwebsite commentauthorurl"),
+    (
+        "author.url",
+        "website homepage authorwebsite commentauthorurl",
+    ),
     ("context.ip", "ip ipaddress userip authorip commentauthorip"),
     ("context.user_agent", "useragent commentagent"),
     ("context.referrer", "referrer referer"),
@@ -34,7 +43,10 @@ const FIELDS: &[(&str, &str)] = &[
     ("form.honeypot", "honeypot"),
     ("label", "spam isspam class"),
     ("status", "commentapproved"),
-    ("created_at", "created date timestamp datetime commentdategmt"),
+    (
+        "created_at",
+        "created date timestamp datetime commentdategmt",
+    ),
 ];
 /// What `export` adds to a submission, and so is passed over without a note.
 const EXPORTED: &str = "verdict score proceed signals shadow skipped visible version updatedat decidedby openreports formtoken formcaptcha";
@@ -62,7 +74,10 @@ pub struct Options {
 
 /// A name without case, spaces or punctuation.
 pub(super) fn plain(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// A column's claim to a field. The lowest rank wins: `--column`, then the field's own name, then its other names.
@@ -83,10 +98,18 @@ impl Columns {
     pub fn new(options: &Options) -> Result<Self> {
         let mut claims = HashMap::new();
         let mut claim = |name: &str, field: &str, rank| {
-            claims.insert(plain(name), Claim { field: field.to_owned(), rank })
+            claims.insert(
+                plain(name),
+                Claim {
+                    field: field.to_owned(),
+                    rank,
+                },
+            )
         };
         for (field, others) in FIELDS {
-            others.split_whitespace().for_each(|name| drop(claim(name, field, 2)));
+            others
+                .split_whitespace()
+                .for_each(|name| drop(claim(name, field, 2)));
             claim(field, field, 1);
         }
         // WordPress's is in the blog's own time zone, and a table has the one in UTC beside it.
@@ -100,23 +123,37 @@ impl Columns {
             let (field, name) = given.split_once('=').unwrap_or(("content", given));
             if !FIELDS.iter().any(|(known, _)| *known == field) && !field.starts_with("fields.") {
                 let known: Vec<&str> = FIELDS.iter().map(|(field, _)| *field).collect();
-                bail!("--column: {field:?} is not a field; use one of {}, or fields.NAME", known.join(", "));
+                bail!(
+                    "--column: {field:?} is not a field; use one of {}, or fields.NAME",
+                    known.join(", ")
+                );
             }
             claim(name, field, 0);
         }
-        Ok(Self { options: options.clone(), claims, ignored: Mutex::default() })
+        Ok(Self {
+            options: options.clone(),
+            claims,
+            ignored: Mutex::default(),
+        })
     }
 
     fn claim(&self, name: &str) -> Option<Claim> {
-        let other_field =
-            || name.trim().starts_with("fields.").then(|| Claim { field: name.trim().to_owned(), rank: 1 });
+        let other_field = || {
+            name.trim().starts_with("fields.").then(|| Claim {
+                field: name.trim().to_owned(),
+                rank: 1,
+            })
+        };
         self.claims.get(&plain(name)).cloned().or_else(other_field)
     }
 
     /// How many of these names are known, if any holds something to judge.
     pub fn recognise(&self, names: &[String]) -> Option<usize> {
-        let fields: Vec<String> =
-            names.iter().filter_map(|name| self.claim(name)).map(|claim| claim.field).collect();
+        let fields: Vec<String> = names
+            .iter()
+            .filter_map(|name| self.claim(name))
+            .map(|claim| claim.field)
+            .collect();
         fields
             .iter()
             .any(|field| {
@@ -131,7 +168,9 @@ impl Columns {
     pub fn assign(&self, names: &[String]) -> Result<Vec<Option<String>>> {
         let claims: Vec<Option<Claim>> = names.iter().map(|name| self.claim(name)).collect();
         // An exported item has both a `content` and a `message` for the visitor, and may lack the first.
-        let is_exported = ["verdict", "proceed"].iter().all(|key| names.iter().any(|name| name == key));
+        let is_exported = ["verdict", "proceed"]
+            .iter()
+            .all(|key| names.iter().any(|name| name == key));
         let is_used = |at: usize| !(is_exported && names[at] == "message");
         let mut winners: HashMap<&str, (u8, usize, Option<usize>)> = HashMap::new();
         for (at, claim) in claims
@@ -139,7 +178,9 @@ impl Columns {
             .enumerate()
             .filter_map(|(at, claim)| Some((at, claim.as_ref().filter(|_| is_used(at))?)))
         {
-            let (rank, winner, rival) = winners.entry(&claim.field).or_insert((claim.rank, at, None));
+            let (rank, winner, rival) = winners
+                .entry(&claim.field)
+                .or_insert((claim.rank, at, None));
             if claim.rank < *rank {
                 (*rank, *winner, *rival) = (claim.rank, at, None);
             } else if claim.rank == *rank && at != *winner {
@@ -177,17 +218,23 @@ impl Columns {
     }
 
     pub fn ignored(&self) -> Option<String> {
-        let ignored = self.ignored.lock().ok().filter(|ignored| !ignored.is_empty())?;
+        let ignored = self
+            .ignored
+            .lock()
+            .ok()
+            .filter(|ignored| !ignored.is_empty())?;
         Some(ignored.iter().cloned().collect::<Vec<_>>().join(", "))
     }
 
     /// A name given with `--column` that is not among these.
     pub fn missing(&self, names: &[String]) -> Option<&str> {
-        let wanted = self
-            .options
-            .column
-            .iter()
-            .map(|given| given.split_once('=').map_or(given.as_str(), |(_, name)| name));
-        wanted.into_iter().find(|wanted| !names.iter().any(|name| plain(name) == plain(wanted)))
+        let wanted = self.options.column.iter().map(|given| {
+            given
+                .split_once('=')
+                .map_or(given.as_str(), |(_, name)| name)
+        });
+        wanted
+            .into_iter()
+            .find(|wanted| !names.iter().any(|name| plain(name) == plain(wanted)))
     }
 }

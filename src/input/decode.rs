@@ -29,7 +29,11 @@ fn peek(mut source: Box<dyn Read>) -> Result<(Vec<u8>, Box<dyn Read>)> {
     Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
 }
 
-pub(super) fn open(source: Box<dyn Read>, mut again: Option<File>, label: Option<&str>) -> Result<Content> {
+pub(super) fn open(
+    source: Box<dyn Read>,
+    mut again: Option<File>,
+    label: Option<&str>,
+) -> Result<Content> {
     let (mut head, mut source) = peek(source)?;
     if head.starts_with(&[0x1f, 0x8b]) {
         (head, source) = peek(Box::new(flate2::read::MultiGzDecoder::new(source)))?;
@@ -51,8 +55,10 @@ pub(super) fn open(source: Box<dyn Read>, mut again: Option<File>, label: Option
             .ok_or_else(|| anyhow!("--encoding: {label:?} is not known"))
     });
     let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
-    let known =
-        marked.or(named.transpose()?).or_else(|| unmarked_utf16(&head)).or_else(|| declared_in_xml(&head));
+    let known = marked
+        .or(named.transpose()?)
+        .or_else(|| unmarked_utf16(&head))
+        .or_else(|| declared_in_xml(&head));
     let guessed = match (known, again) {
         (Some(_), _) => None,
         (None, Some(whole)) => legacy_code_page(BufReader::new(whole))?,
@@ -60,13 +66,22 @@ pub(super) fn open(source: Box<dyn Read>, mut again: Option<File>, label: Option
     };
     // UTF-8 passes through untouched, so that a bad byte is reported with its row instead of being replaced.
     let transcode = known.or(guessed).filter(|&encoding| encoding != UTF_8);
-    let decoded =
-        DecodeReaderBytesBuilder::new().encoding(transcode).utf8_passthru(true).strip_bom(true).build(source);
-    let (head, text) = peek(Box::new(LineFeeds { source: decoded, after_return: false }))?;
+    let decoded = DecodeReaderBytesBuilder::new()
+        .encoding(transcode)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(source);
+    let (head, text) = peek(Box::new(LineFeeds {
+        source: decoded,
+        after_return: false,
+    }))?;
     if head.iter().filter(|&&byte| byte < b'\t').count() * 50 > head.len() + 500 {
         bail!("it is not text; use CSV, TSV, JSON, JSON Lines or xlsx");
     }
-    Ok(Content::Text { text: BufReader::with_capacity(HEAD, text), guessed: guessed.map(Encoding::name) })
+    Ok(Content::Text {
+        text: BufReader::with_capacity(HEAD, text),
+        guessed: guessed.map(Encoding::name),
+    })
 }
 
 /// Headers and JSON start in ASCII, so every second byte there is zero.
@@ -79,8 +94,13 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
-    let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-    let (_, label) = std::str::from_utf8(declaration).ok()?.split_once("encoding=")?;
+    let declaration = head
+        .strip_prefix(b"<?xml")?
+        .split(|&byte| byte == b'>')
+        .next()?;
+    let (_, label) = std::str::from_utf8(declaration)
+        .ok()?
+        .split_once("encoding=")?;
     let declared = Encoding::for_label_no_replacement(label.split(['"', '\'']).nth(1)?.as_bytes());
     // Editors change the encoding and leave the declaration, which is nearly always UTF-8.
     declared.filter(|encoding| encoding.output_encoding() != UTF_8)
@@ -90,7 +110,12 @@ fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
 fn legacy_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding>> {
     let (mut detector, mut fed) = (EncodingDetector::new(Iso2022JpDetection::Deny), 0);
     let (mut good_lines, mut bad_lines, mut line) = (0, 0, Vec::new());
-    while source.by_ref().take(HEAD as u64).read_until(b'\n', &mut line)? > 0 {
+    while source
+        .by_ref()
+        .take(HEAD as u64)
+        .read_until(b'\n', &mut line)?
+        > 0
+    {
         let mut judged = line.len();
         match std::str::from_utf8(&line).map_err(|error| (error.error_len(), error.valid_up_to())) {
             Ok(text) => good_lines += usize::from(!text.is_ascii()),
@@ -135,12 +160,18 @@ impl<R: Read> Read for LineFeeds<R> {
 
 /// A small text file, or standard input for `-`, in whatever encoding.
 pub fn read_text(path: &Path) -> Result<String> {
-    let source: Box<dyn Read> =
-        if path == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };
-    let Content::Text { text, guessed } = open(source, None, None)? else { bail!("it is not text") };
+    let source: Box<dyn Read> = if path == "-" {
+        Box::new(std::io::stdin())
+    } else {
+        Box::new(File::open(path)?)
+    };
+    let Content::Text { text, guessed } = open(source, None, None)? else {
+        bail!("it is not text")
+    };
     ensure!(guessed.is_none(), "it is not UTF-8; save it as UTF-8");
     let mut bytes = Vec::new();
-    text.take(super::LARGEST_ROW as u64 + 1).read_to_end(&mut bytes)?;
+    text.take(super::LARGEST_ROW as u64 + 1)
+        .read_to_end(&mut bytes)?;
     ensure!(bytes.len() <= super::LARGEST_ROW, "it is larger than 8 MiB");
     String::from_utf8(bytes).map_err(|_| anyhow!("it is not UTF-8; save it as UTF-8"))
 }

@@ -16,8 +16,13 @@ const DEEPEST: usize = 32;
 pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Rows {
     let mut reader = quick_xml::Reader::from_reader(text);
     reader.config_mut().expand_empty_elements = true;
-    let mut export =
-        Export { reader, path: Vec::new(), values: HashMap::new(), threads: HashMap::new(), finished: false };
+    let mut export = Export {
+        reader,
+        path: Vec::new(),
+        values: HashMap::new(),
+        threads: HashMap::new(),
+        finished: false,
+    };
     let (columns, mut row) = (Arc::clone(columns), 0);
     Box::new(std::iter::from_fn(move || {
         row += 1;
@@ -61,17 +66,23 @@ impl Export {
                         matches!(self.path[0].as_str(), "rss" | "disqus"),
                         "this XML is not a WordPress or Disqus export"
                     );
-                    ensure!(self.path.len() <= DEEPEST, "elements are nested more than {DEEPEST} deep");
+                    ensure!(
+                        self.path.len() <= DEEPEST,
+                        "elements are nested more than {DEEPEST} deep"
+                    );
                     let id = element
                         .attributes()
                         .flatten()
                         .find(|attribute| attribute.key.local_name().as_ref() == "id");
-                    self.values
-                        .extend(id.map(|id| (format!("{}@id", self.path.join("/")), id.value.into_owned())));
+                    self.values.extend(
+                        id.map(|id| (format!("{}@id", self.path.join("/")), id.value.into_owned())),
+                    );
                 }
                 Event::Text(text) => self.append(&text)?,
                 Event::CData(text) => self.append(&text)?,
-                Event::GeneralRef(name) => self.append(&htmlize::unescape(format!("&{};", &*name)))?,
+                Event::GeneralRef(name) => {
+                    self.append(&htmlize::unescape(format!("&{};", &*name)))?
+                }
                 Event::End(_) => {
                     let closed = self.path.join("/");
                     self.path.pop();
@@ -89,12 +100,16 @@ impl Export {
 
     fn append(&mut self, text: &str) -> Result<()> {
         let path = self.path.join("/");
-        let wanted =
-            [WORDPRESS_COMMENT, DISQUS_THREAD, DISQUS_POST].iter().any(|record| path.starts_with(record));
+        let wanted = [WORDPRESS_COMMENT, DISQUS_THREAD, DISQUS_POST]
+            .iter()
+            .any(|record| path.starts_with(record));
         if wanted || matches!(path.strip_prefix(WORDPRESS_POST), Some("/title" | "/link")) {
             ensure!(self.values.len() < 1000, "a record has too many elements");
             let value = self.values.entry(path).or_default();
-            ensure!(value.len() + text.len() <= LARGEST_ROW, "an element is larger than 8 MiB");
+            ensure!(
+                value.len() + text.len() <= LARGEST_ROW,
+                "an element is larger than 8 MiB"
+            );
             value.push_str(text);
         }
         Ok(())
@@ -102,19 +117,34 @@ impl Export {
 
     fn close(&mut self, path: &str) -> Option<Cells> {
         let value = |name: &str| {
-            self.values.get(&format!("{path}{name}")).map_or("", |value| value.trim()).to_owned()
+            self.values
+                .get(&format!("{path}{name}"))
+                .map_or("", |value| value.trim())
+                .to_owned()
         };
         let cells = match path {
             WORDPRESS_COMMENT => {
-                let post =
-                    |name| self.values.get(&format!("{WORDPRESS_POST}/{name}")).cloned().unwrap_or_default();
-                wordpress_comment(|name| value(&format!("/comment_{name}")), (post("link"), post("title")))
+                let post = |name| {
+                    self.values
+                        .get(&format!("{WORDPRESS_POST}/{name}"))
+                        .cloned()
+                        .unwrap_or_default()
+                };
+                wordpress_comment(
+                    |name| value(&format!("/comment_{name}")),
+                    (post("link"), post("title")),
+                )
             }
-            DISQUS_POST => {
-                Some(disqus_post(value, self.threads.get(&value("/thread@id")).cloned().unwrap_or_default()))
-            }
+            DISQUS_POST => Some(disqus_post(
+                value,
+                self.threads
+                    .get(&value("/thread@id"))
+                    .cloned()
+                    .unwrap_or_default(),
+            )),
             DISQUS_THREAD => {
-                self.threads.insert(value("@id"), (value("/link"), value("/title")));
+                self.threads
+                    .insert(value("@id"), (value("/link"), value("/title")));
                 None
             }
             WORDPRESS_POST => None,
@@ -131,14 +161,27 @@ fn cells(
     named: impl IntoIterator<Item = (&'static str, String)>,
 ) -> Cells {
     // Old and anonymised comments have all sorts of things for an address.
-    let ip = Some(ip).filter(|ip| ip.parse::<std::net::IpAddr>().is_ok()).unwrap_or_default();
-    let context = [("context.page", page.0), ("context.page_title", page.1), ("context.ip", ip)];
-    context.into_iter().chain(named).map(|(field, value)| (field.to_owned(), value)).collect()
+    let ip = Some(ip)
+        .filter(|ip| ip.parse::<std::net::IpAddr>().is_ok())
+        .unwrap_or_default();
+    let context = [
+        ("context.page", page.0),
+        ("context.page_title", page.1),
+        ("context.ip", ip),
+    ];
+    context
+        .into_iter()
+        .chain(named)
+        .map(|(field, value)| (field.to_owned(), value))
+        .collect()
 }
 
 fn wordpress_comment(value: impl Fn(&str) -> String, page: (String, String)) -> Option<Cells> {
     // Plugins keep their own notes, such as on orders, as comments of other types.
-    if !matches!(value("type").as_str(), "" | "comment" | "review" | "pingback" | "trackback") {
+    if !matches!(
+        value("type").as_str(),
+        "" | "comment" | "review" | "pingback" | "trackback"
+    ) {
         return None;
     }
     let (label, status) = match value("approved").as_str() {
@@ -153,7 +196,12 @@ fn wordpress_comment(value: impl Fn(&str) -> String, page: (String, String)) -> 
     let named = [
         ("external_id", value("id")),
         ("content", value("content")),
-        ("author.id", Some(value("user_id")).filter(|id| id != "0").unwrap_or_default()),
+        (
+            "author.id",
+            Some(value("user_id"))
+                .filter(|id| id != "0")
+                .unwrap_or_default(),
+        ),
         ("author.name", value("author")),
         ("author.email", value("author_email")),
         ("author.url", value("author_url")),

@@ -16,16 +16,34 @@ pub(super) const NOT_UTF8: &str = "it is not valid UTF-8; name the file's encodi
 pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
     let head = text.fill_buf()?;
     let array_start = array_start(head);
-    let mut lines = head.split(|&byte| byte == b'\n').filter(|line| !line.trim_ascii().is_empty());
-    let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
+    let mut lines = head
+        .split(|&byte| byte == b'\n')
+        .filter(|line| !line.trim_ascii().is_empty());
+    let (first, second) = (
+        lines.next().unwrap_or_default(),
+        lines.next().unwrap_or_default(),
+    );
     // An indented second line means one object over many lines; otherwise a broken first row is just a bad row.
-    let spread = !first.trim_ascii_end().ends_with(b"}") && second.trim_ascii_start().starts_with(b"\"");
-    let line = 1 + head[..array_start.unwrap_or(0)].iter().filter(|&&byte| byte == b'\n').count();
+    let spread =
+        !first.trim_ascii_end().ends_with(b"}") && second.trim_ascii_start().starts_with(b"\"");
+    let line = 1 + head[..array_start.unwrap_or(0)]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count();
     text.consume(array_start.unwrap_or(0));
-    let mut splitter = Splitter { text, line, in_array: array_start.is_some(), finished: false };
+    let mut splitter = Splitter {
+        text,
+        line,
+        in_array: array_start.is_some(),
+        finished: false,
+    };
     let (columns, mut row) = (Arc::clone(columns), 0);
     Ok(Box::new(std::iter::from_fn(move || {
-        let next = if splitter.in_array || spread { splitter.next_value() } else { splitter.next_line() };
+        let next = if splitter.in_array || spread {
+            splitter.next_value()
+        } else {
+            splitter.next_line()
+        };
         row += 1;
         let raw = |(line, bytes): (usize, Vec<u8>)| {
             let content = if bytes.len() > LARGEST_ROW {
@@ -33,7 +51,14 @@ pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
             } else {
                 Content::Json(bytes)
             };
-            RawRow { place: Place { row, line: Some(line) }, content, columns: Arc::clone(&columns) }
+            RawRow {
+                place: Place {
+                    row,
+                    line: Some(line),
+                },
+                content,
+                columns: Arc::clone(&columns),
+            }
         };
         next.map(|found| found.map(raw)).transpose()
     })))
@@ -43,12 +68,18 @@ pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
 fn array_start(head: &[u8]) -> Option<usize> {
     let start = head.iter().position(|&byte| byte == b'[')?;
     let before = String::from_utf8_lossy(&head[..start]);
-    let key = before.rsplit(',').next().filter(|_| !before.contains('}'))?;
+    let key = before
+        .rsplit(',')
+        .next()
+        .filter(|_| !before.contains('}'))?;
     let is_list = matches!(
         plain(key).as_str(),
         "items" | "data" | "rows" | "comments" | "submissions" | "results" | "records"
     );
-    let holds_objects = matches!(head[start + 1..].trim_ascii_start().first(), Some(b'{' | b']'));
+    let holds_objects = matches!(
+        head[start + 1..].trim_ascii_start().first(),
+        Some(b'{' | b']')
+    );
     (holds_objects && (before.trim().is_empty() || is_list)).then_some(start + 1)
 }
 
@@ -63,7 +94,13 @@ impl Splitter {
     fn next_line(&mut self) -> Result<Option<(usize, Vec<u8>)>> {
         loop {
             let mut bytes = Vec::new();
-            if self.text.by_ref().take(LARGEST_ROW as u64 + 1).read_until(b'\n', &mut bytes)? == 0 {
+            if self
+                .text
+                .by_ref()
+                .take(LARGEST_ROW as u64 + 1)
+                .read_until(b'\n', &mut bytes)?
+                == 0
+            {
                 return Ok(None);
             }
             if !bytes.ends_with(b"\n") {
@@ -93,15 +130,18 @@ impl Splitter {
                 continue;
             }
             match byte {
-                _ if in_string => (in_string, escaped) = (escaped || byte != b'"', !escaped && byte == b'\\'),
+                _ if in_string => {
+                    (in_string, escaped) = (escaped || byte != b'"', !escaped && byte == b'\\')
+                }
                 b']' if depth == 0 => self.finished = true,
                 b'"' => in_string = true,
                 b'{' | b'[' => depth += 1,
                 b'}' | b']' => depth = depth.saturating_sub(1),
                 _ => {}
             }
-            let separates =
-                depth == 0 && !in_string && (byte == b',' || self.finished || byte.is_ascii_whitespace());
+            let separates = depth == 0
+                && !in_string
+                && (byte == b',' || self.finished || byte.is_ascii_whitespace());
             if bytes.is_empty() {
                 start = self.line;
             }
@@ -113,7 +153,10 @@ impl Splitter {
             }
         }
         let was_open = self.in_array && !std::mem::replace(&mut self.finished, true);
-        ensure!(bytes.is_empty() && !was_open, "the JSON ends early, in what starts at line {start}");
+        ensure!(
+            bytes.is_empty() && !was_open,
+            "the JSON ends early, in what starts at line {start}"
+        );
         Ok(None)
     }
 }
@@ -123,12 +166,17 @@ pub(super) fn cells(bytes: &[u8], columns: &Columns) -> Result<Cells> {
     // Files joined with `cat` keep a byte-order mark each.
     let parsed = serde_json::from_str(text.trim_start_matches('\u{feff}'))
         .map_err(|error| anyhow!("it is not valid JSON: {error}"))?;
-    let Value::Object(object) = parsed else { bail!("it is not a JSON object") };
+    let Value::Object(object) = parsed else {
+        bail!("it is not a JSON object")
+    };
     let (mut names, mut values) = (Vec::new(), Vec::new());
     for (name, value) in object {
         match value {
             Value::Object(inner)
-                if matches!(plain(&name).as_str(), "author" | "context" | "form" | "fields") =>
+                if matches!(
+                    plain(&name).as_str(),
+                    "author" | "context" | "form" | "fields"
+                ) =>
             {
                 for (inner_name, value) in inner {
                     names.push(format!("{}.{inner_name}", plain(&name)));
@@ -151,7 +199,9 @@ pub(super) fn cells(bytes: &[u8], columns: &Columns) -> Result<Cells> {
         match value {
             Value::Null => {}
             Value::String(text) => cells.push((field, text)),
-            Value::Number(_) | Value::Bool(_) if !is_prose => cells.push((field, value.to_string())),
+            Value::Number(_) | Value::Bool(_) if !is_prose => {
+                cells.push((field, value.to_string()))
+            }
             _ => bail!("{name:.60}: expected text"),
         }
     }

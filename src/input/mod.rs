@@ -41,17 +41,30 @@ pub struct Reader {
 
 impl Reader {
     pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        let name = if path == "-" { "standard input".to_owned() } else { path.display().to_string() };
+        let name = if path == "-" {
+            "standard input".to_owned()
+        } else {
+            path.display().to_string()
+        };
         let open = || {
             if path == "-" {
-                return Self::new(&name, Box::new(std::io::stdin()), None, options, ProgressBar::no_length());
+                return Self::new(
+                    &name,
+                    Box::new(std::io::stdin()),
+                    None,
+                    options,
+                    ProgressBar::no_length(),
+                );
             }
             let file = File::open(path)?;
             let metadata = file.metadata()?;
             // A file is read twice, so that its encoding is judged on all of it; a pipe cannot be.
             let again = metadata.is_file().then(|| File::open(path)).transpose()?;
-            let progress =
-                if metadata.is_file() { ProgressBar::new(metadata.len()) } else { ProgressBar::no_length() };
+            let progress = if metadata.is_file() {
+                ProgressBar::new(metadata.len())
+            } else {
+                ProgressBar::no_length()
+            };
             Self::new(&name, Box::new(file), again, options, progress)
         };
         open().with_context(|| name.clone())
@@ -59,7 +72,13 @@ impl Reader {
 
     /// `name`'s ending is a hint to the format.
     pub fn from_bytes(name: &str, bytes: Vec<u8>, options: &Options) -> Result<Self> {
-        Self::new(name, Box::new(std::io::Cursor::new(bytes)), None, options, ProgressBar::hidden())
+        Self::new(
+            name,
+            Box::new(std::io::Cursor::new(bytes)),
+            None,
+            options,
+            ProgressBar::hidden(),
+        )
     }
 
     fn new(
@@ -81,25 +100,36 @@ impl Reader {
             again,
             options.encoding.as_deref(),
         )? {
-            decode::Content::Workbook(source) => sheet::rows(source, options.sheet.as_deref(), &columns)?,
+            decode::Content::Workbook(source) => {
+                sheet::rows(source, options.sheet.as_deref(), &columns)?
+            }
             decode::Content::Text { mut text, guessed } => {
                 if let Some(encoding) = guessed {
                     progress.suspend(|| eprintln!("note: {name} is not UTF-8, and was read as {encoding}; if that is wrong, use --encoding"));
                 }
-                let is_table =
-                    [".csv", ".tsv", ".tab"].iter().any(|ending| name.to_ascii_lowercase().ends_with(ending));
+                let is_table = [".csv", ".tsv", ".tab"]
+                    .iter()
+                    .any(|ending| name.to_ascii_lowercase().ends_with(ending));
                 let head = text.fill_buf()?.trim_ascii_start();
                 match head {
                     [] => Box::new(std::iter::empty()),
                     [b'{', b'"', ..] | [b'[', b'{', ..] => json::rows(text, &columns)?,
                     [b'{' | b'[', ..] if !is_table => json::rows(text, &columns)?,
                     [b'<', ..] if !is_table => exports::rows(text, &columns),
-                    _ if name.ends_with(".jsonl") || name.ends_with(".ndjson") => json::rows(text, &columns)?,
+                    _ if name.ends_with(".jsonl") || name.ends_with(".ndjson") => {
+                        json::rows(text, &columns)?
+                    }
                     _ => table::rows(text, &columns)?,
                 }
             }
         };
-        Ok(Self { name: name.to_owned(), rows, columns, progress, fatal: None })
+        Ok(Self {
+            name: name.to_owned(),
+            rows,
+            columns,
+            progress,
+            fatal: None,
+        })
     }
 
     /// The next rows, not yet parsed, so that all cores can share that work.
@@ -115,7 +145,11 @@ impl Reader {
                 None => break,
             }
         }
-        if batch.is_empty() { self.fatal.take().map_or(Ok(None), Err) } else { Ok(Some(batch)) }
+        if batch.is_empty() {
+            self.fatal.take().map_or(Ok(None), Err)
+        } else {
+            Ok(Some(batch))
+        }
     }
 
     pub fn without_progress_bar<T>(&self, print: impl FnOnce() -> T) -> T {
@@ -151,7 +185,11 @@ pub fn read_labelled(path: &Path, options: &Options, engine: &Engine) -> Result<
         let label = row.label()?.ok_or_else(|| {
             anyhow!("it has no label; add a label column, or use --column label=NAME or --label")
         })?;
-        anyhow::Ok(Labelled { row: raw.place.row, submission: row.submission, label })
+        anyhow::Ok(Labelled {
+            row: raw.place.row,
+            submission: row.submission,
+            label,
+        })
     };
     let (mut reader, mut rows, mut faults) = (Reader::open(path, options)?, Vec::new(), Vec::new());
     while let Some(batch) = reader.next_batch()? {
@@ -174,5 +212,8 @@ pub fn read_labelled(path: &Path, options: &Options, engine: &Engine) -> Result<
 }
 
 pub fn short_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or(path.as_os_str())
+        .to_string_lossy()
+        .into_owned()
 }

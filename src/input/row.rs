@@ -59,7 +59,10 @@ impl RawRow {
         let options = &self.columns.options;
         let mut row = Row::default();
         row.submission.kind = options.kind.clone().unwrap_or_default();
-        for (field, value) in cells.into_iter().filter(|(_, value)| !value.trim().is_empty()) {
+        for (field, value) in cells
+            .into_iter()
+            .filter(|(_, value)| !value.trim().is_empty())
+        {
             row.set(&field, value)?;
         }
         row.submission.kind = row.submission.kind.to_lowercase();
@@ -95,7 +98,17 @@ pub struct Row {
 impl Row {
     fn set(&mut self, field: &str, value: String) -> Result<()> {
         let Submission {
-            kind, title, content, url, author, context, account, external_id, fields, form, ..
+            kind,
+            title,
+            content,
+            url,
+            author,
+            context,
+            account,
+            external_id,
+            fields,
+            form,
+            ..
         } = &mut self.submission;
         *match field {
             "kind" => kind,
@@ -122,25 +135,41 @@ impl Row {
             "status" => &mut self.status,
             "created_at" => &mut self.created_at,
             "fields" => {
-                let named: std::collections::BTreeMap<String, String> = serde_json::from_str(&value)
-                    .map_err(|_| anyhow!("fields: expected a JSON object of text"))?;
+                let named: std::collections::BTreeMap<String, String> =
+                    serde_json::from_str(&value)
+                        .map_err(|_| anyhow!("fields: expected a JSON object of text"))?;
                 fields.extend(named);
                 return Ok(());
             }
-            other => fields.entry(other.trim_start_matches("fields.").to_owned()).or_default(),
+            other => fields
+                .entry(other.trim_start_matches("fields.").to_owned())
+                .or_default(),
         } = value.trim().to_owned();
         Ok(())
     }
 
     pub fn label(&self) -> Result<Option<Label>> {
-        match self.label.to_lowercase().replace([' ', '_', '-'], "").as_str() {
+        match self
+            .label
+            .to_lowercase()
+            .replace([' ', '_', '-'], "")
+            .as_str()
+        {
             "" => Ok(None),
             _ if self.label.starts_with('-') => {
-                bail!("the label {:.40?} is not one of spam or ham, 1 or 0, true or false", self.label)
+                bail!(
+                    "the label {:.40?} is not one of spam or ham, 1 or 0, true or false",
+                    self.label
+                )
             }
             "spam" | "1" | "1.0" | "true" | "yes" | "y" => Ok(Some(Label::Spam)),
-            "ham" | "0" | "0.0" | "false" | "no" | "n" | "honest" | "notspam" => Ok(Some(Label::Ham)),
-            _ => bail!("the label {:.40?} is not one of spam or ham, 1 or 0, true or false", self.label),
+            "ham" | "0" | "0.0" | "false" | "no" | "n" | "honest" | "notspam" => {
+                Ok(Some(Label::Ham))
+            }
+            _ => bail!(
+                "the label {:.40?} is not one of spam or ham, 1 or 0, true or false",
+                self.label
+            ),
         }
     }
 
@@ -158,7 +187,11 @@ impl Row {
             "spam" | "trash" | "posttrashed" | "deleted" => Status::Rejected,
             "1" | "published" => Status::Approved,
             "0" | "hold" | "unapproved" => Status::Pending,
-            name => name.parse().ok().filter(|&status| status != Status::Erased).ok_or_else(unknown)?,
+            name => name
+                .parse()
+                .ok()
+                .filter(|&status| status != Status::Erased)
+                .ok_or_else(unknown)?,
         }))
     }
 
@@ -167,21 +200,41 @@ impl Row {
         if self.created_at.is_empty() {
             return Ok(None);
         }
-        let mut text =
-            self.created_at.trim_end_matches(" UTC").replacen(' ', "T", 1).replace(' ', "").replace('/', "-");
+        let mut text = self
+            .created_at
+            .trim_end_matches(" UTC")
+            .replacen(' ', "T", 1)
+            .replace(' ', "")
+            .replace('/', "-");
         // An offset such as +0200, or PostgreSQL's +02.
-        match text.get(16..).and_then(|time| time.rfind(['+', '-']).map(|sign| time.len() - sign)) {
+        match text
+            .get(16..)
+            .and_then(|time| time.rfind(['+', '-']).map(|sign| time.len() - sign))
+        {
             Some(3) => text.push_str(":00"),
             Some(5) if text.is_ascii() => text.insert(text.len() - 2, ':'),
             _ => {}
         }
-        let unix = text.parse::<i64>().ok().filter(|_| matches!(text.len(), 9 | 10 | 13));
-        let unix =
-            unix.map(|number| Timestamp::from_millis(if text.len() == 13 { number } else { number * 1000 }));
-        let written =
-            ["", "Z", ":00Z", "T00:00:00Z"].iter().find_map(|rest| format!("{text}{rest}").parse().ok());
-        let unclear =
-            || anyhow!("the date {:.40?} is not clear; write it as 2026-01-31 12:00:00", self.created_at);
+        let unix = text
+            .parse::<i64>()
+            .ok()
+            .filter(|_| matches!(text.len(), 9 | 10 | 13));
+        let unix = unix.map(|number| {
+            Timestamp::from_millis(if text.len() == 13 {
+                number
+            } else {
+                number * 1000
+            })
+        });
+        let written = ["", "Z", ":00Z", "T00:00:00Z"]
+            .iter()
+            .find_map(|rest| format!("{text}{rest}").parse().ok());
+        let unclear = || {
+            anyhow!(
+                "the date {:.40?} is not clear; write it as 2026-01-31 12:00:00",
+                self.created_at
+            )
+        };
         written.or(unix).map(Some).ok_or_else(unclear)
     }
 }

@@ -18,10 +18,19 @@ const MOST_COLUMNS: usize = 256;
 /// Each row's number, with its cells up to the last that is filled.
 type Sheet = BTreeMap<usize, Vec<String>>;
 
-pub(super) fn rows(source: Box<dyn Read>, wanted: Option<&str>, columns: &Arc<Columns>) -> Result<Rows> {
+pub(super) fn rows(
+    source: Box<dyn Read>,
+    wanted: Option<&str>,
+    columns: &Arc<Columns>,
+) -> Result<Rows> {
     let mut bytes = Vec::new();
-    source.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() <= LARGEST_FILE, "a workbook may be at most 100 MiB; save it as CSV");
+    source
+        .take(LARGEST_FILE as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    ensure!(
+        bytes.len() <= LARGEST_FILE,
+        "a workbook may be at most 100 MiB; save it as CSV"
+    );
     check_unpacked_size(&bytes)?;
     let mut workbook =
         Xlsx::new(Cursor::new(bytes)).context("it is a ZIP archive, but not an xlsx workbook")?;
@@ -33,7 +42,10 @@ pub(super) fn rows(source: Box<dyn Read>, wanted: Option<&str>, columns: &Arc<Co
     );
 
     let (mut usable, mut first_rows) = (Vec::new(), Vec::new());
-    for name in names.iter().filter(|name| wanted.is_none_or(|wanted| wanted == *name)) {
+    for name in names
+        .iter()
+        .filter(|name| wanted.is_none_or(|wanted| wanted == *name))
+    {
         let sheet = read_sheet(&mut workbook, name)?;
         let head: Vec<Vec<String>> = sheet.values().take(HEADER_ROWS).cloned().collect();
         match find_header(&head, columns) {
@@ -43,12 +55,18 @@ pub(super) fn rows(source: Box<dyn Read>, wanted: Option<&str>, columns: &Arc<Co
     }
     if usable.len() > 1 {
         let names: Vec<&str> = usable.iter().map(|(name, ..)| name.as_str()).collect();
-        bail!("several sheets have text; choose one of {} with --sheet", names.join(", "));
+        bail!(
+            "several sheets have text; choose one of {} with --sheet",
+            names.join(", ")
+        );
     }
     let (_, mut header, rows) = usable.pop().ok_or_else(|| no_header(&first_rows))?;
     // A note beside the table is no fault in a spreadsheet, where cells cannot slip.
     header.resize(MOST_COLUMNS, String::new());
-    let width = header.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    let width = header
+        .iter()
+        .rposition(|name| !name.is_empty())
+        .map_or(0, |last| last + 1);
     header.truncate(width);
     let record = move |(line, mut cells): (usize, Vec<String>)| {
         cells.resize(width, String::new());
@@ -58,11 +76,18 @@ pub(super) fn rows(source: Box<dyn Read>, wanted: Option<&str>, columns: &Arc<Co
 }
 
 fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).context("it is a damaged ZIP archive")?;
+    let mut archive =
+        zip::ZipArchive::new(Cursor::new(bytes)).context("it is a damaged ZIP archive")?;
     let mut room = LARGEST_UNPACKED;
     for index in 0..archive.len() {
-        room -= std::io::copy(&mut archive.by_index(index)?.take(room), &mut std::io::sink())?;
-        ensure!(room > 0, "the workbook unpacks to more than 1 GiB; save it as CSV");
+        room -= std::io::copy(
+            &mut archive.by_index(index)?.take(room),
+            &mut std::io::sink(),
+        )?;
+        ensure!(
+            room > 0,
+            "the workbook unpacks to more than 1 GiB; save it as CSV"
+        );
     }
     Ok(())
 }
@@ -71,8 +96,13 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
 fn read_sheet(workbook: &mut Xlsx<Cursor<Vec<u8>>>, name: &str) -> Result<Sheet> {
     let mut sheet = Sheet::new();
     // A sheet that is only a chart has no cells.
-    let Ok(mut cells) = workbook.worksheet_cells_reader(name) else { return Ok(sheet) };
-    while let Some(cell) = cells.next_cell().map_err(|error| anyhow!("sheet {name}: {error}"))? {
+    let Ok(mut cells) = workbook.worksheet_cells_reader(name) else {
+        return Ok(sheet);
+    };
+    while let Some(cell) = cells
+        .next_cell()
+        .map_err(|error| anyhow!("sheet {name}: {error}"))?
+    {
         let ((row, column), text) = (cell.get_position(), text_of(cell.get_value()));
         if !text.is_empty() && (column as usize) < MOST_COLUMNS {
             let cells = sheet.entry(row as usize + 1).or_default();
@@ -89,6 +119,8 @@ fn text_of(value: &DataRef) -> String {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
             format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
         }
-        other => calamine::Data::from(other.clone()).to_string().replace("\r\n", "\n"),
+        other => calamine::Data::from(other.clone())
+            .to_string()
+            .replace("\r\n", "\n"),
     }
 }

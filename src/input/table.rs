@@ -20,18 +20,37 @@ pub(super) const HEADER_ROWS: usize = 20;
 pub(super) type Record = (usize, Result<Vec<String>, String>);
 
 /// The index of the row that reads most like a header, and how much so.
-pub(super) fn find_header(rows: &[Vec<String>], columns: &Columns) -> Option<(usize, (usize, usize))> {
+pub(super) fn find_header(
+    rows: &[Vec<String>],
+    columns: &Columns,
+) -> Option<(usize, (usize, usize))> {
     let filled = |row: &Vec<String>| row.iter().filter(|cell| !cell.trim().is_empty()).count();
-    let mut scored =
-        rows.iter().enumerate().filter_map(|(at, row)| Some((at, (columns.recognise(row)?, filled(row)))));
+    let mut scored = rows
+        .iter()
+        .enumerate()
+        .filter_map(|(at, row)| Some((at, (columns.recognise(row)?, filled(row)))));
     // The first wins, as a row of data may hold a column's name too; but a lone cell may be a title above the header.
     let first = scored.next()?;
-    Some(scored.find(|&(_, (known, _))| first.1.1 == 1 && known > 1).unwrap_or(first))
+    Some(
+        scored
+            .find(|&(_, (known, _))| first.1.1 == 1 && known > 1)
+            .unwrap_or(first),
+    )
 }
 
 pub(super) fn no_header(rows: &[Vec<String>]) -> anyhow::Error {
-    let widest = rows.iter().take(5).rev().max_by_key(|row| row.len()).cloned().unwrap_or_default();
-    let names: Vec<String> = widest.iter().take(12).map(|name| format!("{name:.30?}")).collect();
+    let widest = rows
+        .iter()
+        .take(5)
+        .rev()
+        .max_by_key(|row| row.len())
+        .cloned()
+        .unwrap_or_default();
+    let names: Vec<String> = widest
+        .iter()
+        .take(12)
+        .map(|name| format!("{name:.30?}"))
+        .collect();
     anyhow!(
         "no column is called content, text, comment or the like; name one with --column (the header may be {})",
         names.join(", ")
@@ -45,19 +64,37 @@ pub(super) fn under_header(
     columns: &Arc<Columns>,
 ) -> Result<Rows> {
     if let Some(name) = columns.missing(&header) {
-        bail!("there is no column called {name:?}; there are {}", header.join(", "));
+        bail!(
+            "there is no column called {name:?}; there are {}",
+            header.join(", ")
+        );
     }
     let (fields, columns) = (columns.assign(&header)?, Arc::clone(columns));
-    let width = header.iter().rposition(|name| !name.trim().is_empty()).map_or(0, |last| last + 1);
+    let width = header
+        .iter()
+        .rposition(|name| !name.trim().is_empty())
+        .map_or(0, |last| last + 1);
     // Files joined end to end repeat their header.
     let is_header = move |cells: &[String]| {
-        width > 1 && cells.iter().map(|cell| cell.trim_start_matches('\u{feff}')).eq(&header)
+        width > 1
+            && cells
+                .iter()
+                .map(|cell| cell.trim_start_matches('\u{feff}'))
+                .eq(&header)
     };
     let is_data = move |cells: &Vec<String>| {
-        !cells.iter().all(|cell| matches!(cell.trim(), "" | "\u{1a}")) && !is_header(cells)
+        !cells
+            .iter()
+            .all(|cell| matches!(cell.trim(), "" | "\u{1a}"))
+            && !is_header(cells)
     };
     let content = move |cells: Vec<String>| {
-        if cells.len() < width || cells.iter().skip(fields.len()).any(|cell| !cell.trim().is_empty()) {
+        if cells.len() < width
+            || cells
+                .iter()
+                .skip(fields.len())
+                .any(|cell| !cell.trim().is_empty())
+        {
             return Content::Unreadable(format!(
                 "it has {} cells, and the header {width}; check its quotes and separators",
                 cells.len()
@@ -71,11 +108,15 @@ pub(super) fn under_header(
                 .collect(),
         )
     };
-    let data = records.filter(move |record| !matches!(record, Ok((_, Ok(cells))) if !is_data(cells)));
+    let data =
+        records.filter(move |record| !matches!(record, Ok((_, Ok(cells))) if !is_data(cells)));
     Ok(Box::new(data.zip(1..).map(move |(record, row)| {
         let (line, cells) = record?;
         Ok(RawRow {
-            place: Place { row, line: Some(line) },
+            place: Place {
+                row,
+                line: Some(line),
+            },
             content: cells.map_or_else(Content::Unreadable, &content),
             columns: Arc::clone(&columns),
         })
@@ -85,14 +126,19 @@ pub(super) fn under_header(
 pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
     let head = text.fill_buf()?;
     let first_rows = |separator| -> Vec<Vec<String>> {
-        let mut records = Records { text: head, separator, line: 0 };
+        let mut records = Records {
+            text: head,
+            separator,
+            line: 0,
+        };
         let first = std::iter::from_fn(|| records.next().ok().flatten()).take(HEADER_ROWS);
         first.map(|(_, cells)| cells.unwrap_or_default()).collect()
     };
     // On a tie the last wins, so a file of one column is split at commas, as its writer would have quoted for.
     let readings = [b'|', b'\t', b';', b','].map(|separator| (separator, first_rows(separator)));
     let headers = readings.iter().filter_map(|(separator, rows)| {
-        find_header(rows, columns).map(|(at, score)| ((score, Reverse(at)), *separator, at, rows[at].clone()))
+        find_header(rows, columns)
+            .map(|(at, score)| ((score, Reverse(at)), *separator, at, rows[at].clone()))
     });
     let Some((_, separator, at, header)) = headers.max_by_key(|&(score, ..)| score) else {
         return Err(no_header(
@@ -104,8 +150,16 @@ pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
         ));
     };
 
-    let mut records = Records { text, separator, line: 0 };
-    under_header(header, std::iter::from_fn(move || records.next().transpose()).skip(at + 1), columns)
+    let mut records = Records {
+        text,
+        separator,
+        line: 0,
+    };
+    under_header(
+        header,
+        std::iter::from_fn(move || records.next().transpose()).skip(at + 1),
+        columns,
+    )
 }
 
 /// Reads records strictly. The usual readers forgive a stray quote, and so merge rows without a word.
@@ -129,8 +183,15 @@ impl<R: BufRead> Records<R> {
         let (mut position, mut is_stray, mut start) = (Position::CellStart, false, self.line + 1);
         while raw.is_empty() || position == Position::Quoted {
             let from = raw.len();
-            if self.text.by_ref().take((LARGEST_ROW + 1 - from) as u64).read_until(b'\n', &mut raw)? == 0 {
-                let open = "a quote here is never closed, so the rest of the file could not be read";
+            if self
+                .text
+                .by_ref()
+                .take((LARGEST_ROW + 1 - from) as u64)
+                .read_until(b'\n', &mut raw)?
+                == 0
+            {
+                let open =
+                    "a quote here is never closed, so the rest of the file could not be read";
                 return Ok((from > 0).then(|| (start, Err(open.to_owned()))));
             }
             ensure!(
@@ -164,15 +225,28 @@ impl<R: BufRead> Records<R> {
         }
         cells.push(cell);
         if is_stray && self.line > start {
-            return Ok(Some((start, Err(format!("a stray quote runs from here to line {}", self.line)))));
+            return Ok(Some((
+                start,
+                Err(format!(
+                    "a stray quote runs from here to line {}",
+                    self.line
+                )),
+            )));
         }
         // On one line, as in `"Best" post ever`, the quotes were part of the text.
         if is_stray {
-            cells = raw.trim_ascii_end().split(|&byte| byte == self.separator).map(Vec::from).collect();
+            cells = raw
+                .trim_ascii_end()
+                .split(|&byte| byte == self.separator)
+                .map(Vec::from)
+                .collect();
         }
         Ok(Some((
             start,
-            cells.into_iter().map(|cell| String::from_utf8(cell).map_err(|_| NOT_UTF8.to_owned())).collect(),
+            cells
+                .into_iter()
+                .map(|cell| String::from_utf8(cell).map_err(|_| NOT_UTF8.to_owned()))
+                .collect(),
         )))
     }
 }

@@ -16,14 +16,23 @@ fn a_challenge_is_due_only_when_in_doubt() {
     assert_eq!(status(answering("")), 201);
     server.configure(json!({"challenge": {}}));
     assert_eq!(status(answering("")), 428);
-    assert_eq!(status(json!({"content": DOUBTFUL, "author": {"id": "u1"}})), 201);
+    assert_eq!(
+        status(json!({"content": DOUBTFUL, "author": {"id": "u1"}})),
+        201
+    );
     assert_eq!(status(json!({"content": BLATANT})), 201);
     assert_eq!(status(from_address("Thanks!", "192.0.2.9")), 428);
-    assert_eq!([1, 2, 3].map(|_| status(from_address("Thanks!", "192.0.2.1"))), [201, 201, 428]);
+    assert_eq!(
+        [1, 2, 3].map(|_| status(from_address("Thanks!", "192.0.2.1"))),
+        [201, 201, 428]
+    );
 
     // Where the widget always runs, no token means no JavaScript, and so no way to answer.
     server.configure(json!({"challenge": {}, "forms": {"token_kinds": ["comment"]}}));
-    assert_eq!(server.submit(from_address("Thanks!", "192.0.2.1"))["status"], "flagged");
+    assert_eq!(
+        server.submit(from_address("Thanks!", "192.0.2.1"))["status"],
+        "flagged"
+    );
 }
 
 #[test]
@@ -34,7 +43,9 @@ fn an_altcha_answer_is_evidence_and_works_once() {
         server.post("/v1/submissions", answering("")).json["challenge"]["altcha"].take(),
     )
     .unwrap();
-    let solution = altcha::solve_challenge(altcha::SolveChallengeOptions::new(&challenge)).unwrap().unwrap();
+    let solution = altcha::solve_challenge(altcha::SolveChallengeOptions::new(&challenge))
+        .unwrap()
+        .unwrap();
     let encode = |solution: Value| {
         BASE64_STANDARD.encode(json!({"challenge": challenge, "solution": solution}).to_string())
     };
@@ -48,7 +59,10 @@ fn an_altcha_answer_is_evidence_and_works_once() {
     );
     let item = server.submit(answering(&right));
     assert!(fired(&item, "form.challenge_passed") && item["status"] == "flagged");
-    assert_eq!(server.post("/v1/submissions", answering(&right)).status, 428);
+    assert_eq!(
+        server.post("/v1/submissions", answering(&right)).status,
+        428
+    );
 }
 
 #[test]
@@ -57,14 +71,19 @@ fn each_captcha_service_passes_refuses_or_is_skipped() {
     let refusal = |code: &str| Answer::from(json!({"success": false, "error-codes": [code]}));
     for provider in ["turnstile", "hcaptcha", "recaptcha"] {
         let outcome = |answer: Answer| {
-            let challenge =
-                json!({"provider": provider, "site_key": "public", "secret": "hush", "url": service.url});
-            let deadline = if matches!(answer, Answer::Silence) { 100 } else { 10_000 };
+            let challenge = json!({"provider": provider, "site_key": "public", "secret": "hush", "url": service.url});
+            let deadline = if matches!(answer, Answer::Silence) {
+                100
+            } else {
+                10_000
+            };
             server.configure(json!({"origins": ["https://blog.example"], "challenge": challenge, "providers": {"deadline_ms": deadline}}));
             service.answer("/", answer);
             let reply = server.post("/v1/submissions", answering("token"));
             match reply.status {
-                428 if reply.json["challenge"] == json!({"provider": provider, "site_key": "public"}) => {
+                428 if reply.json["challenge"]
+                    == json!({"provider": provider, "site_key": "public"}) =>
+                {
                     "again"
                 }
                 201 if fired(&reply.json, "form.challenge_passed") => "passed",
@@ -72,14 +91,35 @@ fn each_captcha_service_passes_refuses_or_is_skipped() {
                 _ => panic!("{}", reply.text),
             }
         };
-        assert_eq!(outcome(json!({"success": true, "hostname": "blog.example"}).into()), "passed");
-        assert!(service.received().pop().unwrap().body.starts_with("secret=hush&response=token"));
+        assert_eq!(
+            outcome(json!({"success": true, "hostname": "blog.example"}).into()),
+            "passed"
+        );
+        assert!(
+            service
+                .received()
+                .pop()
+                .unwrap()
+                .body
+                .starts_with("secret=hush&response=token")
+        );
         assert_eq!(
             outcome(json!({"success": true, "hostname": "other.example"}).into()),
-            if provider == "hcaptcha" { "passed" } else { "again" }
+            if provider == "hcaptcha" {
+                "passed"
+            } else {
+                "again"
+            }
         );
         let robotic = json!({"success": true, "hostname": "blog.example", "score": 0.1});
-        assert_eq!(outcome(robotic.into()), if provider == "recaptcha" { "again" } else { "passed" });
+        assert_eq!(
+            outcome(robotic.into()),
+            if provider == "recaptcha" {
+                "again"
+            } else {
+                "passed"
+            }
+        );
         assert_eq!(outcome(json!({"success": false}).into()), "again");
         for code in "missing-input-response invalid-input-response timeout-or-duplicate expired-input-response already-seen-response invalid-or-already-seen-response".split(' ') {
             assert_eq!(outcome(refusal(code)), "again", "{code}");

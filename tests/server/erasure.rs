@@ -21,7 +21,11 @@ fn after_an_erasure_nothing_personal_is_anywhere_in_the_database() {
     server.configure(json!({"webhooks": [{"url": receiver.url}], "alerts": {"url": receiver.url, "digest_seconds": 86_400}}));
     let item = server.submit(personal("gibbonid", "tapirmail@bakery.example"));
     server
-        .call("PATCH", &at(&item, ""), json!({"content": "Marmosetedit aviary feeders and perches, casino"}))
+        .call(
+            "PATCH",
+            &at(&item, ""),
+            json!({"content": "Marmosetedit aviary feeders and perches, casino"}),
+        )
         .ok();
     server
         .post(
@@ -29,24 +33,45 @@ fn after_an_erasure_nothing_personal_is_anywhere_in_the_database() {
             json!({"reason": "okapireason", "details": "ibexdetails", "reporter": {"ip": "203.0.113.99"}}),
         )
         .ok();
-    server.post(&at(&item, "/decisions"), json!({"action": "spam", "reason": "Wombatname again"})).ok();
     server
-        .post("/v1/lists", json!({"list": "deny", "type": "email", "value": "tapirmail@bakery.example"}))
+        .post(
+            &at(&item, "/decisions"),
+            json!({"action": "spam", "reason": "Wombatname again"}),
+        )
+        .ok();
+    server
+        .post(
+            "/v1/lists",
+            json!({"list": "deny", "type": "email", "value": "tapirmail@bakery.example"}),
+        )
         .ok();
     let words = "quokkatext narwhalsite wombatname tapirmail gibbonid 198.51.100.77 ocelotbrowser lemurfield marmosetedit okapireason ibexdetails 203.0.113.99";
     let found = || {
         let dump = server
             .installation
-            .with_app(async |app| app.store().dump(&server.installation.0.location).await.unwrap())
+            .with_app(async |app| {
+                app.store()
+                    .dump(&server.installation.0.location)
+                    .await
+                    .unwrap()
+            })
             .to_lowercase();
-        words.split(' ').filter(|word| dump.contains(word)).collect::<Vec<_>>().join(" ")
+        words
+            .split(' ')
+            .filter(|word| dump.contains(word))
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     assert_eq!(found(), words);
 
     let tombstone = server.decide(&item, "erase");
     assert_eq!(found(), "");
     assert_eq!(
-        json!([tombstone["status"], tombstone["external_id"], tombstone["content"]]),
+        json!([
+            tombstone["status"],
+            tombstone["external_id"],
+            tombstone["content"]
+        ]),
         json!(["erased", "kept-id", null])
     );
     assert!(
@@ -63,21 +88,41 @@ fn a_person_is_exported_and_erased_whole_unless_under_legal_hold() {
     let server = Server::start();
     let held = server.decide(&server.submit(personal("u1", "Jo.B@gmail.com")), "escalate");
     let edited = server.submit(personal("", "job+news@gmail.com"));
-    server.call("PATCH", &at(&edited, ""), json!({"author": {"email": "new@bakery.example"}})).ok();
+    server
+        .call(
+            "PATCH",
+            &at(&edited, ""),
+            json!({"author": {"email": "new@bakery.example"}}),
+        )
+        .ok();
     let other = server.submit(personal("u2", "someone@bakery.example"));
     server
-        .post(&at(&other, "/reports"), json!({"reason": "rude", "details": "mine", "reporter": {"id": "u1"}}))
+        .post(
+            &at(&other, "/reports"),
+            json!({"reason": "rude", "details": "mine", "reporter": {"id": "u1"}}),
+        )
         .ok();
-    let export =
-        || server.post("/v1/people/export", json!({"author_id": "u1", "email": "job@gmail.com"})).ok();
-    let erase = || {
+    let export = || {
         server
-            .post("/v1/people/erase", json!({"author_id": "u1", "email": "job@gmail.com", "reason": "asked"}))
+            .post(
+                "/v1/people/export",
+                json!({"author_id": "u1", "email": "job@gmail.com"}),
+            )
+            .ok()
+    };
+    let erase = || {
+        server.post(
+            "/v1/people/erase",
+            json!({"author_id": "u1", "email": "job@gmail.com", "reason": "asked"}),
+        )
     };
 
     assert_eq!(erase().status, 409);
     assert_eq!(
-        (export()["submissions"].as_array().unwrap().len(), &export()["reports"][0]["details"]),
+        (
+            export()["submissions"].as_array().unwrap().len(),
+            &export()["reports"][0]["details"]
+        ),
         (2, &json!("mine"))
     );
     server.decide(&held, "reinstate");
@@ -91,22 +136,72 @@ fn retention_drops_addresses_and_old_spam_only_when_set_and_never_under_hold() {
     let server = Server::start();
     let [kept, spam, rejected, held] =
         [1, 2, 3, 4].map(|n| server.submit(from_address(HONEST, &format!("192.0.2.{n}"))));
-    for (item, action) in [(&spam, "spam"), (&rejected, "reject"), (&held, "spam"), (&held, "escalate")] {
+    for (item, action) in [
+        (&spam, "spam"),
+        (&rejected, "reject"),
+        (&held, "spam"),
+        (&held, "escalate"),
+    ] {
         server.decide(item, action);
     }
-    server.post("/v1/lists", json!({"list": "deny", "type": "address", "value": "192.0.2.2"})).ok();
+    server
+        .post(
+            "/v1/lists",
+            json!({"list": "deny", "type": "address", "value": "192.0.2.2"}),
+        )
+        .ok();
     let after = |days| {
-        server.installation.with_app(async |app| app.sweep(Timestamp::now().add_days(days)).await.unwrap());
+        server
+            .installation
+            .with_app(async |app| app.sweep(Timestamp::now().add_days(days)).await.unwrap());
         [&kept, &spam, &rejected, &held]
             .map(|item| server.read(item))
-            .map(|item| format!("{} {}", item["status"].as_str().unwrap(), item["context"]["ip"].is_string()))
+            .map(|item| {
+                format!(
+                    "{} {}",
+                    item["status"].as_str().unwrap(),
+                    item["context"]["ip"].is_string()
+                )
+            })
     };
-    assert_eq!(after(999), ["approved true", "rejected true", "rejected true", "escalated true"]);
+    assert_eq!(
+        after(999),
+        [
+            "approved true",
+            "rejected true",
+            "rejected true",
+            "escalated true"
+        ]
+    );
     server.configure(json!({"retention": {"address_days": 7, "spam_days": 30}}));
-    assert_eq!(after(6), ["approved true", "rejected true", "rejected true", "escalated true"]);
+    assert_eq!(
+        after(6),
+        [
+            "approved true",
+            "rejected true",
+            "rejected true",
+            "escalated true"
+        ]
+    );
     server.configure(json!({"retention": {"spam_days": 30}}));
-    assert_eq!(after(31), ["approved true", "erased false", "rejected true", "escalated true"]);
+    assert_eq!(
+        after(31),
+        [
+            "approved true",
+            "erased false",
+            "rejected true",
+            "escalated true"
+        ]
+    );
     assert_eq!(server.list("/v1/lists").len(), 1);
     server.configure(json!({"retention": {"address_days": 7}}));
-    assert_eq!(after(8), ["approved false", "erased false", "rejected false", "escalated true"]);
+    assert_eq!(
+        after(8),
+        [
+            "approved false",
+            "erased false",
+            "rejected false",
+            "escalated true"
+        ]
+    );
 }

@@ -21,13 +21,12 @@ fn read_with(name: &str, bytes: impl Into<Vec<u8>>, options: &Options) -> Vec<Va
         let mut reader = Reader::from_bytes(name, bytes.into(), options)?;
         while let Some(batch) = reader.next_batch()? {
             let row = |raw: &sluicegate::input::RawRow| {
-                raw.read().and_then(|row| Ok(json!([row.submission, row.label()?])))
+                raw.read()
+                    .and_then(|row| Ok(json!([row.submission, row.label()?])))
             };
-            rows.extend(
-                batch
-                    .iter()
-                    .map(|raw| row(raw).unwrap_or_else(|error| json!(format!("{}: {error}", raw.place)))),
-            );
+            rows.extend(batch.iter().map(|raw| {
+                row(raw).unwrap_or_else(|error| json!(format!("{}: {error}", raw.place)))
+            }));
         }
         anyhow::Ok(())
     };
@@ -50,15 +49,20 @@ fn workbook(sheets: usize) -> Vec<u8> {
             .unwrap()
             .write(3, 3, false)
             .unwrap();
-        sheet.write(900_000, 1, "two\nlines \"quoted\"").unwrap().write(900_000, 3, 1).unwrap();
+        sheet
+            .write(900_000, 1, "two\nlines \"quoted\"")
+            .unwrap()
+            .write(900_000, 3, 1)
+            .unwrap();
     }
     workbook.save_to_buffer().unwrap()
 }
 
 #[test]
 fn every_way_of_saving_gives_the_same_rows() {
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let objects: Vec<Value> = expected()
         .iter()
         .map(
@@ -76,14 +80,23 @@ fn every_way_of_saving_gives_the_same_rows() {
     let files: Vec<(&str, Vec<u8>)> = vec![
         ("clean.csv", CSV.into()),
         ("bom.csv", format!("\u{feff}{CSV}").into()),
-        ("utf16.csv", utf16(&format!("\u{feff}{CSV}"), u16::to_le_bytes)),
+        (
+            "utf16.csv",
+            utf16(&format!("\u{feff}{CSV}"), u16::to_le_bytes),
+        ),
         ("unmarked-utf16.csv", utf16(CSV, u16::to_be_bytes)),
         ("legacy.csv", encoding_rs::WINDOWS_1252.encode(CSV).0.into()),
         ("crlf.csv", CSV.replace('\n', "\r\n").into()),
         ("cr.csv", CSV.replace('\n', "\r").into()),
-        ("semicolons.csv", format!("sep=;\n{}", separated(";")).into()),
+        (
+            "semicolons.csv",
+            format!("sep=;\n{}", separated(";")).into(),
+        ),
         ("tabs.txt", separated("\t").into()),
-        ("titled.csv", format!("Comment\n\n{}", CSV.replace("ham\n", "ham\n\n,,\n")).into()),
+        (
+            "titled.csv",
+            format!("Comment\n\n{}", CSV.replace("ham\n", "ham\n\n,,\n")).into(),
+        ),
         (
             "renamed.csv",
             CSV.replace("content,author.name,label", " MESSAGE ,User Name,Is Spam")
@@ -93,10 +106,19 @@ fn every_way_of_saving_gives_the_same_rows() {
         ),
         ("unended.csv", CSV.trim_end().into()),
         ("zipped.csv.gz", zipped.finish().unwrap()),
-        ("lines.jsonl", format!("{}\r\n\r\n{}", objects[0], objects[1]).into()),
+        (
+            "lines.jsonl",
+            format!("{}\r\n\r\n{}", objects[0], objects[1]).into(),
+        ),
         ("array.json", format!("{:#}", json!(objects)).into()),
-        ("wrapped.json", json!({"items": objects, "next": null}).to_string().into()),
-        ("spread.json", format!("{:#}\n{:#}", objects[0], objects[1]).into()),
+        (
+            "wrapped.json",
+            json!({"items": objects, "next": null}).to_string().into(),
+        ),
+        (
+            "spread.json",
+            format!("{:#}\n{:#}", objects[0], objects[1]).into(),
+        ),
         ("book.xlsx", workbook(1)),
     ];
     for (name, bytes) in files {
@@ -107,24 +129,45 @@ fn every_way_of_saving_gives_the_same_rows() {
 #[test]
 fn data_is_not_mistaken_for_a_header_a_quote_or_another_encoding() {
     let contents = |name, text: String| {
-        read(name, text).iter().map(|row| row[0]["content"].as_str().unwrap().to_owned()).collect::<Vec<_>>()
+        read(name, text)
+            .iter()
+            .map(|row| row[0]["content"].as_str().unwrap().to_owned())
+            .collect::<Vec<_>>()
     };
     assert_eq!(
-        contents("a.csv", "type,text,note\npost,first,label\ncomment,second,spam\n".to_owned()),
+        contents(
+            "a.csv",
+            "type,text,note\npost,first,label\ncomment,second,spam\n".to_owned()
+        ),
         ["first", "second"]
     );
-    assert_eq!(contents("a.tsv", "text\tnote\n\"Best\" post ever\tx\n".to_owned()), ["\"Best\" post ever"]);
+    assert_eq!(
+        contents("a.tsv", "text\tnote\n\"Best\" post ever\tx\n".to_owned()),
+        ["\"Best\" post ever"]
+    );
     let long = format!("a{}", "中".repeat(200_000));
     let installation = crate::harness::Installation::on_sqlite();
-    std::fs::write(installation.path("long.json"), json!([{ "content": long }]).to_string()).unwrap();
-    assert!(installation.run(&["scan", &installation.path("long.json")]).contains("a中中"));
+    std::fs::write(
+        installation.path("long.json"),
+        json!([{ "content": long }]).to_string(),
+    )
+    .unwrap();
+    assert!(
+        installation
+            .run(&["scan", &installation.path("long.json")])
+            .contains("a中中")
+    );
 }
 
 #[test]
 fn dates_are_read_where_they_are_clear() {
     let date = |text: &str| {
-        let mut reader =
-            Reader::from_bytes("a.csv", format!("text,date\nx,{text}").into(), &Options::default()).unwrap();
+        let mut reader = Reader::from_bytes(
+            "a.csv",
+            format!("text,date\nx,{text}").into(),
+            &Options::default(),
+        )
+        .unwrap();
         reader.next_batch().unwrap().unwrap()[0]
             .read()
             .unwrap()
@@ -140,7 +183,11 @@ fn dates_are_read_where_they_are_clear() {
         "2024-03-14 02:00:00+02",
         "1710374400",
     ] {
-        assert_eq!(date(text).as_deref(), Some("2024-03-14T00:00:00.000Z"), "{text}");
+        assert_eq!(
+            date(text).as_deref(),
+            Some("2024-03-14T00:00:00.000Z"),
+            "{text}"
+        );
     }
     assert_eq!(date("01/02/2024"), None);
 }
@@ -153,10 +200,24 @@ fn options_settle_what_a_file_leaves_open() {
         label: Some("ham".into()),
         ..Default::default()
     };
-    let rows = read_with("a.csv", encoding_rs::KOI8_R.encode("Кто;Отзыв;text\nя;да;other\n").0, &options);
-    assert_eq!(rows, [json!([{"content": "да", "author": {"name": "я"}}, "ham"])]);
+    let rows = read_with(
+        "a.csv",
+        encoding_rs::KOI8_R.encode("Кто;Отзыв;text\nя;да;other\n").0,
+        &options,
+    );
     assert_eq!(
-        read_with("a.xlsx", workbook(2), &Options { sheet: Some("Sheet2".into()), ..Default::default() }),
+        rows,
+        [json!([{"content": "да", "author": {"name": "я"}}, "ham"])]
+    );
+    assert_eq!(
+        read_with(
+            "a.xlsx",
+            workbook(2),
+            &Options {
+                sheet: Some("Sheet2".into()),
+                ..Default::default()
+            }
+        ),
         expected()
     );
 }
@@ -165,31 +226,66 @@ fn options_settle_what_a_file_leaves_open() {
 fn what_cannot_be_read_for_certain_is_named() {
     let files: Vec<(&str, Vec<u8>, &str)> = vec![
         ("a.csv", "blurb,who\nx,y\n".into(), "--column"),
-        ("a.csv", "comment,description\nx,y\n".into(), "both \"comment\" and \"description\""),
-        ("a.csv", "text,label\nwell, then,ham\n".into(), "row 1 (line 2): it has 3 cells"),
+        (
+            "a.csv",
+            "comment,description\nx,y\n".into(),
+            "both \"comment\" and \"description\"",
+        ),
+        (
+            "a.csv",
+            "text,label\nwell, then,ham\n".into(),
+            "row 1 (line 2): it has 3 cells",
+        ),
         (
             "a.csv",
             "text,label\n\"open,ham\nnext,ham\n".into(),
             "row 1 (line 2): a quote here is never closed",
         ),
-        ("a.csv", b"text\n\xc3\xa9\n\xc3\xa9\nbad \xff\n".into(), "row 3 (line 4): it is not valid UTF-8"),
+        (
+            "a.csv",
+            b"text\n\xc3\xa9\n\xc3\xa9\nbad \xff\n".into(),
+            "row 3 (line 4): it is not valid UTF-8",
+        ),
         (
             "a.csv",
             "text,label\n\"Great,ham\nBuy,spam\nHe said \"hi,ham\n".into(),
             "a stray quote runs from here to line 4",
         ),
-        ("a.json", "{\"items\": [{\"text\": \"a\"}]}\n{\"text\": \"b\"}".into(), "more follows the array"),
-        ("a.jsonl", r#"{"content": 5}"#.into(), "content: expected text"),
-        ("a.jsonl", format!("{{\"content\": {}", "[".repeat(10_000)).into(), "not valid JSON"),
-        ("a.json", r#"[{"content": "a"}, {"content": "#.into(), "ends early"),
+        (
+            "a.json",
+            "{\"items\": [{\"text\": \"a\"}]}\n{\"text\": \"b\"}".into(),
+            "more follows the array",
+        ),
+        (
+            "a.jsonl",
+            r#"{"content": 5}"#.into(),
+            "content: expected text",
+        ),
+        (
+            "a.jsonl",
+            format!("{{\"content\": {}", "[".repeat(10_000)).into(),
+            "not valid JSON",
+        ),
+        (
+            "a.json",
+            r#"[{"content": "a"}, {"content": "#.into(),
+            "ends early",
+        ),
         ("a.xlsx", workbook(2), "--sheet"),
         ("a.xls", b"\xd0\xcf\x11\xe0rest".into(), "save it as .xlsx"),
-        ("a.xml", "<html></html>".into(), "not a WordPress or Disqus export"),
+        (
+            "a.xml",
+            "<html></html>".into(),
+            "not a WordPress or Disqus export",
+        ),
         ("a.xml", "<rss><channel>".into(), "ends early"),
     ];
     for (name, bytes, cause) in files {
         let last = read(name, bytes).pop().unwrap();
-        assert!(last.as_str().is_some_and(|message| message.contains(cause)), "{cause}: {last}");
+        assert!(
+            last.as_str().is_some_and(|message| message.contains(cause)),
+            "{cause}: {last}"
+        );
     }
 }
 
@@ -215,7 +311,11 @@ fn reads_wordpress_and_disqus_exports() {
     let row = |id: &str, label: Value| json!([{"content": "a ]]> <b>", "context": {"page_title": "Q & A"}, "external_id": id}, label]);
     assert_eq!(
         read("a.xml", export),
-        [row("1", json!("ham")), row("2", json!("spam")), row("3", json!(null))]
+        [
+            row("1", json!("ham")),
+            row("2", json!("spam")),
+            row("3", json!(null))
+        ]
     );
 
     let export = r#"<disqus xmlns="http://disqus.com"><thread dsq:id="7"><link>https://blog.example/1</link><title>Post</title></thread>
@@ -230,14 +330,29 @@ fn a_wordpress_table_keeps_its_time_and_publishes_nothing_by_mistake() {
                  Hello,2026-01-31 14:00:00,2026-01-31 12:00:00,1\n\
                  Hidden,2026-01-31 14:00:00,2026-01-31 12:00:00,-1\n";
     let rows = |label: Option<&str>| {
-        let options = Options { label: label.map(str::to_owned), ..Options::default() };
-        let batch =
-            Reader::from_bytes("a.csv", table.into(), &options).unwrap().next_batch().unwrap().unwrap();
-        batch.iter().map(|raw| raw.read().unwrap()).collect::<Vec<_>>()
+        let options = Options {
+            label: label.map(str::to_owned),
+            ..Options::default()
+        };
+        let batch = Reader::from_bytes("a.csv", table.into(), &options)
+            .unwrap()
+            .next_batch()
+            .unwrap()
+            .unwrap();
+        batch
+            .iter()
+            .map(|raw| raw.read().unwrap())
+            .collect::<Vec<_>>()
     };
     let plain = rows(None);
-    assert_eq!(plain[0].created_at().unwrap(), "2026-01-31T12:00:00Z".parse().ok());
-    assert_eq!(plain[0].status().unwrap(), Some(sluicegate_store::Status::Approved));
+    assert_eq!(
+        plain[0].created_at().unwrap(),
+        "2026-01-31T12:00:00Z".parse().ok()
+    );
+    assert_eq!(
+        plain[0].status().unwrap(),
+        Some(sluicegate_store::Status::Approved)
+    );
     assert!(plain[1].status().is_err());
     assert_eq!(rows(Some("spam"))[0].status().unwrap(), None);
 }

@@ -10,7 +10,8 @@ use sluicegate_app::App;
 use sluicegate_store::Location;
 use sluicegate_store::testing::TestDatabase;
 
-pub const HONEST: &str = "The second example fails on my machine because the path has a space in it.";
+pub const HONEST: &str =
+    "The second example fails on my machine because the path has a space in it.";
 /// Held, and not blocked: all its evidence is in its wording.
 pub const DOUBTFUL: &str = "Work from home and make money fast, guaranteed.";
 pub const BLATANT: &str = "Claim your prize at http://gclnk.com/win";
@@ -29,7 +30,12 @@ impl Reply {
 
     #[track_caller]
     pub fn ok(self) -> Value {
-        assert!((200..300).contains(&self.status), "{} {}", self.status, self.text);
+        assert!(
+            (200..300).contains(&self.status),
+            "{} {}",
+            self.status,
+            self.text
+        );
         self.json
     }
 }
@@ -48,23 +54,53 @@ impl Client {
         headers: &[(&str, &str)],
         body: &[u8],
     ) -> Result<Reply, ureq::Error> {
-        let config = ureq::Agent::config_builder().http_status_as_error(false).max_redirects(0).proxy(None);
-        let agent = config.timeout_global(Some(Duration::from_secs(60))).build().new_agent();
-        let mut request = ureq::http::Request::builder().method(method).uri(format!("{}{path}", self.url));
+        let config = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .proxy(None);
+        let agent = config
+            .timeout_global(Some(Duration::from_secs(60)))
+            .build()
+            .new_agent();
+        let mut request = ureq::http::Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.url));
         if !self.key.is_empty() {
             request = request.header("authorization", format!("Bearer {}", self.key));
         }
-        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
+        let request = headers.iter().fold(request, |request, (name, value)| {
+            request.header(*name, *value)
+        });
         let has_body = matches!(method, "POST" | "PUT" | "PATCH");
-        let mut response =
-            if has_body { agent.run(request.body(body)?) } else { agent.run(request.body(())?) }?;
-        let text = String::from_utf8_lossy(&response.body_mut().with_config().limit(1 << 28).read_to_vec()?)
-            .into_owned();
+        let mut response = if has_body {
+            agent.run(request.body(body)?)
+        } else {
+            agent.run(request.body(())?)
+        }?;
+        let text = String::from_utf8_lossy(
+            &response
+                .body_mut()
+                .with_config()
+                .limit(1 << 28)
+                .read_to_vec()?,
+        )
+        .into_owned();
         let json = serde_json::from_str(&text).unwrap_or_default();
-        Ok(Reply { status: response.status().as_u16(), headers: response.headers().clone(), text, json })
+        Ok(Reply {
+            status: response.status().as_u16(),
+            headers: response.headers().clone(),
+            text,
+            json,
+        })
     }
 
-    pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: impl AsRef<[u8]>) -> Reply {
+    pub fn send(
+        &self,
+        method: &str,
+        path: &str,
+        headers: &[(&str, &str)],
+        body: impl AsRef<[u8]>,
+    ) -> Reply {
         self.try_send(method, path, headers, body.as_ref()).unwrap()
     }
 
@@ -104,7 +140,11 @@ impl Client {
 
     #[track_caller]
     pub fn decide(&self, item: &Value, action: &str) -> Value {
-        self.post(&at(item, "/decisions"), json!({"action": action, "reason": "a test"})).ok()
+        self.post(
+            &at(item, "/decisions"),
+            json!({"action": action, "reason": "a test"}),
+        )
+        .ok()
     }
 
     #[track_caller]
@@ -114,15 +154,23 @@ impl Client {
 
     #[track_caller]
     pub fn set_policy(&self, policy: Value) {
-        self.call("PUT", "/v1/policy", json!({ "policy": policy })).ok();
+        self.call("PUT", "/v1/policy", json!({ "policy": policy }))
+            .ok();
     }
 
     pub fn with_key(&self, key: &str) -> Self {
-        Self { url: self.url.clone(), key: key.trim().to_owned() }
+        Self {
+            url: self.url.clone(),
+            key: key.trim().to_owned(),
+        }
     }
 
     pub fn with_role(&self, role: &str) -> Self {
-        self.with_key(self.post("/v1/keys", json!({ "role": role })).ok()["key"].as_str().unwrap())
+        self.with_key(
+            self.post("/v1/keys", json!({ "role": role })).ok()["key"]
+                .as_str()
+                .unwrap(),
+        )
     }
 
     pub fn warnings(&self) -> Vec<String> {
@@ -146,11 +194,17 @@ pub fn at(item: &Value, rest: &str) -> String {
 }
 
 pub fn column(rows: &[Value], name: &str) -> Vec<String> {
-    rows.iter().map(|row| row[name].as_str().unwrap_or_default().to_owned()).collect()
+    rows.iter()
+        .map(|row| row[name].as_str().unwrap_or_default().to_owned())
+        .collect()
 }
 
 pub fn signal<'a>(verdict: &'a Value, id: &str) -> Option<&'a Value> {
-    verdict["signals"].as_array().unwrap().iter().find(|signal| signal["id"] == id)
+    verdict["signals"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|signal| signal["id"] == id)
 }
 
 pub fn fired(verdict: &Value, id: &str) -> bool {
@@ -162,7 +216,10 @@ pub fn fired(verdict: &Value, id: &str) -> bool {
 pub fn eventually(mut holds: impl FnMut() -> bool) {
     let start = Instant::now();
     while !holds() {
-        assert!(start.elapsed() < Duration::from_secs(60), "it never came about");
+        assert!(
+            start.elapsed() < Duration::from_secs(60),
+            "it never came about"
+        );
         std::thread::sleep(Duration::from_millis(50));
     }
 }
@@ -176,7 +233,12 @@ pub fn at_once<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T
                 work(n)
             })
         };
-        (0..count).map(run).collect::<Vec<_>>().into_iter().map(|thread| thread.join().unwrap()).collect()
+        (0..count)
+            .map(run)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|thread| thread.join().unwrap())
+            .collect()
     })
 }
 
@@ -187,7 +249,8 @@ pub fn block_on<T>(work: impl Future<Output = T>) -> T {
 /// The binary, with none of this environment's settings.
 pub fn sluicegate() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_sluicegate"));
-    let is_setting = |name: &str| name.starts_with("SLUICEGATE_") || name.to_lowercase().ends_with("_proxy");
+    let is_setting =
+        |name: &str| name.starts_with("SLUICEGATE_") || name.to_lowercase().ends_with("_proxy");
     for (name, _) in std::env::vars().filter(|(name, _)| is_setting(name)) {
         command.env_remove(name);
     }
@@ -197,7 +260,11 @@ pub fn sluicegate() -> Command {
 
 #[track_caller]
 pub fn stdout(output: Output) -> String {
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -241,7 +308,12 @@ impl Installation {
     /// Reaches below the API, as another node would.
     pub fn with_app<T>(&self, work: impl AsyncFnOnce(App) -> T) -> T {
         block_on(async {
-            work(App::open(sluicegate_app::Options::new(self.0.location.clone())).await.unwrap()).await
+            work(
+                App::open(sluicegate_app::Options::new(self.0.location.clone()))
+                    .await
+                    .unwrap(),
+            )
+            .await
         })
     }
 
@@ -254,10 +326,23 @@ impl Installation {
     }
 
     pub fn launch(&self, mut command: Command) -> Server {
-        let log = std::fs::File::options().create(true).append(true).open(self.path("log")).unwrap();
+        let log = std::fs::File::options()
+            .create(true)
+            .append(true)
+            .open(self.path("log"))
+            .unwrap();
         let mut process = command.stdout(Stdio::piped()).stderr(log).spawn().unwrap();
-        let (mut client, mut password) = (Client { url: String::new(), key: String::new() }, String::new());
-        for line in BufReader::new(process.stdout.take().unwrap()).lines().map_while(Result::ok) {
+        let (mut client, mut password) = (
+            Client {
+                url: String::new(),
+                key: String::new(),
+            },
+            String::new(),
+        );
+        for line in BufReader::new(process.stdout.take().unwrap())
+            .lines()
+            .map_while(Result::ok)
+        {
             match line.split_whitespace().collect::<Vec<_>>()[..] {
                 ["Password", shown] => password = shown.to_owned(),
                 ["API", "key", key] => client.key = key.to_owned(),
@@ -268,8 +353,17 @@ impl Installation {
                 _ => {}
             }
         }
-        let server = Server { process, client, password, installation: self.clone() };
-        assert!(!server.url.is_empty(), "the server did not start: {}", server.log());
+        let server = Server {
+            process,
+            client,
+            password,
+            installation: self.clone(),
+        };
+        assert!(
+            !server.url.is_empty(),
+            "the server did not start: {}",
+            server.log()
+        );
         server
     }
 }

@@ -13,7 +13,9 @@ fn encode(image: &GrayImage, format: ImageFormat) -> Vec<u8> {
 
 fn waves(side: u32, pace: f32) -> GrayImage {
     let wave = |at: u32, pace: f32| (at as f32 / side as f32 * pace).sin();
-    GrayImage::from_fn(side, side, |x, y| Luma([(128.0 + 110.0 * wave(x, pace) * wave(y, pace * 0.7)) as u8]))
+    GrayImage::from_fn(side, side, |x, y| {
+        Luma([(128.0 + 110.0 * wave(x, pace) * wave(y, pace * 0.7)) as u8])
+    })
 }
 
 fn send(server: &Server, submission: Value, images: &[Vec<u8>]) -> Reply {
@@ -41,14 +43,28 @@ fn send(server: &Server, submission: Value, images: &[Vec<u8>]) -> Reply {
 fn a_resized_copy_of_a_spam_image_is_caught_and_other_images_are_not() {
     let server = Server::start();
     let blank = encode(&GrayImage::new(64, 64), ImageFormat::Png);
-    let spam = send(&server, json!({}), &[encode(&waves(128, 17.0), ImageFormat::Png), blank.clone()]).ok();
+    let spam = send(
+        &server,
+        json!({}),
+        &[encode(&waves(128, 17.0), ImageFormat::Png), blank.clone()],
+    )
+    .ok();
     server.decide(&spam, "spam");
     let server = server.restart();
-    let matches =
-        |image: Vec<u8>| fired(&send(&server, json!({"content": HONEST}), &[image]).ok(), "image.known_spam");
+    let matches = |image: Vec<u8>| {
+        fired(
+            &send(&server, json!({"content": HONEST}), &[image]).ok(),
+            "image.known_spam",
+        )
+    };
     let copy = encode(&waves(96, 17.0), ImageFormat::Jpeg);
     assert_eq!(
-        [copy.clone(), encode(&waves(128, 29.0), ImageFormat::Png), blank].map(matches),
+        [
+            copy.clone(),
+            encode(&waves(128, 29.0), ImageFormat::Png),
+            blank
+        ]
+        .map(matches),
         [true, false, false]
     );
     server.decide(&spam, "undo");
@@ -67,8 +83,16 @@ fn a_qr_code_is_read_as_a_link() {
     let image = GrayImage::from_fn((width + 8) * 5, (width + 8) * 5, |x, y| {
         Luma([if is_dark(x / 5, y / 5) { 0 } else { 255 }])
     });
-    let item = send(&Server::start(), json!({"content": HONEST}), &[encode(&image, ImageFormat::Png)]).ok();
-    assert!(fired(&item, "image.qr_code") && fired(&item, "link.known_spam_domain"), "{item}");
+    let item = send(
+        &Server::start(),
+        json!({"content": HONEST}),
+        &[encode(&image, ImageFormat::Png)],
+    )
+    .ok();
+    assert!(
+        fired(&item, "image.qr_code") && fired(&item, "link.known_spam_domain"),
+        "{item}"
+    );
 }
 
 #[test]
@@ -77,7 +101,8 @@ fn images_past_the_limits_are_refused_before_they_are_decoded() {
     let small = encode(&waves(32, 5.0), ImageFormat::Png);
     // Only the header of a GIF of 60,000 by 60,000 pixels.
     let huge =
-        b"GIF89a\x60\xea\x60\xea\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;".to_vec();
+        b"GIF89a\x60\xea\x60\xea\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;"
+            .to_vec();
     for (images, status, cause) in [
         (vec![huge], 413, "megapixels"),
         (vec![vec![0; (10 << 20) + 1]], 413, "10 MiB"),
@@ -85,6 +110,10 @@ fn images_past_the_limits_are_refused_before_they_are_decoded() {
         (vec![small[..small.len() / 2].to_vec()], 422, "image 1"),
     ] {
         let reply = send(&server, json!({"content": HONEST}), &images);
-        assert!(reply.status == status && reply.text.contains(cause), "{}", reply.text);
+        assert!(
+            reply.status == status && reply.text.contains(cause),
+            "{}",
+            reply.text
+        );
     }
 }

@@ -58,10 +58,12 @@ impl Mock {
             let mut unanswered = Vec::new();
             for mut request in server.incoming_requests() {
                 let body = std::io::read_to_string(request.as_reader()).unwrap();
-                let headers = request
-                    .headers()
-                    .iter()
-                    .map(|header| (header.field.to_string().to_lowercase(), header.value.to_string()));
+                let headers = request.headers().iter().map(|header| {
+                    (
+                        header.field.to_string().to_lowercase(),
+                        header.value.to_string(),
+                    )
+                });
                 let mut state = state.lock().unwrap();
                 state.received.push(Received {
                     path: request.url().to_owned(),
@@ -73,26 +75,35 @@ impl Mock {
                     .iter()
                     .filter(|(path, _)| request.url().starts_with(*path))
                     .max_by_key(|(path, _)| path.len());
-                let (status, header, body) = match matching.map_or("ok".into(), |(_, answer)| answer.clone())
-                {
-                    Answer::Text(status, body) => (status, ("x-mock", "yes".to_owned()), body),
-                    Answer::WithHeader(status, body, name, value) => (status, (name, value), body.to_owned()),
-                    Answer::Silence => {
-                        unanswered.push(request);
-                        continue;
-                    }
-                };
+                let (status, header, body) =
+                    match matching.map_or("ok".into(), |(_, answer)| answer.clone()) {
+                        Answer::Text(status, body) => (status, ("x-mock", "yes".to_owned()), body),
+                        Answer::WithHeader(status, body, name, value) => {
+                            (status, (name, value), body.to_owned())
+                        }
+                        Answer::Silence => {
+                            unanswered.push(request);
+                            continue;
+                        }
+                    };
                 let header = Header::from_bytes(header.0, header.1).unwrap();
                 // The caller may have given up.
-                let _ =
-                    request.respond(Response::from_string(body).with_status_code(status).with_header(header));
+                let _ = request.respond(
+                    Response::from_string(body)
+                        .with_status_code(status)
+                        .with_header(header),
+                );
             }
         });
         mock
     }
 
     pub fn answer(&self, path: &str, answer: impl Into<Answer>) {
-        self.state.lock().unwrap().answers.insert(path.to_owned(), answer.into());
+        self.state
+            .lock()
+            .unwrap()
+            .answers
+            .insert(path.to_owned(), answer.into());
     }
 
     pub fn received(&self) -> Vec<Received> {

@@ -11,15 +11,23 @@ use crate::harness::*;
 use crate::mock::Mock;
 
 fn postgres_url(installation: &Installation) -> &str {
-    let Location::Postgres(url) = &installation.0.location else { panic!("set TEST_POSTGRES_URL") };
+    let Location::Postgres(url) = &installation.0.location else {
+        panic!("set TEST_POSTGRES_URL")
+    };
     url
 }
 
 /// Started together on an empty database.
 fn two_nodes() -> [Server; 2] {
     let (installation, variable) = (Installation::new(), |name| std::env::var(name).expect(name));
-    let (authority, redis) = (variable("TEST_CERTIFICATE_AUTHORITY"), variable("TEST_REDIS_URL"));
-    let database = format!("{}?sslmode=verify-full&sslrootcert={authority}", postgres_url(&installation));
+    let (authority, redis) = (
+        variable("TEST_CERTIFICATE_AUTHORITY"),
+        variable("TEST_REDIS_URL"),
+    );
+    let database = format!(
+        "{}?sslmode=verify-full&sslrootcert={authority}",
+        postgres_url(&installation)
+    );
     let mut nodes = at_once(2, |_| {
         let mut command = installation.command(&[
             "serve",
@@ -33,9 +41,15 @@ fn two_nodes() -> [Server; 2] {
         command.env("SSL_CERT_FILE", &authority);
         installation.launch(command)
     });
-    let keys: Vec<String> = nodes.iter().map(|node| node.key.clone()).filter(|key| !key.is_empty()).collect();
+    let keys: Vec<String> = nodes
+        .iter()
+        .map(|node| node.key.clone())
+        .filter(|key| !key.is_empty())
+        .collect();
     assert_eq!(keys.len(), 1, "exactly one node sets the installation up");
-    nodes.iter_mut().for_each(|node| node.client.key.clone_from(&keys[0]));
+    nodes
+        .iter_mut()
+        .for_each(|node| node.client.key.clone_from(&keys[0]));
     nodes.try_into().ok().unwrap()
 }
 
@@ -43,15 +57,28 @@ fn two_nodes() -> [Server; 2] {
 #[ignore = "needs PostgreSQL and Redis"]
 fn two_nodes_share_limits_tokens_policy_and_learning_and_one_outlives_the_other() {
     let [first, second] = two_nodes();
-    assert_eq!(second.get("/readyz"), json!({"database": true, "redis": true}));
+    assert_eq!(
+        second.get("/readyz"),
+        json!({"database": true, "redis": true})
+    );
     let replies = at_once(50, |n| {
-        [&first, &second][n % 2].post("/v1/submissions", from_address("Thanks", "192.0.2.1")).status
+        [&first, &second][n % 2]
+            .post("/v1/submissions", from_address("Thanks", "192.0.2.1"))
+            .status
     });
     assert_eq!(replies.iter().filter(|&&status| status == 201).count(), 5);
-    eventually(|| fired(&second.check(from_address(HONEST, "192.0.2.1")), "reputation.address"));
+    eventually(|| {
+        fired(
+            &second.check(from_address(HONEST, "192.0.2.1")),
+            "reputation.address",
+        )
+    });
 
     first.configure(json!({"origins": ["https://blog.example"]}));
-    let path = format!("/v1/public/{}/token", first.get("/v1/site")["public_key"].as_str().unwrap());
+    let path = format!(
+        "/v1/public/{}/token",
+        first.get("/v1/site")["public_key"].as_str().unwrap()
+    );
     let with_token = json!({"content": HONEST, "form": first.send("POST", &path, &[("origin", "https://blog.example")], "").ok()});
     assert_eq!(
         [&second, &first].map(|node| fired(&node.submit(with_token.clone()), "form.token_reused")),
@@ -67,7 +94,12 @@ fn two_nodes_share_limits_tokens_policy_and_learning_and_one_outlives_the_other(
     eventually(|| fired(&second.check(from("c")), "campaign.known_spam"));
 
     drop(first);
-    assert_eq!(second.post("/v1/submissions", from_address("Thanks", "192.0.2.1")).status, 429);
+    assert_eq!(
+        second
+            .post("/v1/submissions", from_address("Thanks", "192.0.2.1"))
+            .status,
+        429
+    );
     second.decide(&item, "undo");
     assert!(!fired(&second.check(from("c")), "campaign.known_spam"));
 }
@@ -78,7 +110,9 @@ fn each_job_is_done_by_one_node() {
     let (nodes, receiver) = (two_nodes(), Mock::start());
     nodes[0].configure(json!({"webhooks": [{"url": receiver.url}]}));
     eventually(|| nodes[1].get("/v1/settings")["webhooks"][0].is_object());
-    at_once(30, |n| nodes[n % 2].decide(&nodes[n % 2].submit("Thanks"), "reject"));
+    at_once(30, |n| {
+        nodes[n % 2].decide(&nodes[n % 2].submit("Thanks"), "reject")
+    });
     eventually(|| column(&nodes[0].list("/v1/deliveries"), "status") == ["done"; 30]);
     assert_eq!(receiver.received().len(), 30);
 }
@@ -88,7 +122,8 @@ fn each_job_is_done_by_one_node() {
 fn a_sqlite_installation_moves_to_postgres_whole() {
     let (old, new) = (Installation::on_sqlite().serve(&[]), Installation::new());
     fill(&old);
-    old.installation.run(&["migrate", "--to", postgres_url(&new)]);
+    old.installation
+        .run(&["migrate", "--to", postgres_url(&new)]);
     let moved = new.serve(&[]);
     assert_eq!(everything(&moved.with_key(&old.key)), everything(&old));
     assert_still_taught(&moved.with_key(&old.key));
@@ -99,7 +134,14 @@ fn a_sqlite_installation_moves_to_postgres_whole() {
 fn a_lost_database_is_a_503_until_it_is_back() {
     let installation = Installation::new();
     let url = postgres_url(&installation);
-    let target = url.rsplit_once('@').unwrap().1.split('/').next().unwrap().to_owned();
+    let target = url
+        .rsplit_once('@')
+        .unwrap()
+        .1
+        .split('/')
+        .next()
+        .unwrap()
+        .to_owned();
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let through_relay = url.replace(&target, &listener.local_addr().unwrap().to_string());
     // The connections being relayed; `None` while the line is cut.
@@ -125,7 +167,10 @@ fn a_lost_database_is_a_503_until_it_is_back() {
             .into_iter()
             .flatten()
             .for_each(|stream| drop(stream.shutdown(Shutdown::Both)));
-        assert_eq!(["/readyz", "/healthz"].map(|path| server.send("GET", path, &[], "").status), [503, 200]);
+        assert_eq!(
+            ["/readyz", "/healthz"].map(|path| server.send("GET", path, &[], "").status),
+            [503, 200]
+        );
         assert_eq!(server.check(HONEST)["verdict"], "allow");
     };
     assert_refuses_then_recovers(&server, cut, || *line.lock().unwrap() = Some(Vec::new()));

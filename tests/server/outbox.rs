@@ -7,8 +7,14 @@ use crate::mock::{Answer, Mock};
 fn a_status_change_is_sent_and_retried_under_one_id() {
     let (server, receiver) = (Server::start(), Mock::start());
     server.configure(json!({"webhooks": [{"url": receiver.url}]}));
-    receiver.answer("/", Answer::WithHeader(302, "", "location", format!("{}/elsewhere", receiver.url)));
-    let item = server.decide(&server.submit(json!({"content": DOUBTFUL, "external_id": "c7"})), "approve");
+    receiver.answer(
+        "/",
+        Answer::WithHeader(302, "", "location", format!("{}/elsewhere", receiver.url)),
+    );
+    let item = server.decide(
+        &server.submit(json!({"content": DOUBTFUL, "external_id": "c7"})),
+        "approve",
+    );
     let first = receiver.await_request(1);
     receiver.answer("/", "ok");
     let second = receiver.await_request(2);
@@ -30,10 +36,15 @@ fn a_dead_receiver_holds_up_nothing_and_a_gone_one_is_disabled() {
     receiver.answer("/dead", Answer::Silence);
     receiver.answer("/gone", Answer::Text(410, String::new()));
     server.configure(json!({"webhooks": (["dead", "gone", "live"].map(|path| json!({"url": format!("{}/{path}", receiver.url)})))}));
-    server.post("/v1/accounts/a/decisions", json!({"action": "suspend"})).ok();
+    server
+        .post("/v1/accounts/a/decisions", json!({"action": "suspend"}))
+        .ok();
     eventually(|| column(&server.list("/v1/deliveries"), "status") == ["done", "failed", "queued"]);
     assert_eq!(server.get("/v1/settings")["webhooks"][1]["disabled"], true);
-    assert_eq!(receiver.await_request(1).json()["type"], "account.status_changed");
+    assert_eq!(
+        receiver.await_request(1).json()["type"],
+        "account.status_changed"
+    );
 }
 
 #[test]
@@ -51,7 +62,10 @@ fn submitted_text_cannot_ping_link_or_unfurl_in_an_alert() {
             ),
         "{text}"
     );
-    assert_eq!(json!([message["unfurl_links"], message["unfurl_media"]]), json!([false, false]));
+    assert_eq!(
+        json!([message["unfurl_links"], message["unfurl_media"]]),
+        json!([false, false])
+    );
 }
 
 #[test]
@@ -64,12 +78,17 @@ fn a_burst_of_every_event_is_folded_into_one_digest() {
     }
     server.submit("hm");
     let item = server.submit("SHOUTING ABOUT NOTHING");
-    server.post(&at(&item, "/reports"), json!({"reason": "rude"})).ok();
+    server
+        .post(&at(&item, "/reports"), json!({"reason": "rude"}))
+        .ok();
     server.decide(&item, "escalate");
     eventually(|| server.get("/v1/stats")["totals"]["rate_limited"] == 2);
     server.installation.run_sql("UPDATE jobs SET run_at = 0");
     let digest = "Escalated: 1\nReported: 1\nHigh-risk content: 1\nSuspicious content: 1\nBlocked: 5\nRefused by a rate limit: 2";
-    assert_eq!(slack.await_request(1).json()["text"], format!("Sluicegate, site `default`\n{digest}"));
+    assert_eq!(
+        slack.await_request(1).json()["text"],
+        format!("Sluicegate, site `default`\n{digest}")
+    );
 }
 
 #[test]
@@ -78,13 +97,18 @@ fn slacks_refusals_are_final_and_its_throttling_is_not() {
     server.configure(json!({"alerts": {"url": slack.url, "digest_seconds": 1}}));
     for (answer, outcome) in [
         (Answer::Text(404, "no_service".to_owned()), "failed 404"),
-        (Answer::WithHeader(429, "", "retry-after", "600".to_owned()), "queued 429"),
+        (
+            Answer::WithHeader(429, "", "retry-after", "600".to_owned()),
+            "queued 429",
+        ),
     ] {
         slack.answer("/", answer);
         server.submit(BLATANT);
         eventually(|| {
             let latest = &server.list("/v1/deliveries")[0];
-            format!("{} {}", latest["status"], latest["outcome"]).replace('"', "").starts_with(outcome)
+            format!("{} {}", latest["status"], latest["outcome"])
+                .replace('"', "")
+                .starts_with(outcome)
         });
     }
 }

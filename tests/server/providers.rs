@@ -28,19 +28,29 @@ fn doubting_server() -> Server {
 
 impl Bench {
     fn new(name: &'static str, id: &'static str) -> Self {
-        Self { server: doubting_server(), service: Mock::start(), name, id }
+        Self {
+            server: doubting_server(),
+            service: Mock::start(),
+            name,
+            id,
+        }
     }
 
     /// New settings also close the breaker.
     fn configure(&self, deadline_ms: u32) {
         let providers =
             json!({self.name: {"key": "k3y", "url": self.service.url}, "deadline_ms": deadline_ms});
-        self.server.configure(json!({"origins": ["https://blog.example"], "providers": providers}));
+        self.server
+            .configure(json!({"origins": ["https://blog.example"], "providers": providers}));
     }
 
     fn ask(&self, answer: impl Into<Answer>) -> Value {
         let answer = answer.into();
-        self.configure(if matches!(answer, Answer::Silence) { 100 } else { 10_000 });
+        self.configure(if matches!(answer, Answer::Silence) {
+            100
+        } else {
+            10_000
+        });
         self.service.answer("/", answer);
         self.server.check(in_doubt("jo@bakery.com"))
     }
@@ -75,7 +85,10 @@ impl Bench {
 #[test]
 fn akismet_gives_an_opinion_and_hears_of_its_mistakes() {
     let bench = Bench::new("akismet", "provider.akismet");
-    assert_eq!([bench.weight("false"), bench.weight("true")], [Some(-1.0), Some(3.0)]);
+    assert_eq!(
+        [bench.weight("false"), bench.weight("true")],
+        [Some(-1.0), Some(3.0)]
+    );
     let sent = "api_key=k3y&blog=https%3A%2F%2Fblog.example&user_ip=192.0.2.1&comment_type=comment&comment_author=Jo\
         &comment_author_email=jo%40bakery.com&comment_content=Is+the+prize+guaranteed%3F&blog_charset=UTF-8";
     assert_eq!(bench.service.await_request(1).body, sent);
@@ -83,7 +96,10 @@ fn akismet_gives_an_opinion_and_hears_of_its_mistakes() {
     let header = |name, value: &str| Answer::WithHeader(200, "false", name, value.to_owned());
     bench.assert_skips(vec![
         ("invalid".into(), "key"),
-        (header("x-akismet-debug-help", "Empty blog value"), "Empty blog"),
+        (
+            header("x-akismet-debug-help", "Empty blog value"),
+            "Empty blog",
+        ),
         (header("x-akismet-alert-msg", "Over the limit"), "limit"),
         (header("x-akismet-error", "suspended"), "suspended"),
     ]);
@@ -91,10 +107,17 @@ fn akismet_gives_an_opinion_and_hears_of_its_mistakes() {
         bench.server.decide(&item, action);
         eventually(|| {
             call.is_empty()
-                || bench.service.received().iter().any(|request| request.path == call && request.body == sent)
+                || bench
+                    .service
+                    .received()
+                    .iter()
+                    .any(|request| request.path == call && request.body == sent)
         });
     }
-    assert_eq!(column(&bench.server.list("/v1/deliveries"), "type"), ["feedback"]);
+    assert_eq!(
+        column(&bench.server.list("/v1/deliveries"), "type"),
+        ["feedback"]
+    );
 }
 
 #[test]
@@ -109,11 +132,22 @@ fn cleantalk_is_believed_only_with_a_sound_account() {
         "sender_email": "jo@bakery.com", "sender_nickname": "Jo", "message": "Is the prize guaranteed?",
     });
     assert_eq!(bench.service.await_request(1).json(), sent);
-    let codes = ["KEY_NOT_FOUND", "SERVICE_DISABLED", "SERVICE_FREEZED", "TRIAL_EXPIRED"]
-        .map(|code| (json!({"allow": 1, "codes": code}).into(), code));
+    let codes = [
+        "KEY_NOT_FOUND",
+        "SERVICE_DISABLED",
+        "SERVICE_FREEZED",
+        "TRIAL_EXPIRED",
+    ]
+    .map(|code| (json!({"allow": 1, "codes": code}).into(), code));
     let others = [
-        (json!({"allow": 1, "account_status": 0}).into(), "not active"),
-        (json!({"allow": 1, "errno": 1, "errstr": "Bad"}).into(), "Bad"),
+        (
+            json!({"allow": 1, "account_status": 0}).into(),
+            "not active",
+        ),
+        (
+            json!({"allow": 1, "errno": 1, "errstr": "Bad"}).into(),
+            "Bad",
+        ),
     ];
     bench.assert_skips(codes.into_iter().chain(others).collect());
 }
@@ -122,12 +156,23 @@ fn cleantalk_is_believed_only_with_a_sound_account() {
 fn stopforumspam_counts_by_its_confidence() {
     let bench = Bench::new("stopforumspam", "provider.stopforumspam");
     assert_eq!(
-        bench.weight(json!({"success": 1, "ip": {"appears": 0}, "email": {"appears": 1, "confidence": 50}})),
+        bench.weight(
+            json!({"success": 1, "ip": {"appears": 0}, "email": {"appears": 1, "confidence": 50}})
+        ),
         Some(1.5)
     );
-    assert_eq!(bench.weight(json!({"success": 1, "ip": {"appears": 0}})), None);
-    assert_eq!(bench.service.await_request(1).body, "ip=192.0.2.1&email=jo%40bakery.com");
-    bench.assert_skips(vec![(json!({"success": 0, "error": "rate limit exceeded"}).into(), "rate limit")]);
+    assert_eq!(
+        bench.weight(json!({"success": 1, "ip": {"appears": 0}})),
+        None
+    );
+    assert_eq!(
+        bench.service.await_request(1).body,
+        "ip=192.0.2.1&email=jo%40bakery.com"
+    );
+    bench.assert_skips(vec![(
+        json!({"success": 0, "error": "rate limit exceeded"}).into(),
+        "rate limit",
+    )]);
 }
 
 #[test]
@@ -137,18 +182,33 @@ fn rdap_tells_a_new_domain_from_an_old_or_unknown_one() {
     let bootstrap = json!({"services": [[["com"], [format!("{}/registry/", bench.service.url)]]]});
     let registered = |days| json!({"events": [{"eventAction": "registration", "eventDate": Timestamp::now().add_days(days)}]});
     for (path, answer) in [
-        ("/registry/domain/bakery.com", Answer::WithHeader(302, "", "location", "/registrar".to_owned())),
+        (
+            "/registry/domain/bakery.com",
+            Answer::WithHeader(302, "", "location", "/registrar".to_owned()),
+        ),
         ("/registrar", registered(-3).into()),
         ("/registry/domain/old.com", registered(-400).into()),
-        ("/registry/domain/unknown.com", Answer::Text(404, String::new())),
+        (
+            "/registry/domain/unknown.com",
+            Answer::Text(404, String::new()),
+        ),
         ("/registry/domain/undated.com", json!({"events": []}).into()),
     ] {
         bench.service.answer(path, answer);
     }
     assert_eq!(bench.weight(bootstrap), Some(1.5));
-    for email in ["a@mail.old.com", "a@unknown.com", "a@undated.com", "a@bakery.fi", "a@gmail.com"] {
+    for email in [
+        "a@mail.old.com",
+        "a@unknown.com",
+        "a@undated.com",
+        "a@bakery.fi",
+        "a@gmail.com",
+    ] {
         let verdict = bench.server.check(in_doubt(email));
-        assert!(!fired(&verdict, bench.id) && verdict["skipped"].is_null(), "{verdict}");
+        assert!(
+            !fired(&verdict, bench.id) && verdict["skipped"].is_null(),
+            "{verdict}"
+        );
     }
 }
 
@@ -165,12 +225,48 @@ fn serve_dns(socket: &UdpSocket) {
             b"garbled" => (0, b"\x3fcut short"),
             _ => continue,
         };
-        let header = [packet[0], packet[1], 0x81, 0x80 | code, 0, 1, 0, u8::from(code == 0), 0, 0, 0, 0];
-        let record =
-            [&[0xc0, 0x0c, 0, 15, 0, 1, 0, 0, 0, 60, 0, exchange.len() as u8 + 2, 0, 0], exchange].concat();
+        let header = [
+            packet[0],
+            packet[1],
+            0x81,
+            0x80 | code,
+            0,
+            1,
+            0,
+            u8::from(code == 0),
+            0,
+            0,
+            0,
+            0,
+        ];
+        let record = [
+            &[
+                0xc0,
+                0x0c,
+                0,
+                15,
+                0,
+                1,
+                0,
+                0,
+                0,
+                60,
+                0,
+                exchange.len() as u8 + 2,
+                0,
+                0,
+            ],
+            exchange,
+        ]
+        .concat();
         socket
             .send_to(
-                &[&header[..], &packet[12..question_end], if code == 0 { &record } else { &[] }].concat(),
+                &[
+                    &header[..],
+                    &packet[12..question_end],
+                    if code == 0 { &record } else { &[] },
+                ]
+                .concat(),
                 from,
             )
             .unwrap();
@@ -180,16 +276,24 @@ fn serve_dns(socket: &UdpSocket) {
 #[test]
 fn dns_tells_whether_a_domain_takes_mail() {
     let (server, socket) = (doubting_server(), UdpSocket::bind("127.0.0.1:0").unwrap());
-    let settings =
-        json!({"providers": {"dns": {"server": socket.local_addr().unwrap()}, "deadline_ms": 2000}});
+    let settings = json!({"providers": {"dns": {"server": socket.local_addr().unwrap()}, "deadline_ms": 2000}});
     std::thread::spawn(move || serve_dns(&socket));
     let ask = |label| {
         server.configure(settings.clone());
         let verdict = server.check(in_doubt(&format!("jo@{label}.com")));
-        (fired(&verdict, "reputation.no_mail_server"), verdict["skipped"].is_array())
+        (
+            fired(&verdict, "reputation.no_mail_server"),
+            verdict["skipped"].is_array(),
+        )
     };
-    assert_eq!(["working", "refusing", "missing"].map(ask), [(false, false), (true, false), (true, false)]);
-    assert_eq!(["failing", "garbled", "silent"].map(ask), [(false, true); 3]);
+    assert_eq!(
+        ["working", "refusing", "missing"].map(ask),
+        [(false, false), (true, false), (true, false)]
+    );
+    assert_eq!(
+        ["failing", "garbled", "silent"].map(ask),
+        [(false, true); 3]
+    );
 }
 
 #[test]
@@ -202,7 +306,13 @@ fn a_service_is_asked_only_when_in_doubt_and_left_alone_while_it_fails() {
     }
     assert!(bench.service.received().is_empty());
     for _ in 0..5 {
-        assert_eq!(bench.server.submit(in_doubt("jo@bakery.com"))["skipped"][0]["id"], bench.id);
+        assert_eq!(
+            bench.server.submit(in_doubt("jo@bakery.com"))["skipped"][0]["id"],
+            bench.id
+        );
     }
-    assert_eq!((bench.service.received().len(), bench.server.warnings()), (3, vec![bench.id.to_owned()]));
+    assert_eq!(
+        (bench.service.received().len(), bench.server.warnings()),
+        (3, vec![bench.id.to_owned()])
+    );
 }

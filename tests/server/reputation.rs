@@ -5,8 +5,16 @@ use crate::harness::*;
 
 fn standing(server: &Server, ip: &str) -> i64 {
     let verdict = server.check(from_address(HONEST, ip));
-    signal(&verdict, "reputation.address")
-        .map_or(0, |signal| signal["evidence"].as_str().unwrap().rsplit(' ').next().unwrap().parse().unwrap())
+    signal(&verdict, "reputation.address").map_or(0, |signal| {
+        signal["evidence"]
+            .as_str()
+            .unwrap()
+            .rsplit(' ')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap()
+    })
 }
 
 #[test]
@@ -16,14 +24,22 @@ fn an_address_earns_and_loses_within_bounds_and_lapses() {
     let item = server.submit(from_address(HONEST, "192.0.2.1"));
     assert_eq!(standing(&server, "192.0.2.1"), 5);
     let after = |action| (server.decide(&item, action), standing(&server, "192.0.2.1")).1;
-    assert_eq!(["approve", "spam", "undo", "undo"].map(after), [15, -15, 15, 5]);
+    assert_eq!(
+        ["approve", "spam", "undo", "undo"].map(after),
+        [15, -15, 15, 5]
+    );
     for ip in ["192.0.2.1", "10.0.0.1", "127.0.0.1", "fd00::1"] {
         for _ in 0..7 {
             server.decide(&server.submit(from_address(BLATANT, ip)), "spam");
         }
-        assert_eq!(standing(&server, ip), if ip == "192.0.2.1" { -100 } else { 0 });
+        assert_eq!(
+            standing(&server, ip),
+            if ip == "192.0.2.1" { -100 } else { 0 }
+        );
     }
-    server.installation.with_app(async |app| app.sweep(Timestamp::now().add_days(31)).await.unwrap());
+    server
+        .installation
+        .with_app(async |app| app.sweep(Timestamp::now().add_days(31)).await.unwrap());
     eventually(|| standing(&server, "192.0.2.1") == 0);
 }
 
@@ -33,8 +49,15 @@ fn trust_goes_with_the_author_id_and_a_mail_address_earns_only_suspicion() {
     let by = |id, email| json!({"content": "Thanks!", "author": {"id": id, "email": email}});
     server.decide(&server.submit(by("u1", "owner@bakery.example")), "approve");
     server.decide(&server.submit(by("", "pest+1@gmail.com")), "spam");
-    assert!(fired(&server.check(by("u1", "")), "reputation.trusted_author"));
-    assert!(!server.check(by("", "owner@bakery.example"))["signals"].to_string().contains("reputation."));
+    assert!(fired(
+        &server.check(by("u1", "")),
+        "reputation.trusted_author"
+    ));
+    assert!(
+        !server.check(by("", "owner@bakery.example"))["signals"]
+            .to_string()
+            .contains("reputation.")
+    );
     let pest = server.check(by("", "p.e.s.t@gmail.com"));
     assert!(fired(&pest, "reputation.spam_email") && fired(&pest, "reputation.free_email"));
 }
@@ -48,7 +71,10 @@ fn geo_database() -> Vec<u8> {
     let map = |entries: &[(&str, Vec<u8>)]| {
         [
             vec![0xe0 | entries.len() as u8],
-            entries.iter().flat_map(|(key, value)| [text(key), value.clone()].concat()).collect(),
+            entries
+                .iter()
+                .flat_map(|(key, value)| [text(key), value.clone()].concat())
+                .collect(),
         ]
         .concat()
     };
@@ -67,7 +93,14 @@ fn geo_database() -> Vec<u8> {
         ("build_epoch", vec![1, 2, 1]),
         ("description", map(&[])),
     ]);
-    [&[0, 0, 1, 0, 0, 17][..], &[0; 16], &record, b"\xab\xcd\xefMaxMind.com", &metadata].concat()
+    [
+        &[0, 0, 1, 0, 0, 17][..],
+        &[0; 16],
+        &record,
+        b"\xab\xcd\xefMaxMind.com",
+        &metadata,
+    ]
+    .concat()
 }
 
 #[test]

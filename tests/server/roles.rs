@@ -52,18 +52,30 @@ admin    DELETE /v1/users/{name}
 "#;
 
 fn routes() -> impl Iterator<Item = Vec<&'static str>> {
-    ROUTES.trim().lines().map(|line| line.split_whitespace().chain([""]).collect())
+    ROUTES
+        .trim()
+        .lines()
+        .map(|line| line.split_whitespace().chain([""]).collect())
 }
 
 #[test]
 fn the_table_has_every_route_that_takes_a_key() {
     let document = serde_json::to_value(sluicegate_web::openapi("")).unwrap();
-    let paths =
-        document["paths"].as_object().unwrap().iter().filter(|(path, _)| !path.starts_with("/v1/public/"));
+    let paths = document["paths"]
+        .as_object()
+        .unwrap()
+        .iter()
+        .filter(|(path, _)| !path.starts_with("/v1/public/"));
     let documented = paths.flat_map(|(path, item)| {
-        item.as_object().unwrap().keys().map(move |method| format!("{} {path}", method.to_uppercase()))
+        item.as_object()
+            .unwrap()
+            .keys()
+            .map(move |method| format!("{} {path}", method.to_uppercase()))
     });
-    assert_eq!(documented.collect::<BTreeSet<_>>(), routes().map(|route| route[1..3].join(" ")).collect());
+    assert_eq!(
+        documented.collect::<BTreeSet<_>>(),
+        routes().map(|route| route[1..3].join(" ")).collect()
+    );
 }
 
 #[test]
@@ -75,23 +87,41 @@ fn every_route_admits_its_roles_and_no_other_site() {
         ("accounts", json!("team")),
         (
             "lists",
-            server.post("/v1/lists", json!({"list": "deny", "type": "name", "value": "x"})).ok()["id"]
+            server
+                .post(
+                    "/v1/lists",
+                    json!({"list": "deny", "type": "name", "value": "x"}),
+                )
+                .ok()["id"]
                 .clone(),
         ),
-        ("scans", server.post("/v1/scans", json!({})).ok()["id"].clone()),
-        ("keys", server.post("/v1/keys", json!({"role": "submit"})).ok()["id"].clone()),
+        (
+            "scans",
+            server.post("/v1/scans", json!({})).ok()["id"].clone(),
+        ),
+        (
+            "keys",
+            server.post("/v1/keys", json!({"role": "submit"})).ok()["id"].clone(),
+        ),
         (
             "users",
             server
-                .post("/v1/users", json!({"name": "mod", "role": "moderate", "password": "a-long-password"}))
+                .post(
+                    "/v1/users",
+                    json!({"name": "mod", "role": "moderate", "password": "a-long-password"}),
+                )
                 .ok()["name"]
                 .clone(),
         ),
     ];
-    let holders = ["akismet", "submit", "moderate", "admin"].map(|role| (role, server.with_role(role)));
+    let holders =
+        ["akismet", "submit", "moderate", "admin"].map(|role| (role, server.with_role(role)));
     server.installation.run(&["site", "create", "other"]);
-    let stranger =
-        server.with_key(&server.installation.run(&["key", "create", "--site", "other", "--role", "admin"]));
+    let stranger = server.with_key(
+        &server
+            .installation
+            .run(&["key", "create", "--site", "other", "--role", "admin"]),
+    );
     for path in ["submissions", "accounts", "lists", "scans", "users"] {
         assert!(stranger.list(&format!("/v1/{path}")).is_empty(), "{path}");
     }
@@ -102,17 +132,25 @@ fn every_route_admits_its_roles_and_no_other_site() {
             .iter()
             .find(|(name, _)| pattern.starts_with(&format!("/v1/{name}/")))
             .map(|(_, id)| id.to_string().replace('"', ""));
-        let path = pattern.replace("{name}", "{id}").replace("{id}", &id.unwrap_or_default());
+        let path = pattern
+            .replace("{name}", "{id}")
+            .replace("{id}", &id.unwrap_or_default());
         let status = |client: &Client| client.send(method, &path, &[], body).status;
         assert_eq!(
-            [status(&server.with_key("")), status(&server.with_key("sg_wrong"))],
+            [
+                status(&server.with_key("")),
+                status(&server.with_key("sg_wrong"))
+            ],
             [401, 401],
             "{method} {pattern}"
         );
         if pattern == "/v1/accounts/{id}/decisions" {
             // The other site may have an account of the same name, which is not ours.
             assert_eq!(
-                (status(&stranger), &server.get("/v1/accounts/team")["status"]),
+                (
+                    status(&stranger),
+                    &server.get("/v1/accounts/team")["status"]
+                ),
                 (200, &json!("active"))
             );
         } else if pattern.contains('{') {
@@ -122,7 +160,11 @@ fn every_route_admits_its_roles_and_no_other_site() {
         for (rank, (role, client)) in holders.iter().enumerate() {
             let (status, admitted) = (status(client), rank >= first_admitted);
             assert!(
-                if admitted { matches!(status, 200..300 | 404 | 409) } else { status == 403 },
+                if admitted {
+                    matches!(status, 200..300 | 404 | 409)
+                } else {
+                    status == 403
+                },
                 "{role}: {method} {pattern}: {status}"
             );
         }
@@ -144,8 +186,11 @@ fn one_site_learns_nothing_from_another() {
     let server = Server::start();
     let before = server.check(HONEST);
     server.installation.run(&["site", "create", "other"]);
-    let other =
-        server.with_key(&server.installation.run(&["key", "create", "--site", "other", "--role", "admin"]));
+    let other = server.with_key(
+        &server
+            .installation
+            .run(&["key", "create", "--site", "other", "--role", "admin"]),
+    );
     other.decide(&other.submit(HONEST), "spam");
     assert_ne!(other.check(HONEST), before);
     assert_eq!(server.check(HONEST), before);
@@ -157,10 +202,19 @@ fn secrets_are_stored_hashed_and_a_revoked_key_stops_at_once() {
     let issued = server.post("/v1/keys", json!({"role": "submit"})).ok();
     let holder = server.with_key(issued["key"].as_str().unwrap());
     holder.check(HONEST);
-    let dump = server
-        .installation
-        .with_app(async |app| app.store().dump(&server.installation.0.location).await.unwrap());
-    assert!(dump.contains("$argon2id$") && !dump.contains(&holder.key) && !dump.contains(&server.password));
-    server.send("DELETE", &format!("/v1/keys/{}", issued["id"]), &[], "").ok();
+    let dump = server.installation.with_app(async |app| {
+        app.store()
+            .dump(&server.installation.0.location)
+            .await
+            .unwrap()
+    });
+    assert!(
+        dump.contains("$argon2id$")
+            && !dump.contains(&holder.key)
+            && !dump.contains(&server.password)
+    );
+    server
+        .send("DELETE", &format!("/v1/keys/{}", issued["id"]), &[], "")
+        .ok();
     assert_eq!(holder.post("/v1/check", json!({})).status, 401);
 }

@@ -14,9 +14,18 @@ fn a_change_is_replayed_saved_audited_and_reverted() {
     let server = Server::start();
     let item = server.decide(&server.submit(HONEST), "approve");
     server.decide(&server.submit(DOUBTFUL), "spam");
-    let replay = server.post("/v1/policy/replay", json!({"policy": holding("second example")})).ok();
+    let replay = server
+        .post(
+            "/v1/policy/replay",
+            json!({"policy": holding("second example")}),
+        )
+        .ok();
     assert_eq!(
-        json!([replay["changed"], replay["current"]["honest_held"], replay["proposed"]["honest_held"]]),
+        json!([
+            replay["changed"],
+            replay["current"]["honest_held"],
+            replay["proposed"]["honest_held"]
+        ]),
         json!([1, 0, 1])
     );
     assert_eq!(replay["examples"][0]["id"], item["id"]);
@@ -34,8 +43,13 @@ fn a_change_is_replayed_saved_audited_and_reverted() {
     assert_eq!(save().ok()["policy"], holding("second example"));
     assert_eq!((save().status, verdict()), (409, json!("review")));
     let change = &server.list("/v1/audit?subject_type=policy")[0];
-    assert_eq!(json!([change["reason"], change["detail"]["before"]]), json!(["why", {}]));
-    server.post("/v1/policy/revert", json!({"change": change["id"]})).ok();
+    assert_eq!(
+        json!([change["reason"], change["detail"]["before"]]),
+        json!(["why", {}])
+    );
+    server
+        .post("/v1/policy/revert", json!({"change": change["id"]}))
+        .ok();
     assert_eq!(verdict(), "allow");
 }
 
@@ -43,18 +57,38 @@ fn a_change_is_replayed_saved_audited_and_reverted() {
 fn mistyped_policies_and_settings_are_refused_by_name() {
     let server = Server::start();
     for (path, body, cause) in [
-        ("/v1/policy", json!({"policy": {"weights": {"content.typo": 1}}}), "content.typo"),
-        ("/v1/policy", json!({"policy": {"kinds": {"comment": {"treshold": 1}}}}), "treshold"),
-        ("/v1/settings", json!({"webhooks": [{"url": "file:///etc"}]}), "webhooks.url"),
+        (
+            "/v1/policy",
+            json!({"policy": {"weights": {"content.typo": 1}}}),
+            "content.typo",
+        ),
+        (
+            "/v1/policy",
+            json!({"policy": {"kinds": {"comment": {"treshold": 1}}}}),
+            "treshold",
+        ),
+        (
+            "/v1/settings",
+            json!({"webhooks": [{"url": "file:///etc"}]}),
+            "webhooks.url",
+        ),
         (
             "/v1/settings",
             json!({"challenge": {"provider": "turnstile", "url": "http://127.0.0.1:9"}}),
             "secret",
         ),
-        ("/v1/settings", json!({"retention": {"spam_days": 0}}), "retention"),
+        (
+            "/v1/settings",
+            json!({"retention": {"spam_days": 0}}),
+            "retention",
+        ),
     ] {
         let reply = server.call("PUT", path, body);
-        assert!(reply.status == 422 && reply.text.contains(cause), "{}", reply.text);
+        assert!(
+            reply.status == 422 && reply.text.contains(cause),
+            "{}",
+            reply.text
+        );
     }
 }
 
@@ -69,7 +103,10 @@ fn shadow_mode_records_and_allows_everything() {
             json!(["allow", "block", "approved"])
         );
     }
-    assert_eq!(server.post("/v1/scans", json!({"mode": "flag"})).status, 409);
+    assert_eq!(
+        server.post("/v1/scans", json!({"mode": "flag"})).status,
+        409
+    );
 }
 
 #[test]
@@ -89,9 +126,14 @@ fn a_list_entry_applies_until_it_expires_or_is_removed() {
     };
     let entry = deny("second example", None);
     assert_eq!(server.check(HONEST)["verdict"], "block");
-    server.send("DELETE", &format!("/v1/lists/{}", entry["id"]), &[], "").ok();
+    server
+        .send("DELETE", &format!("/v1/lists/{}", entry["id"]), &[], "")
+        .ok();
     assert_eq!(server.check(HONEST)["verdict"], "allow");
-    deny("my machine", Some(Timestamp::now() + Duration::from_secs(2)));
+    deny(
+        "my machine",
+        Some(Timestamp::now() + Duration::from_secs(2)),
+    );
     eventually(|| server.check(HONEST)["verdict"] == "allow");
     assert_eq!(server.list("/v1/lists")[0]["value"], "my machine");
 }
@@ -100,19 +142,34 @@ fn a_list_entry_applies_until_it_expires_or_is_removed() {
 fn a_rescan_previews_then_flags_and_never_overturns_a_person() {
     let server = Server::start();
     let comment = server.submit("The riverside path is closed until spring.");
-    let approved = server.decide(&server.submit("Is the riverside route any shorter?"), "approve");
+    let approved = server.decide(
+        &server.submit("Is the riverside route any shorter?"),
+        "approve",
+    );
     server.submit(json!({"kind": "organization", "title": "Riverside Chess Club", "account": "a"}));
     server.submit(HONEST);
-    server.post("/v1/lists", json!({"list": "deny", "type": "phrase", "value": "riverside"})).ok();
+    server
+        .post(
+            "/v1/lists",
+            json!({"list": "deny", "type": "phrase", "value": "riverside"}),
+        )
+        .ok();
     let scan = |mode| {
         let path = format!(
             "/v1/scans/{}",
-            server.post("/v1/scans", json!({ "mode": mode })).ok()["id"].as_str().unwrap()
+            server.post("/v1/scans", json!({ "mode": mode })).ok()["id"]
+                .as_str()
+                .unwrap()
         );
         eventually(|| server.get(&path)["status"] == "done");
         let scan = server.get(&path);
         assert_eq!(
-            json!([scan["total"], scan["scanned"], scan["matched"], scan["accounts"]]),
+            json!([
+                scan["total"],
+                scan["scanned"],
+                scan["matched"],
+                scan["accounts"]
+            ]),
             json!([4, 4, 2, ["a"]])
         );
         json!([

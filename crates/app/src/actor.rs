@@ -19,7 +19,12 @@ pub struct Actor {
 impl Actor {
     /// A part of Sluicegate, or the command line.
     pub fn system(site: Arc<Site>, name: &str) -> Self {
-        Self { site, role: Role::Admin, name: name.to_owned(), spans_sites: true }
+        Self {
+            site,
+            role: Role::Admin,
+            name: name.to_owned(),
+            spans_sites: true,
+        }
     }
 
     pub fn may(&self, role: Role) -> bool {
@@ -30,7 +35,10 @@ impl Actor {
         if self.may(role) {
             Ok(())
         } else {
-            Err(Error::Forbidden(format!("this needs the {role} role, not {}", self.role)))
+            Err(Error::Forbidden(format!(
+                "this needs the {role} role, not {}",
+                self.role
+            )))
         }
     }
 

@@ -70,16 +70,36 @@ impl Client {
 
 impl App {
     /// Tries each key that the request could be carrying. `None` if none is valid.
-    pub async fn akismet_client(&self, candidates: &[String], from: IpAddr) -> Result<Option<Client>> {
-        let guesses = [Window::new(&["akismet key", &network_of(from)], GUESSES, GUESS_SPAN)];
+    pub async fn akismet_client(
+        &self,
+        candidates: &[String],
+        from: IpAddr,
+    ) -> Result<Option<Client>> {
+        let guesses = [Window::new(
+            &["akismet key", &network_of(from)],
+            GUESSES,
+            GUESS_SPAN,
+        )];
         if let Some(retry_after) = self.counters.peek(&guesses).await.retry_after {
             return Err(Error::RateLimited { retry_after });
         }
         for key in candidates {
-            if let Some(record) = self.find_key(key).await?.filter(|record| record.role == Role::Akismet) {
+            if let Some(record) = self
+                .find_key(key)
+                .await?
+                .filter(|record| record.role == Role::Akismet)
+            {
                 let name = format!("{ACTOR_PREFIX}{}", record.name);
-                let actor = Actor { role: Role::Moderate, name, ..self.key_actor(&record).await? };
-                return Ok(Some(Client { actor, key_id: record.seq, key: key.clone() }));
+                let actor = Actor {
+                    role: Role::Moderate,
+                    name,
+                    ..self.key_actor(&record).await?
+                };
+                return Ok(Some(Client {
+                    actor,
+                    key_id: record.seq,
+                    key: key.clone(),
+                }));
             }
         }
         self.counters.take(&guesses).await;
@@ -99,8 +119,14 @@ impl App {
             return Ok(item);
         }
         let callback = self.accept_callback(client, callback).await?;
-        let incoming =
-            Incoming { submission, akismet: Some(Origin { match_key, callback }), ..Incoming::default() };
+        let incoming = Incoming {
+            submission,
+            akismet: Some(Origin {
+                match_key,
+                callback,
+            }),
+            ..Incoming::default()
+        };
         Ok(self.submit(&client.actor, incoming).await?.item)
     }
 
@@ -110,23 +136,47 @@ impl App {
         client: &Client,
         submission: Submission,
     ) -> Result<sluicegate_engine::Verdict> {
-        let akismet = Some(Origin { match_key: String::new(), callback: None });
-        self.check(&client.actor, Incoming { submission, akismet, ..Incoming::default() }).await
+        let akismet = Some(Origin {
+            match_key: String::new(),
+            callback: None,
+        });
+        self.check(
+            &client.actor,
+            Incoming {
+                submission,
+                akismet,
+                ..Incoming::default()
+            },
+        )
+        .await
     }
 
     /// The address comes from the caller, so only the site's registered origins are believed.
-    async fn accept_callback(&self, client: &Client, url: &str) -> Result<Option<serde_json::Value>> {
+    async fn accept_callback(
+        &self,
+        client: &Client,
+        url: &str,
+    ) -> Result<Option<serde_json::Value>> {
         let config = client.actor.site.config();
         if url.len() > 2000 || !config.settings().has_origin_of(url) {
             return Ok(None);
         }
         if !config.stored.callback_keys.contains_key(&client.key_id) {
             let keep = |stored: &mut crate::settings::StoredSettings| {
-                drop(stored.callback_keys.insert(client.key_id, client.key.clone()))
+                drop(
+                    stored
+                        .callback_keys
+                        .insert(client.key_id, client.key.clone()),
+                )
             };
-            self.change_settings(&client.actor, "keep", "callback key", keep).await?;
+            self.change_settings(&client.actor, "keep", "callback key", keep)
+                .await?;
         }
-        Ok(serde_json::to_value(Callback { url: url.to_owned(), key: client.key_id }).ok())
+        Ok(serde_json::to_value(Callback {
+            url: url.to_owned(),
+            key: client.key_id,
+        })
+        .ok())
     }
 
     async fn find_checked(
@@ -136,11 +186,23 @@ impl App {
         submission: &Submission,
     ) -> Result<Option<Item>> {
         let site = client.actor.site.id;
-        if let Some(item) = self.store.item(site, guid).await?.filter(|item| item.match_key.is_some()) {
+        if let Some(item) = self
+            .store
+            .item(site, guid)
+            .await?
+            .filter(|item| item.match_key.is_some())
+        {
             return Ok(Some(item));
         }
-        let filter = Filter { match_key: Some(match_key(submission)), ..Filter::default() };
-        let mut found = self.store.items(site, &filter, Paging::newest(50)).await?.items;
+        let filter = Filter {
+            match_key: Some(match_key(submission)),
+            ..Filter::default()
+        };
+        let mut found = self
+            .store
+            .items(site, &filter, Paging::newest(50))
+            .await?
+            .items;
         // Among copies, the latest from the same address.
         found.sort_by_key(|item| item.body.ip() != submission.ip());
         Ok(found.into_iter().next())
@@ -160,14 +222,21 @@ impl App {
             Some(item) => item,
             None => {
                 let config = actor.site.config();
-                let mut item = record::new_item(actor.site.id, self.id, &config.engine.analyse(&submission)?);
-                (item.match_key, item.status) =
-                    (Some(match_key(&submission)), crate::import::status_of(label));
+                let mut item =
+                    record::new_item(actor.site.id, self.id, &config.engine.analyse(&submission)?);
+                (item.match_key, item.status) = (
+                    Some(match_key(&submission)),
+                    crate::import::status_of(label),
+                );
                 self.store_history(actor, vec![(item, Some(label))]).await?;
                 return self.learn(&actor.site).await;
             }
         };
-        let action = if label.is_spam() { Action::Spam } else { Action::Approve };
+        let action = if label.is_spam() {
+            Action::Spam
+        } else {
+            Action::Approve
+        };
         // Said already, from this side or ours; or not this client's to overturn.
         let known = item.label == Some(label.into());
         if !known && item.status != Status::Escalated && action.may_follow(item.status) {

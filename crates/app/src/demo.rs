@@ -26,23 +26,47 @@ impl App {
         if self.store.latest_item_seq(actor.site.id).await? > 0 {
             return Ok(false);
         }
-        let actor = &Actor { name: "demo".to_owned(), ..actor.clone() };
+        let actor = &Actor {
+            name: "demo".to_owned(),
+            ..actor.clone()
+        };
         for line in include_str!("../data/demo.jsonl").lines() {
-            let Example { submission, label, days_ago, report } =
-                serde_json::from_str(line).map_err(Error::internal)?;
+            let Example {
+                submission,
+                label,
+                days_ago,
+                report,
+            } = serde_json::from_str(line).map_err(Error::internal)?;
             if label.is_some() {
                 let created_at = Some(Timestamp::now().add_days(-days_ago));
-                self.import(actor, vec![Past { submission, label, created_at, ..Past::default() }]).await?;
+                self.import(
+                    actor,
+                    vec![Past {
+                        submission,
+                        label,
+                        created_at,
+                        ..Past::default()
+                    }],
+                )
+                .await?;
                 continue;
             }
             let item = self.submit(actor, submission.into()).await?.item;
             if report.is_some() {
-                self.decide(actor, &item.id, &Action::Approve.into()).await?;
-                let reporter = Some(Reporter { id: Some("visitor-17".to_owned()), ip: None });
+                self.decide(actor, &item.id, &Action::Approve.into())
+                    .await?;
+                let reporter = Some(Reporter {
+                    id: Some("visitor-17".to_owned()),
+                    ip: None,
+                });
                 self.report(
                     actor,
                     &item.id,
-                    NewReport { reason: "misleading".to_owned(), details: report, reporter },
+                    NewReport {
+                        reason: "misleading".to_owned(),
+                        details: report,
+                        reporter,
+                    },
                 )
                 .await?;
             }

@@ -35,7 +35,10 @@ pub enum Error {
 
 impl Error {
     pub fn invalid(field: impl Into<String>, reason: impl ToString) -> Self {
-        Self::Invalid { field: field.into(), reason: reason.to_string() }
+        Self::Invalid {
+            field: field.into(),
+            reason: reason.to_string(),
+        }
     }
 
     pub(crate) fn internal(cause: impl ToString) -> Self {
@@ -71,7 +74,10 @@ impl From<InvalidPolicy> for Error {
 /// Refuses text that is longer than `most` characters.
 pub(crate) fn check_length(field: &str, text: &str, most: usize) -> Result<()> {
     match text.chars().nth(most) {
-        Some(_) => Err(Error::invalid(field, format!("is longer than {most} characters"))),
+        Some(_) => Err(Error::invalid(
+            field,
+            format!("is longer than {most} characters"),
+        )),
         None => Ok(()),
     }
 }
@@ -83,7 +89,10 @@ pub(crate) fn check_name(field: &str, name: &str) -> Result<()> {
         || name.trim() != name
         || name.contains(|c: char| c.is_control() || sluicegate_engine::is_invisible(c))
     {
-        return Err(Error::invalid(field, "must be one line of visible text, without spaces around it"));
+        return Err(Error::invalid(
+            field,
+            "must be one line of visible text, without spaces around it",
+        ));
     }
     Ok(())
 }

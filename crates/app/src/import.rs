@@ -20,7 +20,11 @@ pub struct Past {
 }
 
 pub(crate) fn status_of(label: Label) -> Status {
-    if label.is_spam() { Status::Rejected } else { Status::Approved }
+    if label.is_spam() {
+        Status::Rejected
+    } else {
+        Status::Approved
+    }
 }
 
 impl App {
@@ -29,7 +33,15 @@ impl App {
         actor.require(Role::Admin)?;
         let config = actor.site.config();
         let (mut outcomes, mut items) = (Vec::new(), Vec::<(Item, Option<Label>)>::new());
-        for Past { mut submission, label, status, created_at, id, repeat } in rows {
+        for Past {
+            mut submission,
+            label,
+            status,
+            created_at,
+            id,
+            repeat,
+        } in rows
+        {
             submission.replace_nul();
             let mut item = match config.engine.analyse(&submission) {
                 Ok(analysis) => record::new_item(actor.site.id, self.id, &analysis),
@@ -38,17 +50,26 @@ impl App {
                     continue;
                 }
             };
-            let written = serde_json::to_string(&(&item.body, created_at, repeat)).unwrap_or_default();
+            let written =
+                serde_json::to_string(&(&item.body, created_at, repeat)).unwrap_or_default();
             let key = format!("import:{}", secret::hash(&[&written]));
-            let is_new = !items.iter().any(|(other, _)| other.idempotency_key.as_ref() == Some(&key))
+            let is_new = !items
+                .iter()
+                .any(|(other, _)| other.idempotency_key.as_ref() == Some(&key))
                 && self.store.item(actor.site.id, &id).await?.is_none()
-                && self.store.item_with_idempotency_key(actor.site.id, &key).await?.is_none();
+                && self
+                    .store
+                    .item_with_idempotency_key(actor.site.id, &key)
+                    .await?
+                    .is_none();
             outcomes.push(Ok(is_new));
             if is_new {
                 item.idempotency_key = Some(key);
                 item.created_at = created_at.unwrap_or(item.created_at);
                 item.status = match status.or(label.map(status_of)) {
-                    Some(Status::Pending) if label.is_none() && item.verdict.outcome != Outcome::Allow => {
+                    Some(Status::Pending)
+                        if label.is_none() && item.verdict.outcome != Outcome::Allow =>
+                    {
                         Status::Flagged
                     }
                     Some(status) => status,
@@ -61,7 +82,11 @@ impl App {
         Ok(outcomes)
     }
 
-    pub(crate) async fn store_history(&self, actor: &Actor, items: Vec<(Item, Option<Label>)>) -> Result<()> {
+    pub(crate) async fn store_history(
+        &self,
+        actor: &Actor,
+        items: Vec<(Item, Option<Label>)>,
+    ) -> Result<()> {
         let transaction = self.store.begin().await?;
         let mut writes = Writes::default();
         for (mut item, label) in items {
@@ -72,11 +97,14 @@ impl App {
             if label.is_some() || matches!(item.status, Status::Rejected | Status::Escalated) {
                 item.decided_by = Some(actor.name.clone());
             }
-            let mut entry =
-                actor.audit(SubjectType::Submission, &item.id, "submit").because("brought in from elsewhere");
+            let mut entry = actor
+                .audit(SubjectType::Submission, &item.id, "submit")
+                .because("brought in from elsewhere");
             entry.to_status = Some(item.status.to_string());
             writes.audit.push(entry);
-            writes.accounts.extend(item.account.iter().map(|id| Account::new(item.site, id)));
+            writes
+                .accounts
+                .extend(item.account.iter().map(|id| Account::new(item.site, id)));
             stats::count(&item, 1, &mut writes.counts);
             writes.items.push(item);
         }

@@ -49,7 +49,12 @@ pub struct Options {
 
 impl Options {
     pub fn new(database: Location) -> Self {
-        Self { database, redis_url: None, geoip_files: Vec::new(), model: Model::shipped() }
+        Self {
+            database,
+            redis_url: None,
+            geoip_files: Vec::new(),
+            model: Model::shipped(),
+        }
     }
 }
 
@@ -109,12 +114,20 @@ impl App {
     }
 
     /// Runs work that would hold up other requests on a thread of its own, a few at a time.
-    async fn run_heavy<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-        let permit = Arc::clone(&self.heavy_work).acquire_owned().await.map_err(Error::internal)?;
+    async fn run_heavy<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
+        let permit = Arc::clone(&self.heavy_work)
+            .acquire_owned()
+            .await
+            .map_err(Error::internal)?;
         let holding_permit = move || {
             let _permit = permit;
             work()
         };
-        tokio::task::spawn_blocking(holding_permit).await.map_err(Error::internal)
+        tokio::task::spawn_blocking(holding_permit)
+            .await
+            .map_err(Error::internal)
     }
 }

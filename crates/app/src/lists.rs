@@ -33,7 +33,11 @@ impl App {
         Ok(self.store.list_entries(actor.site.id).await?)
     }
 
-    pub async fn add_list_entry(&self, actor: &Actor, new: NewListEntry) -> Result<StoredListEntry> {
+    pub async fn add_list_entry(
+        &self,
+        actor: &Actor,
+        new: NewListEntry,
+    ) -> Result<StoredListEntry> {
         actor.require(Role::Moderate)?;
         let (note, now) = (new.note.unwrap_or_default(), Timestamp::now());
         check_length("note", &note, 500)?;
@@ -44,13 +48,16 @@ impl App {
         let transaction = self.store.begin().await?;
         let mut site = transaction.lock_site(actor.site.id).await?;
         let stored = transaction.list_entries(site.seq).await?;
-        let mut entries: Vec<ListEntry> =
-            live_entries(&stored).map(|stored| stored.entry.0.clone()).collect();
+        let mut entries: Vec<ListEntry> = live_entries(&stored)
+            .map(|stored| stored.entry.0.clone())
+            .collect();
         if entries.contains(&entry) {
             return Err(Error::Conflict("that is already on the list".to_owned()));
         }
         if stored.len() >= MOST_ENTRIES {
-            return Err(Error::Conflict(format!("the lists are full at {MOST_ENTRIES} entries")));
+            return Err(Error::Conflict(format!(
+                "the lists are full at {MOST_ENTRIES} entries"
+            )));
         }
         // Compiled together with the rest, because the patterns share one size limit.
         entries.push(entry.clone());
@@ -69,7 +76,13 @@ impl App {
         transaction.update_site(&mut site).await?;
         // The value may name a person, so the log, which is never erased, keeps only its sort.
         let what = format!("{:?} list, {:?}", new.list, new.entry_type).to_lowercase();
-        transaction.audit(&actor.audit(SubjectType::List, stored.seq, "add").because(&what)).await?;
+        transaction
+            .audit(
+                &actor
+                    .audit(SubjectType::List, stored.seq, "add")
+                    .because(&what),
+            )
+            .await?;
         transaction.commit().await?;
         self.reload_config(&actor.site).await?;
         Ok(stored)
@@ -83,7 +96,9 @@ impl App {
             return Err(Error::NotFound("list entry"));
         }
         transaction.update_site(&mut site).await?;
-        transaction.audit(&actor.audit(SubjectType::List, id, "remove")).await?;
+        transaction
+            .audit(&actor.audit(SubjectType::List, id, "remove"))
+            .await?;
         transaction.commit().await?;
         self.reload_config(&actor.site).await
     }
@@ -96,8 +111,8 @@ impl App {
                 .little_known_domains()
                 .into_iter()
                 .map(|domain| (EntryType::Domain, domain.to_owned()));
-            let title =
-                (analysis.kind().profile == Profile::Name).then(|| (EntryType::Name, body.title.clone()));
+            let title = (analysis.kind().profile == Profile::Name)
+                .then(|| (EntryType::Name, body.title.clone()));
             domains.chain(title).collect::<Vec<_>>()
         });
         let fields = [
@@ -111,6 +126,7 @@ impl App {
             .into_iter()
             .flatten()
             .chain(fields.map(|(entry_type, value)| (entry_type, value.clone())));
-        all.filter(|(_, value)| (1..=200).contains(&value.trim().len())).collect()
+        all.filter(|(_, value)| (1..=200).contains(&value.trim().len()))
+            .collect()
     }
 }

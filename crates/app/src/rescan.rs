@@ -69,7 +69,12 @@ pub struct Scan {
 impl From<Job> for Scan {
     fn from(job: Job) -> Self {
         let progress = Task::deserialize(&*job.task).unwrap_or_default().progress;
-        Self { id: job.id, status: job.status, created_at: job.created_at, progress }
+        Self {
+            id: job.id,
+            status: job.status,
+            created_at: job.created_at,
+            progress,
+        }
     }
 }
 
@@ -92,7 +97,10 @@ impl App {
     pub async fn start_scan(&self, actor: &Actor, new: NewScan) -> Result<Scan> {
         actor.require(Role::Moderate)?;
         let kind = new.kind.filter(|kind| !kind.is_empty());
-        if kind.as_ref().is_some_and(|kind| !actor.site.config().engine.kinds().contains_key(kind)) {
+        if kind
+            .as_ref()
+            .is_some_and(|kind| !actor.site.config().engine.kinds().contains_key(kind))
+        {
             return Err(Error::invalid("kind", "is not a kind of this site"));
         }
         if new.mode == ScanMode::Flag && actor.site.config().record.policy.shadow {
@@ -108,22 +116,39 @@ impl App {
             total,
             ..Default::default()
         };
-        let task = Task { progress, cursor: None, last: self.store.latest_item_seq(actor.site.id).await? };
+        let task = Task {
+            progress,
+            cursor: None,
+            last: self.store.latest_item_seq(actor.site.id).await?,
+        };
         let job = Job::new(secret::new_id(), actor.site.id, Queue::Scans, &task);
-        self.store.commit(sluicegate_store::Writes { jobs: vec![job.clone()], ..Default::default() }).await?;
+        self.store
+            .commit(sluicegate_store::Writes {
+                jobs: vec![job.clone()],
+                ..Default::default()
+            })
+            .await?;
         self.jobs_queued.notify_waiters();
         Ok(job.into())
     }
 
     pub async fn scan(&self, actor: &Actor, id: &str) -> Result<Scan> {
         actor.require(Role::Moderate)?;
-        Ok(self.store.job(actor.site.id, Queue::Scans, id).await?.ok_or(Error::NotFound("scan"))?.into())
+        Ok(self
+            .store
+            .job(actor.site.id, Queue::Scans, id)
+            .await?
+            .ok_or(Error::NotFound("scan"))?
+            .into())
     }
 
     pub async fn scans(&self, actor: &Actor, paging: Paging) -> Result<Page<Scan>> {
         actor.require(Role::Moderate)?;
         let page = self.store.scans(actor.site.id, paging).await?;
-        Ok(Page { items: page.items.into_iter().map(Scan::from).collect(), next: page.next })
+        Ok(Page {
+            items: page.items.into_iter().map(Scan::from).collect(),
+            next: page.next,
+        })
     }
 
     /// Saves its place after each page, so that any node can go on from there after a crash.
@@ -134,7 +159,11 @@ impl App {
         while job.status == JobStatus::Queued {
             let page = self
                 .store
-                .items(job.site, &Filter::default(), Paging::oldest(PAGE).after(task.cursor))
+                .items(
+                    job.site,
+                    &Filter::default(),
+                    Paging::oldest(PAGE).after(task.cursor),
+                )
                 .await?;
             for item in page.items.iter().filter(|item| item.seq <= task.last) {
                 task.progress.scanned += 1;
@@ -142,7 +171,11 @@ impl App {
                 tokio::task::yield_now().await;
             }
             task.cursor = page.next.filter(|&next| next < task.last);
-            job.status = if task.cursor.is_some() { JobStatus::Queued } else { JobStatus::Done };
+            job.status = if task.cursor.is_some() {
+                JobStatus::Queued
+            } else {
+                JobStatus::Done
+            };
             job.task = Json(serde_json::to_value(&task).map_err(Error::internal)?);
             job.run_at = Timestamp::now() + worker::LEASE;
             if !self.save_job(&job).await? {
@@ -152,27 +185,51 @@ impl App {
         Ok(())
     }
 
-    async fn rescan_item(&self, actor: &Actor, item: &Item, progress: &mut ScanProgress) -> Result<()> {
+    async fn rescan_item(
+        &self,
+        actor: &Actor,
+        item: &Item,
+        progress: &mut ScanProgress,
+    ) -> Result<()> {
         let undecided =
             item.decided_by.is_none() && matches!(item.status, Status::Approved | Status::Pending);
-        if !undecided || progress.kind.as_ref().is_some_and(|kind| *kind != item.kind) {
+        if !undecided
+            || progress
+                .kind
+                .as_ref()
+                .is_some_and(|kind| *kind != item.kind)
+        {
             return Ok(());
         }
         let config = actor.site.config();
         let judged = read_stored(&config.engine, &item.body, |mut analysis| {
-            actor.site.memory.read().consult(&mut analysis, secret::unix_now());
+            actor
+                .site
+                .memory
+                .read()
+                .consult(&mut analysis, secret::unix_now());
             // An old item is no part of today's traffic.
             analysis.retract(SignalId::Burst);
             let verdict = analysis.verdict();
             (verdict.judged() != Outcome::Allow)
                 .then(|| (search_terms(analysis.search_words(), &verdict), verdict))
         });
-        let Some((terms, mut verdict)) = judged.flatten() else { return Ok(()) };
+        let Some((terms, mut verdict)) = judged.flatten() else {
+            return Ok(());
+        };
         // A rescan only ever asks for a look.
         (verdict.outcome, verdict.shadow, verdict.proceed) = (Outcome::Review, None, true);
         verdict.message.clone_from(&item.verdict.message);
-        let flagged = Item { status: Status::Flagged, verdict: Json(verdict), terms, ..item.clone() };
-        let account = item.account.clone().filter(|_| flags_account(&config, &flagged).unwrap_or(false));
+        let flagged = Item {
+            status: Status::Flagged,
+            verdict: Json(verdict),
+            terms,
+            ..item.clone()
+        };
+        let account = item
+            .account
+            .clone()
+            .filter(|_| flags_account(&config, &flagged).unwrap_or(false));
         // Shadow mode may have been turned on since the scan began.
         if progress.mode == ScanMode::Flag && !config.record.policy.shadow {
             let mut change = match self.change(actor, &item.id, Some(item.version)).await {
@@ -183,14 +240,27 @@ impl App {
             (change.item.status, change.item.verdict, change.item.terms) =
                 (flagged.status, flagged.verdict, flagged.terms);
             if account.is_some() {
-                accounts::flag_for(&change.transaction, &config, &change.item, &mut change.writes).await?;
+                accounts::flag_for(
+                    &change.transaction,
+                    &config,
+                    &change.item,
+                    &mut change.writes,
+                )
+                .await?;
             }
-            change.save("flag", &format!("a rescan started by {}", progress.started_by)).await?;
+            change
+                .save(
+                    "flag",
+                    &format!("a rescan started by {}", progress.started_by),
+                )
+                .await?;
         }
         progress.matched += 1;
         if progress.submissions.len() < MOST_LISTED {
             progress.submissions.push(item.id.clone());
-            progress.accounts.extend(account.filter(|account| !progress.accounts.contains(account)));
+            progress
+                .accounts
+                .extend(account.filter(|account| !progress.accounts.contains(account)));
         }
         Ok(())
     }

@@ -23,7 +23,9 @@ pub(crate) fn hash(parts: &[&str]) -> String {
     hex::encode(
         parts
             .iter()
-            .fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0xff]))
+            .fold(Sha256::new(), |hash, part| {
+                hash.chain_update(part).chain_update([0xff])
+            })
             .finalize(),
     )
 }
@@ -33,7 +35,9 @@ fn mac(key: &[u8], message: &str) -> Option<Hmac<Sha256>> {
 }
 
 pub(crate) fn sign(key: &[u8], message: &str) -> Vec<u8> {
-    mac(key, message).map(|mac| mac.finalize().into_bytes().to_vec()).unwrap_or_default()
+    mac(key, message)
+        .map(|mac| mac.finalize().into_bytes().to_vec())
+        .unwrap_or_default()
 }
 
 /// Compares in constant time.

@@ -137,7 +137,10 @@ pub(crate) struct StoredSettings {
 
 impl StoredSettings {
     pub fn new() -> Result<Self> {
-        Ok(Self { form_secret: secret::random_hex::<32>()?, ..Self::default() })
+        Ok(Self {
+            form_secret: secret::random_hex::<32>()?,
+            ..Self::default()
+        })
     }
 
     pub fn of(record: &SiteRecord) -> Result<Self> {
@@ -145,7 +148,9 @@ impl StoredSettings {
     }
 
     pub fn to_json(&self) -> Result<Json<serde_json::Value>> {
-        serde_json::to_value(self).map(Json).map_err(Error::internal)
+        serde_json::to_value(self)
+            .map(Json)
+            .map_err(Error::internal)
     }
 
     pub fn form_secrets(&self) -> impl Iterator<Item = &str> {
@@ -159,15 +164,23 @@ impl StoredSettings {
 
 impl Settings {
     pub fn has_origin_of(&self, address: &str) -> bool {
-        Url::parse(address).is_ok_and(|url| self.origins.contains(&url.origin().ascii_serialization()))
+        Url::parse(address)
+            .is_ok_and(|url| self.origins.contains(&url.origin().ascii_serialization()))
     }
 
     /// Checks every value, and fills in what is derived.
     fn settle(&mut self) -> Result<()> {
         let require = |holds: bool, field: &str, reason: &str| {
-            if holds { Ok(()) } else { Err(Error::invalid(field, reason)) }
+            if holds {
+                Ok(())
+            } else {
+                Err(Error::invalid(field, reason))
+            }
         };
-        let Forms { token_kinds, honeypot_fields } = &self.forms;
+        let Forms {
+            token_kinds,
+            honeypot_fields,
+        } = &self.forms;
         let longest = [
             self.origins.len(),
             token_kinds.len(),
@@ -186,10 +199,16 @@ impl Settings {
             &format!("there may be at most {MOST_WEBHOOKS}"),
         )?;
         for origin in &mut self.origins {
-            *origin = web_address("origins", origin)?.origin().ascii_serialization();
+            *origin = web_address("origins", origin)?
+                .origin()
+                .ascii_serialization();
         }
         let days = [self.retention.address_days, self.retention.spam_days];
-        require(!days.contains(&Some(0)), "retention", "keep things for at least one day")?;
+        require(
+            !days.contains(&Some(0)),
+            "retention",
+            "keep things for at least one day",
+        )?;
         if let Some(challenge) = &self.challenge {
             let has_keys = !challenge.site_key.is_empty() && !challenge.secret.is_empty();
             require(
@@ -197,25 +216,50 @@ impl Settings {
                 "challenge",
                 "needs site_key and secret",
             )?;
-            challenge.url.iter().try_for_each(|url| web_address("challenge.url", url).map(drop))?;
+            challenge
+                .url
+                .iter()
+                .try_for_each(|url| web_address("challenge.url", url).map(drop))?;
         }
         self.settle_providers()?;
-        let is_country = |code: &String| code.len() == 2 && code.bytes().all(|b| b.is_ascii_uppercase());
-        require(self.countries.keys().all(is_country), "countries", "use two capital letters, such as NL")?;
-        let is_network =
-            |name: &String| name.strip_prefix("AS").is_some_and(|number| number.parse::<u32>().is_ok());
-        require(self.networks.keys().all(is_network), "networks", "use AS and a number, such as AS64496")?;
+        let is_country =
+            |code: &String| code.len() == 2 && code.bytes().all(|b| b.is_ascii_uppercase());
+        require(
+            self.countries.keys().all(is_country),
+            "countries",
+            "use two capital letters, such as NL",
+        )?;
+        let is_network = |name: &String| {
+            name.strip_prefix("AS")
+                .is_some_and(|number| number.parse::<u32>().is_ok())
+        };
+        require(
+            self.networks.keys().all(is_network),
+            "networks",
+            "use AS and a number, such as AS64496",
+        )?;
         let mut weights = self.countries.values().chain(self.networks.values());
-        require(weights.all(|weight| weight.abs() <= 20.0), "countries", "weights run from -20 to 20")?;
+        require(
+            weights.all(|weight| weight.abs() <= 20.0),
+            "countries",
+            "weights run from -20 to 20",
+        )?;
         if let Some(alerts) = &self.alerts {
             web_address("alerts.url", &alerts.url)?;
-            alerts.console_url.iter().try_for_each(|url| web_address("alerts.console_url", url).map(drop))?;
+            alerts
+                .console_url
+                .iter()
+                .try_for_each(|url| web_address("alerts.console_url", url).map(drop))?;
             require(
-                alerts.min_score.is_none_or(|score| (0.0..=1.0).contains(&score)),
+                alerts
+                    .min_score
+                    .is_none_or(|score| (0.0..=1.0).contains(&score)),
                 "alerts.min_score",
                 "must be from 0 to 1",
             )?;
-            let digest = alerts.digest_seconds.is_none_or(|seconds| (1..=86_400).contains(&seconds));
+            let digest = alerts
+                .digest_seconds
+                .is_none_or(|seconds| (1..=86_400).contains(&seconds));
             require(digest, "alerts.digest_seconds", "must be from 1 to 86400")?;
         }
         for hook in &mut self.webhooks {
@@ -233,15 +277,23 @@ impl Settings {
     }
 
     fn settle_providers(&self) -> Result<()> {
-        let Providers { akismet, cleantalk, stopforumspam, rdap, dns, deadline_ms } = &self.providers;
+        let Providers {
+            akismet,
+            cleantalk,
+            stopforumspam,
+            rdap,
+            dns,
+            deadline_ms,
+        } = &self.providers;
         let services = [
             ("akismet", akismet),
             ("cleantalk", cleantalk),
             ("stopforumspam", stopforumspam),
             ("rdap", rdap),
         ];
-        for (name, service) in
-            services.into_iter().filter_map(|(name, service)| Some((name, service.as_ref()?)))
+        for (name, service) in services
+            .into_iter()
+            .filter_map(|(name, service)| Some((name, service.as_ref()?)))
         {
             if service.key.is_empty() && matches!(name, "akismet" | "cleantalk") {
                 return Err(Error::invalid(format!("providers.{name}.key"), "is needed"));
@@ -257,14 +309,21 @@ impl Settings {
                 "Akismet wants to know the site's address; give at least one",
             ));
         }
-        if dns.iter().flat_map(|dns| &dns.server).any(|server| server.parse::<SocketAddr>().is_err()) {
+        if dns
+            .iter()
+            .flat_map(|dns| &dns.server)
+            .any(|server| server.parse::<SocketAddr>().is_err())
+        {
             return Err(Error::invalid(
                 "providers.dns.server",
                 "must be an address and port, such as 192.0.2.53:53",
             ));
         }
         if deadline_ms.is_some_and(|millis| !(10..=10_000).contains(&millis)) {
-            return Err(Error::invalid("providers.deadline_ms", "must be from 10 to 10000"));
+            return Err(Error::invalid(
+                "providers.deadline_ms",
+                "must be from 10 to 10000",
+            ));
         }
         Ok(())
     }
@@ -283,7 +342,11 @@ fn web_address(field: &str, address: &str) -> Result<Url> {
         }
         _ => false,
     };
-    if link_local { Err(Error::invalid(field, "must not be a link-local address")) } else { Ok(url) }
+    if link_local {
+        Err(Error::invalid(field, "must not be a link-local address"))
+    } else {
+        Ok(url)
+    }
 }
 
 impl App {
@@ -296,11 +359,23 @@ impl App {
         actor.require(Role::Admin)?;
         settings.settle()?;
         let sections = |settings: &Settings| serde_json::to_value(settings).unwrap_or_default();
-        let (before, after) = (sections(actor.site.config().settings()), sections(&settings));
-        let changed =
-            after.as_object().into_iter().flatten().filter(|(name, value)| before.get(name) != Some(value));
-        let changed = changed.map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
-        self.change_settings(actor, "change", &changed, |stored| stored.settings = settings.clone()).await?;
+        let (before, after) = (
+            sections(actor.site.config().settings()),
+            sections(&settings),
+        );
+        let changed = after
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(name, value)| before.get(name) != Some(value));
+        let changed = changed
+            .map(|(name, _)| name.as_str())
+            .collect::<Vec<_>>()
+            .join(", ");
+        self.change_settings(actor, "change", &changed, |stored| {
+            stored.settings = settings.clone()
+        })
+        .await?;
         Ok(settings)
     }
 
@@ -309,10 +384,15 @@ impl App {
         actor.require(Role::Admin)?;
         let (fresh, now) = (secret::random_hex::<32>()?, Timestamp::now());
         let rotate = |stored: &mut StoredSettings| {
-            stored.retired_form_secrets.retain(|(_, at)| at.add_days(RETIRED_SECRET_DAYS) > now);
-            stored.retired_form_secrets.push((std::mem::replace(&mut stored.form_secret, fresh), now));
+            stored
+                .retired_form_secrets
+                .retain(|(_, at)| at.add_days(RETIRED_SECRET_DAYS) > now);
+            stored
+                .retired_form_secrets
+                .push((std::mem::replace(&mut stored.form_secret, fresh), now));
         };
-        self.change_settings(actor, "rotate", "form secret", rotate).await
+        self.change_settings(actor, "rotate", "form secret", rotate)
+            .await
     }
 
     pub(crate) async fn change_settings(
@@ -328,7 +408,9 @@ impl App {
         change(&mut stored);
         record.settings = stored.to_json()?;
         transaction.update_site(&mut record).await?;
-        transaction.audit(&actor.audit(SubjectType::Settings, subject, action)).await?;
+        transaction
+            .audit(&actor.audit(SubjectType::Settings, subject, action))
+            .await?;
         transaction.commit().await?;
         self.reload_config(&actor.site).await
     }

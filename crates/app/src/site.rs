@@ -79,7 +79,10 @@ impl SiteConfig {
     /// A stored item's kind; a comment's, if its own was removed since.
     pub fn kind(&self, name: &str) -> Result<&Kind> {
         let kinds = self.engine.kinds();
-        kinds.get(name).or_else(|| kinds.get("comment")).ok_or(Error::NotFound("kind"))
+        kinds
+            .get(name)
+            .or_else(|| kinds.get("comment"))
+            .ok_or(Error::NotFound("kind"))
     }
 }
 
@@ -99,7 +102,9 @@ pub(crate) fn read_stored<T>(
 
 pub(crate) fn live_entries(entries: &[StoredListEntry]) -> impl Iterator<Item = &StoredListEntry> {
     let now = Timestamp::now();
-    entries.iter().filter(move |entry| entry.expires_at.is_none_or(|at| at > now))
+    entries
+        .iter()
+        .filter(move |entry| entry.expires_at.is_none_or(|at| at > now))
 }
 
 impl App {
@@ -108,7 +113,12 @@ impl App {
             return Ok(Arc::clone(site));
         }
         let site = Site::new(self.load_config(id).await?);
-        Ok(Arc::clone(self.sites.write().entry(id).or_insert_with(|| Arc::new(site))))
+        Ok(Arc::clone(
+            self.sites
+                .write()
+                .entry(id)
+                .or_insert_with(|| Arc::new(site)),
+        ))
     }
 
     /// The demonstration form's site. It is in no database, so the form reveals nothing that a real site has learned.
@@ -129,7 +139,12 @@ impl App {
                 ..real.record.clone()
             };
             let engine = Engine::with_model(Arc::clone(&self.model));
-            Ok(Arc::new(Site::new(SiteConfig { record, engine, stored, stale_at: None })))
+            Ok(Arc::new(Site::new(SiteConfig {
+                record,
+                engine,
+                stored,
+                stale_at: None,
+            })))
         };
         self.demo_site.get_or_try_init(build).await.cloned()
     }
@@ -141,11 +156,15 @@ impl App {
     async fn load_config(&self, id: i64) -> Result<SiteConfig> {
         let record = self.store.site(id).await?.ok_or(Error::NotFound("site"))?;
         let entries = self.store.list_entries(id).await?;
-        let lists: Vec<_> = live_entries(&entries).map(|stored| stored.entry.0.clone()).collect();
+        let lists: Vec<_> = live_entries(&entries)
+            .map(|stored| stored.entry.0.clone())
+            .collect();
         Ok(SiteConfig {
             engine: Engine::configured(Arc::clone(&self.model), record.policy.0.clone(), &lists)?,
             stored: StoredSettings::of(&record)?,
-            stale_at: live_entries(&entries).filter_map(|entry| entry.expires_at).min(),
+            stale_at: live_entries(&entries)
+                .filter_map(|entry| entry.expires_at)
+                .min(),
             record,
         })
     }
@@ -179,15 +198,20 @@ impl App {
     /// Learns from the labels that changed since the last look, on this node or another.
     pub(crate) async fn learn(&self, site: &Site) -> Result<()> {
         self.recall(site).await?;
-        self.read_lessons(site, &mut *site.progress.lock().await).await
+        self.read_lessons(site, &mut *site.progress.lock().await)
+            .await
     }
 
     /// Takes in whatever other nodes and the command line have changed.
     pub(crate) async fn follow_changes(&self) -> Result<()> {
         for (id, version, lessons) in self.store.site_versions().await? {
-            let Some(site) = self.sites.read().get(&id).cloned() else { continue };
+            let Some(site) = self.sites.read().get(&id).cloned() else {
+                continue;
+            };
             let config = site.config();
-            if version > config.record.version || config.stale_at.is_some_and(|at| at <= Timestamp::now()) {
+            if version > config.record.version
+                || config.stale_at.is_some_and(|at| at <= Timestamp::now())
+            {
                 self.reload_config(&site).await?;
             }
             if site.recalled.load(Ordering::Acquire) {
@@ -209,13 +233,19 @@ impl App {
         let mut changes = Vec::new();
         let mut latest = progress.lesson;
         loop {
-            let items = self.store.lessons_after(site.id, latest, LESSONS_PER_PAGE).await?;
+            let items = self
+                .store
+                .lessons_after(site.id, latest, LESSONS_PER_PAGE)
+                .await?;
             for item in &items {
                 let id = id_number(&item.id);
                 latest = item.lesson.unwrap_or(latest);
                 changes.push((id, lesson(&config.engine, item)));
-                let spam_images =
-                    item.extras.image_hashes.iter().filter(|_| item.label == Some(LabelColumn::Spam));
+                let spam_images = item
+                    .extras
+                    .image_hashes
+                    .iter()
+                    .filter(|_| item.label == Some(LabelColumn::Spam));
                 site.spam_images.write().set(id, spam_images);
                 if item.status == Status::Erased {
                     site.memory.write().unobserve(id);
@@ -238,9 +268,15 @@ impl App {
         if newest == from {
             return Ok(());
         }
-        let traces = self.store.traces_after(site.id, from, self.id, MOST_TRACES).await?;
+        let traces = self
+            .store
+            .traces_after(site.id, from, self.id, MOST_TRACES)
+            .await?;
         let mut memory = site.memory.write();
-        for stored in traces.iter().filter(|stored| !progress.observed.contains(&stored.seq)) {
+        for stored in traces
+            .iter()
+            .filter(|stored| !progress.observed.contains(&stored.seq))
+        {
             if let Some(trace) = Trace::from_bytes(&stored.bytes) {
                 memory.observe(id_number(&stored.id), trace, stored.at.seconds());
             }

@@ -5,7 +5,9 @@ use std::sync::atomic::Ordering;
 
 use serde::Serialize;
 use sluicegate_engine::{Outcome, SignalId};
-use sluicegate_store::{Counts, Filter, Item, LabelColumn, Paging, Role, Status, Timestamp, Writes};
+use sluicegate_store::{
+    Counts, Filter, Item, LabelColumn, Paging, Role, Status, Timestamp, Writes,
+};
 use utoipa::ToSchema;
 
 use crate::outbox::{self, AlertEvent};
@@ -73,17 +75,29 @@ pub(crate) fn count(item: &Item, sign: i64, counts: &mut Counts) {
     let mut add = |name: String| counts.add(item.site, item.created_at.day(), name, sign);
     let outcome = item.verdict.judged();
     add(outcome.as_str().to_owned());
-    add(format!("score:{}", ((item.verdict.score * SCORE_BANDS as f64) as usize).min(SCORE_BANDS - 1)));
+    add(format!(
+        "score:{}",
+        ((item.verdict.score * SCORE_BANDS as f64) as usize).min(SCORE_BANDS - 1)
+    ));
     // A label on an earlier text says nothing of this verdict.
     let label = item.label.filter(|_| item.extras.labelled_body.is_none());
     match (outcome, label) {
         (Outcome::Allow, Some(LabelColumn::Spam)) => add("miss".to_owned()),
-        (Outcome::Review | Outcome::Block, Some(LabelColumn::Ham)) => add("false_positive".to_owned()),
+        (Outcome::Review | Outcome::Block, Some(LabelColumn::Ham)) => {
+            add("false_positive".to_owned())
+        }
         _ => {}
     }
-    for signal in item.verdict.signals.iter().filter(|signal| signal.weight > 0.0) {
+    for signal in item
+        .verdict
+        .signals
+        .iter()
+        .filter(|signal| signal.weight > 0.0)
+    {
         add(format!("fired:{}", signal.id));
-        label.iter().for_each(|label| add(format!("{label}:{}", signal.id)));
+        label
+            .iter()
+            .for_each(|label| add(format!("{label}:{}", signal.id)));
     }
 }
 
@@ -110,33 +124,51 @@ impl App {
     pub async fn stats(&self, actor: &Actor, days: u32) -> Result<Stats> {
         let statuses = self.status_counts(actor).await?;
         if !(1..=MOST_DAYS).contains(&days) {
-            return Err(Error::invalid("days", format!("must be from 1 to {MOST_DAYS}")));
+            return Err(Error::invalid(
+                "days",
+                format!("must be from 1 to {MOST_DAYS}"),
+            ));
         }
         // The figures are still worth showing while the database takes no writes.
         let _ = self.store_refusals().await;
         let today = Timestamp::now().day();
         let span = today + 1 - i64::from(days)..=today;
         let counts = self.store.counts(actor.site.id, span.clone()).await?;
-        let daily: BTreeMap<(i64, &str), i64> =
-            counts.iter().map(|count| ((count.day, count.name.as_str()), count.total)).collect();
+        let daily: BTreeMap<(i64, &str), i64> = counts
+            .iter()
+            .map(|count| ((count.day, count.name.as_str()), count.total))
+            .collect();
         let mut sums: BTreeMap<&str, i64> = BTreeMap::new();
-        counts.iter().for_each(|count| *sums.entry(&count.name).or_default() += count.total);
+        counts
+            .iter()
+            .for_each(|count| *sums.entry(&count.name).or_default() += count.total);
         let sum = |name: &str| sums.get(name).copied().unwrap_or_default();
         let day = |day| Day {
             date: Timestamp::from_day(day).date(),
-            figures: Figures::from_totals(|name| daily.get(&(day, name)).copied().unwrap_or_default()),
+            figures: Figures::from_totals(|name| {
+                daily.get(&(day, name)).copied().unwrap_or_default()
+            }),
         };
         let signal = |&id: &SignalId| {
-            let [fired, spam, honest] = ["fired", "spam", "ham"].map(|what| sum(&format!("{what}:{id}")));
+            let [fired, spam, honest] =
+                ["fired", "spam", "ham"].map(|what| sum(&format!("{what}:{id}")));
             let precision = (spam + honest > 0).then(|| spam as f64 / (spam + honest) as f64);
-            (fired > 0).then_some(SignalFigures { id, fired, spam, honest, precision })
+            (fired > 0).then_some(SignalFigures {
+                id,
+                fired,
+                spam,
+                honest,
+                precision,
+            })
         };
         let mut signals: Vec<SignalFigures> = SignalId::ALL.iter().filter_map(signal).collect();
         signals.sort_by_key(|signal| -signal.fired);
         Ok(Stats {
             totals: Figures::from_totals(sum),
             days: span.map(day).collect(),
-            scores: (0..SCORE_BANDS).map(|band| sum(&format!("score:{band}"))).collect(),
+            scores: (0..SCORE_BANDS)
+                .map(|band| sum(&format!("score:{band}")))
+                .collect(),
             oldest_waiting: self.oldest_waiting(actor).await?,
             signals,
             statuses,
@@ -146,7 +178,10 @@ impl App {
     async fn oldest_waiting(&self, actor: &Actor) -> Result<Option<Timestamp>> {
         let mut times = Vec::new();
         for status in [Status::Flagged, Status::Pending] {
-            let filter = Filter { status: Some(status), ..Filter::default() };
+            let filter = Filter {
+                status: Some(status),
+                ..Filter::default()
+            };
             times.extend(
                 self.store
                     .items(actor.site.id, &filter, Paging::oldest(1))
@@ -161,9 +196,14 @@ impl App {
 
     pub async fn status_counts(&self, actor: &Actor) -> Result<BTreeMap<String, i64>> {
         actor.require(Role::Moderate)?;
-        let stored = self.store.counts(actor.site.id, Counts::ALL_TIME..=Counts::ALL_TIME).await?;
+        let stored = self
+            .store
+            .counts(actor.site.id, Counts::ALL_TIME..=Counts::ALL_TIME)
+            .await?;
         let zeros = Status::ALL.iter().map(|status| (status.to_string(), 0));
-        Ok(zeros.chain(stored.into_iter().map(|count| (count.name, count.total))).collect())
+        Ok(zeros
+            .chain(stored.into_iter().map(|count| (count.name, count.total)))
+            .collect())
     }
 
     /// How many items have open reports, up to 1000.
@@ -181,10 +221,21 @@ impl App {
                 continue;
             }
             let mut writes = Writes::default();
-            writes.counts.add(site.id, Timestamp::now().day(), "rate_limited", refused as i64);
-            writes.counts.add(site.id, Timestamp::now().day(), "challenged", challenged as i64);
+            writes.counts.add(
+                site.id,
+                Timestamp::now().day(),
+                "rate_limited",
+                refused as i64,
+            );
+            writes.counts.add(
+                site.id,
+                Timestamp::now().day(),
+                "challenged",
+                challenged as i64,
+            );
             writes.jobs.extend(
-                outbox::alert(&site.config(), AlertEvent::RateLimited, None, refused).filter(|_| refused > 0),
+                outbox::alert(&site.config(), AlertEvent::RateLimited, None, refused)
+                    .filter(|_| refused > 0),
             );
             if let Err(error) = self.store.commit(writes).await {
                 site.refusals.fetch_add(refused, Ordering::Relaxed);

@@ -59,12 +59,18 @@ impl Tally {
 impl Replay {
     fn add(&mut self, item: &Item, engines: [&Engine; 2]) {
         let body = item.extras.labelled_body.as_ref().unwrap_or(&item.body);
-        let outcomes =
-            engines.map(|engine| read_stored(engine, body, |analysis| analysis.into_verdict().judged()));
-        let (Some(label), [Some(current), Some(proposed)]) = (item.label.map(Label::from), outcomes) else {
+        let outcomes = engines
+            .map(|engine| read_stored(engine, body, |analysis| analysis.into_verdict().judged()));
+        let (Some(label), [Some(current), Some(proposed)]) =
+            (item.label.map(Label::from), outcomes)
+        else {
             return;
         };
-        *(if label.is_spam() { &mut self.spam } else { &mut self.honest }) += 1;
+        *(if label.is_spam() {
+            &mut self.spam
+        } else {
+            &mut self.honest
+        }) += 1;
         self.current.count(label, current);
         self.proposed.count(label, proposed);
         self.changed += usize::from(current != proposed);
@@ -83,12 +89,22 @@ impl Replay {
 /// The start of what a submission says, on one line.
 pub fn excerpt(body: &sluicegate_engine::Submission) -> String {
     const LONGEST: usize = 140;
-    let texts = [&body.title, &body.content].into_iter().chain(body.fields.values());
+    let texts = [&body.title, &body.content]
+        .into_iter()
+        .chain(body.fields.values());
     let name = Some(&body.author.name).filter(|_| body.title.is_empty() && body.content.is_empty());
     let words = texts.chain(name).flat_map(|text| text.split_whitespace());
     let mut characters = words.flat_map(|word| word.chars().chain([' ']));
     let start: String = characters.by_ref().take(LONGEST).collect();
-    format!("{}{}", start.trim_end(), if characters.nth(1).is_some() { "…" } else { "" })
+    format!(
+        "{}{}",
+        start.trim_end(),
+        if characters.nth(1).is_some() {
+            "…"
+        } else {
+            ""
+        }
+    )
 }
 
 impl App {
@@ -102,21 +118,33 @@ impl App {
     /// The engine that a policy would give this site.
     pub async fn engine_under(&self, actor: &Actor, policy: Policy) -> Result<Engine> {
         let stored = self.store.list_entries(actor.site.id).await?;
-        let lists: Vec<_> = live_entries(&stored).map(|stored| stored.entry.0.clone()).collect();
+        let lists: Vec<_> = live_entries(&stored)
+            .map(|stored| stored.entry.0.clone())
+            .collect();
         Ok(Engine::configured(Arc::clone(&self.model), policy, &lists)?)
     }
 
     pub async fn replay_policy(&self, actor: &Actor, policy: Policy) -> Result<Replay> {
         actor.require(Role::Admin)?;
-        let (config, proposed) = (actor.site.config(), Arc::new(self.engine_under(actor, policy).await?));
-        let mut after = self.store.lesson_before_last(actor.site.id, MOST_LESSONS).await?;
+        let (config, proposed) = (
+            actor.site.config(),
+            Arc::new(self.engine_under(actor, policy).await?),
+        );
+        let mut after = self
+            .store
+            .lesson_before_last(actor.site.id, MOST_LESSONS)
+            .await?;
         let mut replay = Replay::default();
         loop {
             let items = self.store.lessons_after(actor.site.id, after, PAGE).await?;
-            let Some(last) = items.last().and_then(|item| item.lesson) else { return Ok(replay) };
+            let Some(last) = items.last().and_then(|item| item.lesson) else {
+                return Ok(replay);
+            };
             let (config, proposed) = (Arc::clone(&config), Arc::clone(&proposed));
             let judge = move || {
-                items.iter().for_each(|item| replay.add(item, [&config.engine, &proposed]));
+                items
+                    .iter()
+                    .for_each(|item| replay.add(item, [&config.engine, &proposed]));
                 replay
             };
             (replay, after) = (self.run_heavy(judge).await?, last);
@@ -137,8 +165,12 @@ impl App {
         let transaction = self.store.begin().await?;
         let mut site = transaction.lock_site(actor.site.id).await?;
         crate::moderation::check_version(site.version, version)?;
-        let mut entry = actor.audit(SubjectType::Policy, "policy", "change").because(reason);
-        entry.detail = Some(Json(serde_json::json!({ "before": site.policy, "after": policy })));
+        let mut entry = actor
+            .audit(SubjectType::Policy, "policy", "change")
+            .because(reason);
+        entry.detail = Some(Json(
+            serde_json::json!({ "before": site.policy, "after": policy }),
+        ));
         site.policy = Json(policy);
         transaction.update_site(&mut site).await?;
         transaction.audit(&entry).await?;
@@ -151,10 +183,18 @@ impl App {
     pub async fn revert_policy(&self, actor: &Actor, change: i64) -> Result<Policy> {
         actor.require(Role::Admin)?;
         let entry = self.store.audit_entry(actor.site.id, change).await?;
-        let detail =
-            entry.filter(|entry| entry.subject_type == SubjectType::Policy).and_then(|entry| entry.detail);
-        let before = Policy::deserialize(&detail.ok_or(Error::NotFound("policy change"))?["before"])
-            .map_err(Error::internal)?;
-        self.save_policy(actor, before, &format!("back to before change {change}"), None).await
+        let detail = entry
+            .filter(|entry| entry.subject_type == SubjectType::Policy)
+            .and_then(|entry| entry.detail);
+        let before =
+            Policy::deserialize(&detail.ok_or(Error::NotFound("policy change"))?["before"])
+                .map_err(Error::internal)?;
+        self.save_policy(
+            actor,
+            before,
+            &format!("back to before change {change}"),
+            None,
+        )
+        .await
     }
 }

@@ -22,28 +22,35 @@ impl App {
         let deliveries = Arc::new(Semaphore::new(CONCURRENT_DELIVERIES));
         workers.spawn(self.clone().warm_up());
         workers.spawn(
-            self.clone().repeat("following changes", TICK, |app| async move { app.follow_changes().await }),
+            self.clone()
+                .repeat("following changes", TICK, |app| async move {
+                    app.follow_changes().await
+                }),
         );
         workers.spawn(
-            self.clone().repeat("counting refusals", TICK, |app| async move { app.store_refusals().await }),
+            self.clone()
+                .repeat("counting refusals", TICK, |app| async move {
+                    app.store_refusals().await
+                }),
         );
         workers.spawn(
-            self.clone().repeat(
-                "ending suspensions",
-                TICK,
-                |app| async move { app.end_due_suspensions().await },
-            ),
+            self.clone()
+                .repeat("ending suspensions", TICK, |app| async move {
+                    app.end_due_suspensions().await
+                }),
         );
         workers.spawn(self.clone().repeat("scanning", TICK, Self::run_scans));
         workers.spawn(self.clone().repeat("alerting", TICK, Self::run_alerts));
-        workers.spawn(
-            self.clone().repeat("delivering", TICK, move |app| app.run_deliveries(Arc::clone(&deliveries))),
-        );
+        workers.spawn(self.clone().repeat("delivering", TICK, move |app| {
+            app.run_deliveries(Arc::clone(&deliveries))
+        }));
         let hourly = Duration::from_secs(3600);
-        workers
-            .spawn(self.clone().repeat("applying retention", hourly, |app| async move {
-                app.sweep(Timestamp::now()).await
-            }));
+        workers.spawn(
+            self.clone()
+                .repeat("applying retention", hourly, |app| async move {
+                    app.sweep(Timestamp::now()).await
+                }),
+        );
         workers
     }
 
@@ -87,7 +94,9 @@ impl App {
             return Ok(Vec::new());
         }
         let transaction = self.store.begin().await?;
-        let jobs = transaction.claim_jobs(queue, now, now + LEASE, limit).await?;
+        let jobs = transaction
+            .claim_jobs(queue, now, now + LEASE, limit)
+            .await?;
         transaction.commit().await?;
         Ok(jobs)
     }
@@ -110,15 +119,22 @@ impl App {
     async fn run_alerts(self) -> Result<()> {
         let mut jobs = self.claim(Queue::Alerts, ALERTS_PER_ROUND).await?;
         jobs.sort_by_key(|job| (job.site, job.seq));
-        let by_site = jobs.chunk_by(|a, b| a.site == b.site).map(|jobs| self.send_alerts(jobs.to_vec()));
-        futures_util::future::join_all(by_site).await.into_iter().collect()
+        let by_site = jobs
+            .chunk_by(|a, b| a.site == b.site)
+            .map(|jobs| self.send_alerts(jobs.to_vec()));
+        futures_util::future::join_all(by_site)
+            .await
+            .into_iter()
+            .collect()
     }
 
     /// Each delivery runs by itself, so a dead receiver holds up no other.
     async fn run_deliveries(self, slots: Arc<Semaphore>) -> Result<()> {
         loop {
             drop(slots.acquire().await);
-            let jobs = self.claim(Queue::Deliveries, slots.available_permits()).await?;
+            let jobs = self
+                .claim(Queue::Deliveries, slots.available_permits())
+                .await?;
             if jobs.is_empty() {
                 return Ok(());
             }

@@ -77,21 +77,41 @@ fn read(file: &str) -> Outcome<Vec<Submission>> {
 }
 
 fn main() -> Outcome<()> {
-    let mut files: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
+    let mut files: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with("--"))
+        .collect();
     if files.is_empty() {
         files.push(
-            concat!(env!("CARGO_MANIFEST_DIR"), "/../../model/examples/comments-quiet.jsonl").to_owned(),
+            concat!(
+                env!("CARGO_MANIFEST_DIR"),
+                "/../../model/examples/comments-quiet.jsonl"
+            )
+            .to_owned(),
         );
     }
-    let mut comments = files.iter().map(|file| read(file)).collect::<Outcome<Vec<_>>>()?.concat();
+    let mut comments = files
+        .iter()
+        .map(|file| read(file))
+        .collect::<Outcome<Vec<_>>>()?
+        .concat();
     let engine = Engine::new();
     let each = |comments: &[Submission]| {
-        time(9, || comments.iter().for_each(|comment| drop(black_box(engine.check(comment))))).as_secs_f64()
+        time(9, || {
+            comments
+                .iter()
+                .for_each(|comment| drop(black_box(engine.check(comment))))
+        })
+        .as_secs_f64()
             / comments.len() as f64
     };
     let mean = each(&comments);
-    println!("{} comments: {:.1} µs each, {:.0} a second", comments.len(), mean * 1e6, mean.recip());
+    println!(
+        "{} comments: {:.1} µs each, {:.0} a second",
+        comments.len(),
+        mean * 1e6,
+        mean.recip()
+    );
     comments.sort_by_key(|comment| comment.content.len());
     let middle = &comments[comments.len() * 2 / 5..=comments.len() * 3 / 5];
     println!(
@@ -100,7 +120,10 @@ fn main() -> Outcome<()> {
         each(middle) * 1e6
     );
 
-    println!("\n{:30} {:>9} {:>9} {:>6}", "shape, repeated", "100 kB", "1 MB", "ratio");
+    println!(
+        "\n{:30} {:>9} {:>9} {:>6}",
+        "shape, repeated", "100 kB", "1 MB", "ratio"
+    );
     for shape in SHAPES {
         let [short, long] = [100_000, 1_000_000].map(|bytes| {
             let comment = Submission::comment(shape.repeat(bytes / shape.len()));

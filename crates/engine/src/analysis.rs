@@ -73,12 +73,16 @@ impl<'a> Analysis<'a> {
     /// Takes back evidence that was added.
     pub fn retract(&mut self, id: SignalId) {
         let added = self.findings.split_off(self.own_findings);
-        self.findings.extend(added.into_iter().filter(|finding| finding.id != id));
+        self.findings
+            .extend(added.into_iter().filter(|finding| finding.id != id));
     }
 
     /// Records that a check could not be made.
     pub fn skip(&mut self, id: impl Into<String>, reason: impl Into<String>) {
-        self.skipped.push(Skipped { id: id.into(), reason: reason.into() });
+        self.skipped.push(Skipped {
+            id: id.into(),
+            reason: reason.into(),
+        });
     }
 
     /// The verdict on the evidence so far.
@@ -91,15 +95,20 @@ impl<'a> Analysis<'a> {
 
     /// The verdict.
     pub fn into_verdict(self) -> Verdict {
-        Verdict { skipped: self.skipped, ..policy::weigh(self.findings, self.kind, self.policy) }
+        Verdict {
+            skipped: self.skipped,
+            ..policy::weigh(self.findings, self.kind, self.policy)
+        }
     }
 
     /// The registrable domains linked to, leaving out well-known hosts and those that many people share.
     pub fn little_known_domains(&self) -> Vec<&str> {
         const MOST: usize = 8;
         let mut domains = Vec::new();
-        for link in
-            self.document.links().filter(|link| link.has_known_suffix && link.standing == Standing::Unknown)
+        for link in self
+            .document
+            .links()
+            .filter(|link| link.has_known_suffix && link.standing == Standing::Unknown)
         {
             if domains.len() < MOST && !domains.contains(&link.domain()) {
                 domains.push(link.domain());
@@ -116,7 +125,11 @@ impl<'a> Analysis<'a> {
                 .filter(|word| !word.class.is(WordClass::STOP))
                 .map(|word| text.folded_word(word))
         });
-        self.document.all_links().take(20).flat_map(|link| link.host.split(['.', '-'])).chain(words)
+        self.document
+            .all_links()
+            .take(20)
+            .flat_map(|link| link.host.split(['.', '-']))
+            .chain(words)
     }
 
     pub(crate) fn sketch(&self) -> Option<Sketch> {
@@ -128,6 +141,8 @@ impl<'a> Analysis<'a> {
 pub fn query_words(query: &str) -> Vec<String> {
     let telling = |word: &&str| !crate::lexicon::class_of(word).is(WordClass::STOP);
     let folded = crate::text::fold(query);
-    let words = folded.split(' ').filter(|word| !matches!(*word, "" | "http" | "https" | "www"));
+    let words = folded
+        .split(' ')
+        .filter(|word| !matches!(*word, "" | "http" | "https" | "www"));
     words.filter(telling).map(str::to_owned).collect()
 }

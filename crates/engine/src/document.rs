@@ -51,13 +51,20 @@ impl<'a> Document<'a> {
 
     /// The fields that name a person or an organisation.
     pub fn names(&self) -> impl Iterator<Item = &Text> + Clone {
-        (self.profile == Profile::Name).then_some(&self.title).into_iter().chain([&self.author_name])
+        (self.profile == Profile::Name)
+            .then_some(&self.title)
+            .into_iter()
+            .chain([&self.author_name])
     }
 
     /// The links in the body outside code, each with the text that holds it.
     pub fn body_links(&self) -> impl Iterator<Item = (&Text, &Link)> + Clone {
-        self.body()
-            .flat_map(|text| text.links.iter().filter(|link| !link.in_code).map(move |link| (text, link)))
+        self.body().flat_map(|text| {
+            text.links
+                .iter()
+                .filter(|link| !link.in_code)
+                .map(move |link| (text, link))
+        })
     }
 
     /// The links given as the submitter's own.
@@ -67,7 +74,8 @@ impl<'a> Document<'a> {
 
     /// Every link, those in code included.
     pub fn all_links(&self) -> impl Iterator<Item = &Link> + Clone {
-        self.own_links().chain(self.texts().flat_map(|text| &text.links))
+        self.own_links()
+            .chain(self.texts().flat_map(|text| &text.links))
     }
 
     /// Every link that a reader could follow.

@@ -52,14 +52,29 @@ impl Engine {
     }
 
     /// A model with a site's policy and lists.
-    pub fn configured(model: Arc<Model>, policy: Policy, lists: &[ListEntry]) -> Result<Self, InvalidPolicy> {
+    pub fn configured(
+        model: Arc<Model>,
+        policy: Policy,
+        lists: &[ListEntry],
+    ) -> Result<Self, InvalidPolicy> {
         let kinds = policy.resolve(&model)?;
-        let removed: Vec<String> = policy.removed_phrases.iter().map(|phrase| text::fold(phrase)).collect();
-        let mut phrases: Vec<&str> =
-            built_in_phrases().filter(|phrase| !removed.contains(&text::fold(phrase))).collect();
+        let removed: Vec<String> = policy
+            .removed_phrases
+            .iter()
+            .map(|phrase| text::fold(phrase))
+            .collect();
+        let mut phrases: Vec<&str> = built_in_phrases()
+            .filter(|phrase| !removed.contains(&text::fold(phrase)))
+            .collect();
         phrases.extend(policy.added_phrases.iter().map(String::as_str));
         let phrases = Phrases::new(phrases);
-        Ok(Self { lists: Lists::new(lists)?, model, policy, kinds, phrases })
+        Ok(Self {
+            lists: Lists::new(lists)?,
+            model,
+            policy,
+            kinds,
+            phrases,
+        })
     }
 
     /// Every kind by name, with its settings resolved.
@@ -71,10 +86,18 @@ impl Engine {
     pub fn kind_of(&self, submission: &Submission) -> Result<&Kind, InvalidSubmission> {
         submission.validate()?;
         self.kinds.get(submission.kind()).ok_or_else(|| {
-            let known = self.kinds.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
+            let known = self
+                .kinds
+                .keys()
+                .map(String::as_str)
+                .collect::<Vec<_>>()
+                .join(", ");
             InvalidSubmission::new(
                 "kind",
-                format!("{} is not a kind; use one of {known}", quote(submission.kind())),
+                format!(
+                    "{} is not a kind; use one of {known}",
+                    quote(submission.kind())
+                ),
             )
         })
     }
@@ -85,7 +108,10 @@ impl Engine {
     }
 
     /// Runs the rules and the model. The caller may add what else it knows before asking for the verdict.
-    pub fn analyse<'a>(&'a self, submission: &'a Submission) -> Result<Analysis<'a>, InvalidSubmission> {
+    pub fn analyse<'a>(
+        &'a self,
+        submission: &'a Submission,
+    ) -> Result<Analysis<'a>, InvalidSubmission> {
         let kind = self.kind_of(submission)?;
         let mut document = Document::parse(submission, kind.profile);
         self.lists.remove_allowed(&mut document);
@@ -95,7 +121,14 @@ impl Engine {
         let mut findings = self.run_rules(&document, kind);
         self.lists.check(&document, &mut findings);
         findings.push(opinion);
-        Ok(Analysis::new(document, tokens, estimate, findings, kind, &self.policy))
+        Ok(Analysis::new(
+            document,
+            tokens,
+            estimate,
+            findings,
+            kind,
+            &self.policy,
+        ))
     }
 
     pub(crate) fn run_rules(&self, document: &Document, kind: &Kind) -> Vec<crate::Finding> {

@@ -18,7 +18,8 @@ pub(crate) const NAME_WORDS: &str = include_str!("../data/name_words.txt");
 
 /// The lines of a list that are not comments.
 pub(crate) fn lines(list: &str) -> impl Iterator<Item = &str> {
-    list.lines().filter(|line| !line.is_empty() && !line.starts_with('#'))
+    list.lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
 }
 
 fn entries(list: &str) -> impl Iterator<Item = &str> {
@@ -27,8 +28,13 @@ fn entries(list: &str) -> impl Iterator<Item = &str> {
 
 /// The entries under one `# heading`.
 pub(crate) fn section<'a>(list: &'a str, heading: &'a str) -> impl Iterator<Item = &'a str> {
-    let after_heading = list.lines().skip_while(move |line| line.strip_prefix("# ") != Some(heading)).skip(1);
-    after_heading.take_while(|line| !line.starts_with('#')).flat_map(str::split_whitespace)
+    let after_heading = list
+        .lines()
+        .skip_while(move |line| line.strip_prefix("# ") != Some(heading))
+        .skip(1);
+    after_heading
+        .take_while(|line| !line.starts_with('#'))
+        .flat_map(str::split_whitespace)
 }
 
 /// The lists that a word is on.
@@ -65,7 +71,12 @@ impl WordClass {
 static WORD_CLASSES: LazyLock<HashMap<u64, WordClass>> = LazyLock::new(|| {
     let mut classes: HashMap<u64, WordClass> = HashMap::default();
     let mut add = |words: &mut dyn Iterator<Item = &str>, class: WordClass| {
-        words.for_each(|word| classes.entry(xxh3_64(text::fold(word).as_bytes())).or_default().0 |= class.0);
+        words.for_each(|word| {
+            classes
+                .entry(xxh3_64(text::fold(word).as_bytes()))
+                .or_default()
+                .0 |= class.0
+        });
     };
     add(&mut entries(STOP_WORDS), WordClass::STOP);
     add(&mut section(TRADE_WORDS, "vice"), WordClass::VICE);
@@ -87,8 +98,9 @@ pub(crate) fn class_of(folded_word: &str) -> WordClass {
 
 /// Finds listed words inside unspaced text, such as a domain name. Short words turn up by chance and are left out.
 static EMBEDDED_WORDS: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
-    let words =
-        entries(TRADE_WORDS).chain(entries(GIVEN_NAMES)).filter(|word| word.len() >= 4 && word.is_ascii());
+    let words = entries(TRADE_WORDS)
+        .chain(entries(GIVEN_NAMES))
+        .filter(|word| word.len() >= 4 && word.is_ascii());
     let mut builder = AhoCorasick::builder();
     builder
         .match_kind(MatchKind::LeftmostLongest)
@@ -99,8 +111,12 @@ static EMBEDDED_WORDS: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
 
 /// The trade words and personal names that `text`, in lower case, is made of.
 pub(crate) fn embedded_words(text: &str) -> impl Iterator<Item = (&str, WordClass)> {
-    let found = EMBEDDED_WORDS.iter().flat_map(move |words| words.find_iter(text));
-    found.map(|found| &text[found.range()]).map(|word| (word, class_of(word)))
+    let found = EMBEDDED_WORDS
+        .iter()
+        .flat_map(move |words| words.find_iter(text));
+    found
+        .map(|found| &text[found.range()])
+        .map(|word| (word, class_of(word)))
 }
 
 /// What a domain is known as before any site has judged it.
@@ -118,15 +134,22 @@ static SHARED_HOSTS: LazyLock<HashSet<&str>> =
     LazyLock::new(|| entries(include_str!("../data/shared_hosts.txt")).collect());
 
 static STANDINGS: LazyLock<HashMap<&str, Standing>> = LazyLock::new(|| {
-    let shared = SHARED_HOSTS.iter().map(|&domain| (domain, Standing::Shared));
-    let known =
-        entries(include_str!("../data/well_known_domains.txt")).map(|domain| (domain, Standing::WellKnown));
+    let shared = SHARED_HOSTS
+        .iter()
+        .map(|&domain| (domain, Standing::Shared));
+    let known = entries(include_str!("../data/well_known_domains.txt"))
+        .map(|domain| (domain, Standing::WellKnown));
     let shorteners = section(LINK_HOSTS, "shorteners").map(|domain| (domain, Standing::Shortener));
     shared.chain(known).chain(shorteners).collect()
 });
 
 /// `is_cited` is false for a website field: spammers put search pages of official sites there, and people do not.
-pub(crate) fn standing(domain: &str, suffix: &str, is_private_suffix: bool, is_cited: bool) -> Standing {
+pub(crate) fn standing(
+    domain: &str,
+    suffix: &str,
+    is_private_suffix: bool,
+    is_cited: bool,
+) -> Standing {
     let official = is_cited && matches!(suffix, "gov" | "edu" | "mil");
     match STANDINGS.get(domain) {
         Some(&standing) => standing,

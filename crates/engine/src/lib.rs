@@ -41,11 +41,13 @@ pub use engine::{Engine, built_in_phrases};
 pub use lists::{EntryType, List, ListEntry};
 pub use memory::{Lesson, MOST_LESSONS, MOST_TRACES, Memory, Trace};
 pub use model::{InvalidModel, Model};
-pub use policy::{BASE_LOG_ODDS, InvalidPolicy, Kind, KindSettings, Policy, Profile, RateLimit, Scope};
+pub use policy::{
+    BASE_LOG_ODDS, InvalidPolicy, Kind, KindSettings, Policy, Profile, RateLimit, Scope,
+};
 pub use signal::{Finding, Group, SignalId, UnknownSignal};
 pub use submission::{
-    Author, Context, Form, InvalidSubmission, Label, MAX_FIELDS, MAX_ID_BYTES, MAX_SUBMISSION_BYTES,
-    Submission, canonical_email,
+    Author, Context, Form, InvalidSubmission, Label, MAX_FIELDS, MAX_ID_BYTES,
+    MAX_SUBMISSION_BYTES, Submission, canonical_email,
 };
 pub use text::{fold, is_invisible};
 pub use verdict::{Outcome, Signal, Skipped, Verdict};

@@ -71,7 +71,11 @@ pub struct ListEntry {
 impl ListEntry {
     /// An entry, not yet checked.
     pub fn new(list: List, entry_type: EntryType, value: impl Into<String>) -> Self {
-        Self { list, entry_type, value: value.into() }
+        Self {
+            list,
+            entry_type,
+            value: value.into(),
+        }
     }
 }
 
@@ -99,7 +103,10 @@ struct Matcher {
 impl Lists {
     pub fn new(entries: &[ListEntry]) -> Result<Self, InvalidPolicy> {
         let matcher = |list| Matcher::new(entries.iter().filter(|entry| entry.list == list));
-        Ok(Self { allowed: matcher(List::Allow)?, denied: matcher(List::Deny)? })
+        Ok(Self {
+            allowed: matcher(List::Allow)?,
+            denied: matcher(List::Deny)?,
+        })
     }
 
     /// Takes allowed names and links out of the document, so that nothing is raised by them.
@@ -112,9 +119,14 @@ impl Lists {
             document.title = Text::default();
         }
         // A narrower deny entry still counts under an allowed domain.
-        let stays =
-            |link: &Link| allowed.domain_entry(link).is_none() || self.denied.domain_entry(link).is_some();
-        for text in [&mut document.title, &mut document.content, &mut document.author_name] {
+        let stays = |link: &Link| {
+            allowed.domain_entry(link).is_none() || self.denied.domain_entry(link).is_some()
+        };
+        for text in [
+            &mut document.title,
+            &mut document.content,
+            &mut document.author_name,
+        ] {
             text.links.retain(stays);
         }
         document.url.take_if(|link| !stays(link));
@@ -123,13 +135,26 @@ impl Lists {
 
     /// Marks the words of allowed phrases and patterns as quoted, which the rules pass over as they do code.
     pub fn excuse_allowed(&self, document: &mut Document) {
-        for text in [&mut document.title, &mut document.content, &mut document.author_name] {
-            let phrases =
-                self.allowed.phrases.iter().flat_map(|phrases| phrases.find(text)).map(|found| found.visible);
-            let patterns =
-                self.allowed.any_pattern.iter().flat_map(|pattern| pattern.find_iter(&text.visible));
+        for text in [
+            &mut document.title,
+            &mut document.content,
+            &mut document.author_name,
+        ] {
+            let phrases = self
+                .allowed
+                .phrases
+                .iter()
+                .flat_map(|phrases| phrases.find(text))
+                .map(|found| found.visible);
+            let patterns = self
+                .allowed
+                .any_pattern
+                .iter()
+                .flat_map(|pattern| pattern.find_iter(&text.visible));
             // Searching again after each match can be quadratic, so the number of matches is bounded.
-            let ranges = phrases.chain(patterns.take(50).map(|found| found.range())).collect();
+            let ranges = phrases
+                .chain(patterns.take(50).map(|found| found.range()))
+                .collect();
             text.excuse(ranges);
         }
     }
@@ -139,14 +164,23 @@ impl Lists {
             findings.retain(|finding| !finding.id.as_str().ends_with("_email"));
         }
         findings.extend(
-            self.allowed.identity_entry(document).map(|entry| Finding::new(SignalId::Allowed, entry)),
+            self.allowed
+                .identity_entry(document)
+                .map(|entry| Finding::new(SignalId::Allowed, entry)),
         );
         let denied = &self.denied;
-        let entry = denied.identity_entry(document).or_else(|| denied.email_entry(document));
+        let entry = denied
+            .identity_entry(document)
+            .or_else(|| denied.email_entry(document));
         findings.extend(
-            entry.or_else(|| denied.text_entry(document)).map(|entry| Finding::new(SignalId::Denied, entry)),
+            entry
+                .or_else(|| denied.text_entry(document))
+                .map(|entry| Finding::new(SignalId::Denied, entry)),
         );
-        if let Some(entry) = document.all_links().find_map(|link| denied.domain_entry(link)) {
+        if let Some(entry) = document
+            .all_links()
+            .find_map(|link| denied.domain_entry(link))
+        {
             findings.retain(|finding| finding.id != SignalId::KnownSpamDomain);
             findings.push(Finding::new(
                 SignalId::KnownSpamDomain,
@@ -164,10 +198,14 @@ impl Matcher {
         for entry in entries {
             let value = entry.value.trim();
             if value.is_empty() || value.len() > LONGEST_VALUE || value.contains(char::is_control) {
-                return Err(invalid(&format!("must be one line of 1 to {LONGEST_VALUE} bytes")));
+                return Err(invalid(&format!(
+                    "must be one line of 1 to {LONGEST_VALUE} bytes"
+                )));
             }
             match entry.entry_type {
-                EntryType::Phrase if text::fold(value).is_empty() => return Err(invalid(&"holds no word")),
+                EntryType::Phrase if text::fold(value).is_empty() => {
+                    return Err(invalid(&"holds no word"));
+                }
                 EntryType::Phrase => phrases.push(value),
                 EntryType::Pattern => patterns.push(value),
                 EntryType::Name => drop(matcher.names.insert(name_key(&Text::parse(value)))),
@@ -175,19 +213,30 @@ impl Matcher {
                     let link = Link::parse(value, text::Syntax::Field)
                         .or_else(|| text::parse_address(&format!("//{value}")));
                     let link = link.ok_or_else(|| invalid(&"is not a domain or a link"))?;
-                    matcher.domains.entry(link.host.clone()).or_default().push(link);
+                    matcher
+                        .domains
+                        .entry(link.host.clone())
+                        .or_default()
+                        .push(link);
                 }
                 EntryType::Email => {
-                    matcher
-                        .emails
-                        .insert(canonical_email(value).ok_or_else(|| invalid(&"is not a mail address"))?);
+                    matcher.emails.insert(
+                        canonical_email(value).ok_or_else(|| invalid(&"is not a mail address"))?,
+                    );
                 }
                 EntryType::Author => drop(matcher.authors.insert(value.to_owned())),
                 EntryType::Account => drop(matcher.accounts.insert(value.to_owned())),
                 EntryType::Address => {
-                    let single = || value.parse::<IpAddr>().ok().map(|ip| ip.to_canonical().into());
+                    let single = || {
+                        value
+                            .parse::<IpAddr>()
+                            .ok()
+                            .map(|ip| ip.to_canonical().into())
+                    };
                     let range = value.parse().ok().or_else(single);
-                    matcher.ranges.push(range.ok_or_else(|| invalid(&"is not an IP address or range"))?);
+                    matcher
+                        .ranges
+                        .push(range.ok_or_else(|| invalid(&"is not an IP address or range"))?);
                 }
             }
         }
@@ -195,14 +244,17 @@ impl Matcher {
             matcher.phrases = Some(Phrases::new(phrases));
         }
         if !patterns.is_empty() {
-            let set =
-                RegexSetBuilder::new(&patterns).case_insensitive(true).size_limit(PATTERN_BYTES).build();
+            let set = RegexSetBuilder::new(&patterns)
+                .case_insensitive(true)
+                .size_limit(PATTERN_BYTES)
+                .build();
             let set = set.map_err(|error| invalid(&error))?;
             if set.is_match("") {
                 return Err(invalid(&"matches empty text, and so everything"));
             }
             matcher.patterns = Some(set);
-            matcher.any_pattern = regex::Regex::new(&format!("(?i)(?:{})", patterns.join(")|(?:"))).ok();
+            matcher.any_pattern =
+                regex::Regex::new(&format!("(?i)(?:{})", patterns.join(")|(?:"))).ok();
         }
         Ok(matcher)
     }
@@ -213,7 +265,10 @@ impl Matcher {
 
     fn domain_entry(&self, link: &Link) -> Option<&Link> {
         let hosts = text::with_parents(&link.host).filter(|_| !self.domains.is_empty());
-        hosts.filter_map(|host| self.domains.get(host)).flatten().find(|entry| link.is_under(entry))
+        hosts
+            .filter_map(|host| self.domains.get(host))
+            .flatten()
+            .find(|entry| link.is_under(entry))
     }
 
     fn email_entry(&self, document: &Document) -> Option<String> {
@@ -221,16 +276,23 @@ impl Matcher {
             return None;
         }
         let email = canonical_email(&document.submission.author.email)?;
-        let domain = email.rsplit('@').next().and_then(|domain| text::parse_address(&format!("//{domain}")));
-        let listed =
-            self.emails.contains(&email) || domain.is_some_and(|domain| self.domain_entry(&domain).is_some());
+        let domain = email
+            .rsplit('@')
+            .next()
+            .and_then(|domain| text::parse_address(&format!("//{domain}")));
+        let listed = self.emails.contains(&email)
+            || domain.is_some_and(|domain| self.domain_entry(&domain).is_some());
         listed.then(|| format!("the mail address {}", quote(&email)))
     }
 
     /// The entries that the visitor cannot simply type.
     fn identity_entry(&self, document: &Document) -> Option<String> {
         let submission = document.submission;
-        let range = || submission.ip().and_then(|ip| self.ranges.iter().find(|range| range.contains(&ip)));
+        let range = || {
+            submission
+                .ip()
+                .and_then(|ip| self.ranges.iter().find(|range| range.contains(&ip)))
+        };
         if self.authors.contains(&submission.author.id) {
             Some(format!("the author {}", quote(&submission.author.id)))
         } else if self.accounts.contains(&submission.account) {
@@ -255,15 +317,29 @@ impl Matcher {
         let pattern = |text: &Text| {
             let patterns = self.patterns.as_ref()?;
             let index = patterns.matches(&text.visible).into_iter().next()?;
-            Some(format!("the pattern {}", quote(&patterns.patterns()[index])))
+            Some(format!(
+                "the pattern {}",
+                quote(&patterns.patterns()[index])
+            ))
         };
-        name.or_else(|| document.texts().find_map(|text| phrase(text).or_else(|| pattern(text))))
+        name.or_else(|| {
+            document
+                .texts()
+                .find_map(|text| phrase(text).or_else(|| pattern(text)))
+        })
     }
 }
 
 /// A name's words and links, so that an allowed name cannot carry a link in with it.
 fn name_key(name: &Text) -> String {
-    let links = name.links.iter().flat_map(|link| [" ", &link.host, &link.path]);
-    let words = if name.words.is_empty() { name.visible.trim() } else { &name.folded };
+    let links = name
+        .links
+        .iter()
+        .flat_map(|link| [" ", &link.host, &link.path]);
+    let words = if name.words.is_empty() {
+        name.visible.trim()
+    } else {
+        &name.folded
+    };
     words.replace('\n', " ") + &links.collect::<String>()
 }

@@ -31,15 +31,25 @@ impl Phrases {
         let mut by_first_word: HashMap<u64, Vec<Form>> = HashMap::default();
         for written in phrases {
             let folded = text::fold(written);
-            let joined = folded.contains(' ').then(|| (folded.replace(' ', ""), true));
+            let joined = folded
+                .contains(' ')
+                .then(|| (folded.replace(' ', ""), true));
             for (folded, is_joined) in [(folded, false)].into_iter().chain(joined) {
                 let forms = by_first_word
-                    .entry(xxh3_64(folded.split(' ').next().unwrap_or_default().as_bytes()))
+                    .entry(xxh3_64(
+                        folded.split(' ').next().unwrap_or_default().as_bytes(),
+                    ))
                     .or_default();
                 if !folded.is_empty()
-                    && forms.iter().all(|form| (&form.folded, form.is_joined) != (&folded, is_joined))
+                    && forms
+                        .iter()
+                        .all(|form| (&form.folded, form.is_joined) != (&folded, is_joined))
                 {
-                    forms.push(Form { written: written.to_owned(), folded, is_joined });
+                    forms.push(Form {
+                        written: written.to_owned(),
+                        folded,
+                        is_joined,
+                    });
                 }
             }
         }
@@ -47,13 +57,20 @@ impl Phrases {
     }
 
     pub fn find<'a>(&'a self, text: &'a Text) -> impl Iterator<Item = Found<'a>> {
-        let starts = text.words.iter().filter_map(|word| Some((word, self.0.get(&word.hash)?)));
-        starts.flat_map(move |(first, forms)| forms.iter().filter_map(move |form| form.at(first, text)))
+        let starts = text
+            .words
+            .iter()
+            .filter_map(|word| Some((word, self.0.get(&word.hash)?)));
+        starts.flat_map(move |(first, forms)| {
+            forms.iter().filter_map(move |form| form.at(first, text))
+        })
     }
 
     /// Each occurrence of a phrase outside code, as written in the list.
     pub fn in_prose<'a>(&'a self, text: &'a Text) -> impl Iterator<Item = &'a str> {
-        self.find(text).filter(|found| !found.in_code).map(|found| found.phrase)
+        self.find(text)
+            .filter(|found| !found.in_code)
+            .map(|found| found.phrase)
     }
 }
 
@@ -65,7 +82,9 @@ impl Form {
             return None;
         }
         let end = first.folded.start + self.folded.len();
-        let last = text.word_at(end - 1).filter(|last| last.folded.end == end)?;
+        let last = text
+            .word_at(end - 1)
+            .filter(|last| last.folded.end == end)?;
         Some(Found {
             phrase: &self.written,
             visible: first.visible.start..last.visible.end,

@@ -54,7 +54,11 @@ impl Group {
 
     /// Groups that share a witness are the same evidence twice, and cannot block between them.
     pub(crate) fn witness(self) -> Self {
-        if self == Self::Model { Self::Wording } else { self }
+        if self == Self::Model {
+            Self::Wording
+        } else {
+            self
+        }
     }
 }
 
@@ -253,7 +257,11 @@ impl FromStr for SignalId {
     type Err = UnknownSignal;
 
     fn from_str(name: &str) -> Result<Self, UnknownSignal> {
-        Self::ALL.iter().copied().find(|id| id.as_str() == name).ok_or_else(|| UnknownSignal(name.to_owned()))
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|id| id.as_str() == name)
+            .ok_or_else(|| UnknownSignal(name.to_owned()))
     }
 }
 
@@ -265,7 +273,9 @@ impl Serialize for SignalId {
 
 impl<'de> Deserialize<'de> for SignalId {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
+        String::deserialize(input)?
+            .parse()
+            .map_err(serde::de::Error::custom)
     }
 }
 
@@ -295,7 +305,11 @@ pub struct Finding {
 impl Finding {
     /// A finding at full strength.
     pub fn new(id: SignalId, evidence: impl Into<String>) -> Self {
-        Self { id, strength: 1.0, evidence: evidence.into() }
+        Self {
+            id,
+            strength: 1.0,
+            evidence: evidence.into(),
+        }
     }
 
     /// The same finding at another strength.
@@ -315,10 +329,17 @@ fn push_quote(text: &str, quoted: &mut String) {
     let end = if text.len() <= LONGEST {
         text.len()
     } else {
-        text.char_indices().nth(LONGEST).map_or(text.len(), |(at, _)| at)
+        text.char_indices()
+            .nth(LONGEST)
+            .map_or(text.len(), |(at, _)| at)
     };
     quoted.push('"');
-    quoted.extend(text[..end].trim().chars().map(|c| if c.is_control() || c == '"' { ' ' } else { c }));
+    quoted.extend(
+        text[..end]
+            .trim()
+            .chars()
+            .map(|c| if c.is_control() || c == '"' { ' ' } else { c }),
+    );
     quoted.push_str(if end < text.len() { "\"…" } else { "\"" });
 }
 

@@ -101,16 +101,28 @@ text_fields! {
 #[non_exhaustive]
 pub struct Submission {
     /// The name of the policy to apply; empty means `comment`.
-    #[serde(deserialize_with = "or_default", skip_serializing_if = "String::is_empty")]
+    #[serde(
+        deserialize_with = "or_default",
+        skip_serializing_if = "String::is_empty"
+    )]
     pub kind: String,
     /// A subject, a listing's title or an organisation's name.
-    #[serde(deserialize_with = "or_default", skip_serializing_if = "String::is_empty")]
+    #[serde(
+        deserialize_with = "or_default",
+        skip_serializing_if = "String::is_empty"
+    )]
     pub title: String,
     /// The text: plain, HTML, Markdown or BBCode.
-    #[serde(deserialize_with = "or_default", skip_serializing_if = "String::is_empty")]
+    #[serde(
+        deserialize_with = "or_default",
+        skip_serializing_if = "String::is_empty"
+    )]
     pub content: String,
     /// A listing's own link.
-    #[serde(deserialize_with = "or_default", skip_serializing_if = "String::is_empty")]
+    #[serde(
+        deserialize_with = "or_default",
+        skip_serializing_if = "String::is_empty"
+    )]
     pub url: String,
     /// Who submitted it.
     #[serde(deserialize_with = "object", skip_serializing_if = "Author::is_empty")]
@@ -119,13 +131,22 @@ pub struct Submission {
     #[serde(deserialize_with = "object", skip_serializing_if = "Context::is_empty")]
     pub context: Context,
     /// The team or organisation acting.
-    #[serde(deserialize_with = "or_default", skip_serializing_if = "String::is_empty")]
+    #[serde(
+        deserialize_with = "or_default",
+        skip_serializing_if = "String::is_empty"
+    )]
     pub account: String,
     /// The caller's own id for this submission.
-    #[serde(deserialize_with = "or_default", skip_serializing_if = "String::is_empty")]
+    #[serde(
+        deserialize_with = "or_default",
+        skip_serializing_if = "String::is_empty"
+    )]
     pub external_id: String,
     /// Any other form fields, screened like `content`.
-    #[serde(deserialize_with = "given_fields", skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(
+        deserialize_with = "given_fields",
+        skip_serializing_if = "BTreeMap::is_empty"
+    )]
     pub fields: BTreeMap<String, String>,
     /// What a protected form sent along.
     #[serde(deserialize_with = "object", skip_serializing_if = "Form::is_empty")]
@@ -145,40 +166,64 @@ pub struct InvalidSubmission {
 
 impl InvalidSubmission {
     pub(crate) fn new(field: &str, reason: impl Into<String>) -> Self {
-        Self { field: field.to_owned(), reason: reason.into() }
+        Self {
+            field: field.to_owned(),
+            reason: reason.into(),
+        }
     }
 }
 
 impl Submission {
     /// A comment with this text and nothing else.
     pub fn comment(content: impl Into<String>) -> Self {
-        Self { content: content.into(), ..Self::default() }
+        Self {
+            content: content.into(),
+            ..Self::default()
+        }
     }
 
     /// The kind's name, with the default applied.
     pub fn kind(&self) -> &str {
-        if self.kind.is_empty() { "comment" } else { &self.kind }
+        if self.kind.is_empty() {
+            "comment"
+        } else {
+            &self.kind
+        }
     }
 
     /// The visitor's address, with IPv4-mapped addresses unmapped.
     pub fn ip(&self) -> Option<IpAddr> {
-        self.context.ip.trim().parse::<IpAddr>().ok().map(|ip| ip.to_canonical())
+        self.context
+            .ip
+            .trim()
+            .parse::<IpAddr>()
+            .ok()
+            .map(|ip| ip.to_canonical())
     }
 
     /// Replaces each NUL with U+FFFD, because databases and C libraries cannot hold one.
     pub fn replace_nul(&mut self) {
         if self.fields.keys().any(|name| name.contains('\0')) {
             let renamed = |(name, value): (String, String)| (name.replace('\0', "\u{fffd}"), value);
-            self.fields = std::mem::take(&mut self.fields).into_iter().map(renamed).collect();
+            self.fields = std::mem::take(&mut self.fields)
+                .into_iter()
+                .map(renamed)
+                .collect();
         }
-        [&mut self.title, &mut self.content, &mut self.url, &mut self.account, &mut self.external_id]
-            .into_iter()
-            .chain(self.author.texts_mut())
-            .chain(self.context.texts_mut())
-            .chain(self.form.texts_mut())
-            .chain(self.fields.values_mut())
-            .filter(|text| text.contains('\0'))
-            .for_each(|text| *text = text.replace('\0', "\u{fffd}"));
+        [
+            &mut self.title,
+            &mut self.content,
+            &mut self.url,
+            &mut self.account,
+            &mut self.external_id,
+        ]
+        .into_iter()
+        .chain(self.author.texts_mut())
+        .chain(self.context.texts_mut())
+        .chain(self.form.texts_mut())
+        .chain(self.fields.values_mut())
+        .filter(|text| text.contains('\0'))
+        .for_each(|text| *text = text.replace('\0', "\u{fffd}"));
     }
 
     pub(crate) fn validate(&self) -> Result<(), InvalidSubmission> {
@@ -190,25 +235,45 @@ impl Submission {
             ("context.fingerprint", &self.context.fingerprint),
         ];
         if let Some((field, _)) = ids.iter().find(|(_, id)| id.len() > MAX_ID_BYTES) {
-            return Err(InvalidSubmission::new(field, format!("is longer than {MAX_ID_BYTES} bytes")));
+            return Err(InvalidSubmission::new(
+                field,
+                format!("is longer than {MAX_ID_BYTES} bytes"),
+            ));
         }
         if self.fields.len() > MAX_FIELDS {
-            return Err(InvalidSubmission::new("fields", format!("has more than {MAX_FIELDS} entries")));
+            return Err(InvalidSubmission::new(
+                "fields",
+                format!("has more than {MAX_FIELDS} entries"),
+            ));
         }
         let author = &self.author;
-        let judged = || [&self.title, &self.content, &self.url].into_iter().chain(self.fields.values());
-        let all = judged().chain(author.texts()).chain(self.context.texts()).chain(self.form.texts());
+        let judged = || {
+            [&self.title, &self.content, &self.url]
+                .into_iter()
+                .chain(self.fields.values())
+        };
+        let all = judged()
+            .chain(author.texts())
+            .chain(self.context.texts())
+            .chain(self.form.texts());
         if all.map(String::len).sum::<usize>() > MAX_SUBMISSION_BYTES {
-            return Err(InvalidSubmission::new("", "the submission is larger than 1 MiB"));
+            return Err(InvalidSubmission::new(
+                "",
+                "the submission is larger than 1 MiB",
+            ));
         }
         if !self.context.ip.trim().is_empty() && self.ip().is_none() {
-            return Err(InvalidSubmission::new("context.ip", "is not an IPv4 or IPv6 address"));
+            return Err(InvalidSubmission::new(
+                "context.ip",
+                "is not an IPv4 or IPv6 address",
+            ));
         }
         if judged()
             .chain([&author.name, &author.email, &author.phone, &author.url])
             .all(|t| t.trim().is_empty())
         {
-            let reason = "nothing to judge: give content, a title, a url, fields or the author's details";
+            let reason =
+                "nothing to judge: give content, a title, a url, fields or the author's details";
             return Err(InvalidSubmission::new("", reason));
         }
         Ok(())
@@ -217,9 +282,14 @@ impl Submission {
 
 /// The form that every spelling of one mailbox shares: lower case, without a `+tag` or Gmail's dots.
 pub fn canonical_email(email: &str) -> Option<String> {
-    let email = Some(email.trim()).filter(|email| email.len() <= 254)?.to_lowercase();
+    let email = Some(email.trim())
+        .filter(|email| email.len() <= 254)?
+        .to_lowercase();
     let (mailbox, domain) = email.rsplit_once('@')?;
-    let mailbox = mailbox.split('+').next().filter(|mailbox| !mailbox.is_empty() && !domain.is_empty())?;
+    let mailbox = mailbox
+        .split('+')
+        .next()
+        .filter(|mailbox| !mailbox.is_empty() && !domain.is_empty())?;
     Some(match domain.trim_end_matches('.') {
         "gmail.com" | "googlemail.com" => format!("{}@gmail.com", mailbox.replace('.', "")),
         domain => format!("{mailbox}@{domain}"),
@@ -244,12 +314,16 @@ impl Label {
     }
 }
 
-fn or_default<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(input: D) -> Result<T, D::Error> {
+fn or_default<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(
+    input: D,
+) -> Result<T, D::Error> {
     Ok(Option::deserialize(input)?.unwrap_or_default())
 }
 
 /// Serde would also read a struct from an array, by position, and so take `["Ada"]` for an author's id.
-fn object<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(input: D) -> Result<T, D::Error> {
+fn object<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(
+    input: D,
+) -> Result<T, D::Error> {
     struct Object<T>(PhantomData<T>);
 
     impl<'de, T: Deserialize<'de> + Default> Visitor<'de> for Object<T> {
@@ -273,5 +347,8 @@ fn object<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(input: D) ->
 
 fn given_fields<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, String>, D::Error> {
     let fields: BTreeMap<String, Option<String>> = or_default(input)?;
-    Ok(fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect())
+    Ok(fields
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, value?)))
+        .collect())
 }

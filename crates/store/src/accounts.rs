@@ -53,7 +53,8 @@ impl Account {
     }
 
     pub fn is_suspended(&self, now: Timestamp) -> bool {
-        self.status == AccountStatus::Suspended && self.suspended_until.is_none_or(|until| until > now)
+        self.status == AccountStatus::Suspended
+            && self.suspended_until.is_none_or(|until| until > now)
     }
 }
 
@@ -68,8 +69,11 @@ impl Database {
         status: Option<AccountStatus>,
         paging: Paging,
     ) -> Result<Page<Account>> {
-        let of_status = status.map(|status| sql!(" AND status = ?", status)).unwrap_or_default();
-        self.page(sql!("site = ?", site).then(of_status), paging).await
+        let of_status = status
+            .map(|status| sql!(" AND status = ?", status))
+            .unwrap_or_default();
+        self.page(sql!("site = ?", site).then(of_status), paging)
+            .await
     }
 
     pub async fn accounts_due_back(&self, now: Timestamp) -> Result<Vec<Account>> {
@@ -82,7 +86,10 @@ impl Transaction {
     pub async fn lock_account(&self, site: i64, id: &str) -> Result<Account> {
         let new = Account::new(site, id);
         self.add_accounts(vec![&new]).await?;
-        Ok(self.lock(sql!("site = ? AND id = ?", site, id)).await?.unwrap_or(new))
+        Ok(self
+            .lock(sql!("site = ? AND id = ?", site, id))
+            .await?
+            .unwrap_or(new))
     }
 
     pub async fn update_account(&self, account: &Account) -> Result<()> {
@@ -91,6 +98,7 @@ impl Transaction {
 
     pub(crate) async fn add_accounts(&self, mut accounts: Vec<&Account>) -> Result<()> {
         accounts.sort_by_key(|account| (account.site, &account.id));
-        self.insert_all(&accounts, "ON CONFLICT (site, id) DO NOTHING").await
+        self.insert_all(&accounts, "ON CONFLICT (site, id) DO NOTHING")
+            .await
     }
 }

@@ -73,12 +73,19 @@ impl AuditEntry {
 
     #[must_use]
     pub fn moving(self, from: impl ToString, to: impl ToString) -> Self {
-        Self { from_status: Some(from.to_string()), to_status: Some(to.to_string()), ..self }
+        Self {
+            from_status: Some(from.to_string()),
+            to_status: Some(to.to_string()),
+            ..self
+        }
     }
 
     #[must_use]
     pub fn because(self, reason: &str) -> Self {
-        Self { reason: Some(reason.trim().to_owned()).filter(|reason| !reason.is_empty()), ..self }
+        Self {
+            reason: Some(reason.trim().to_owned()).filter(|reason| !reason.is_empty()),
+            ..self
+        }
     }
 }
 
@@ -134,8 +141,12 @@ impl Transaction {
 
     /// Moderators quote the text in their reasons, so an erasure takes those too.
     pub async fn blank_reasons(&self, site: i64, submission: &str) -> Result<()> {
-        let blank =
-            sql!("UPDATE audit SET reason = NULL, idempotency_key = NULL WHERE subject = ?", submission);
-        self.execute(blank.then(sql!(" AND site = ? AND subject_type = 'submission'", site))).await.map(drop)
+        let blank = sql!(
+            "UPDATE audit SET reason = NULL, idempotency_key = NULL WHERE subject = ?",
+            submission
+        );
+        self.execute(blank.then(sql!(" AND site = ? AND subject_type = 'submission'", site)))
+            .await
+            .map(drop)
     }
 }

@@ -30,12 +30,21 @@ impl Transaction {
         fn gather<'a, T>(batch: &[&'a Writes], part: fn(&Writes) -> &Vec<T>) -> Vec<&'a T> {
             batch.iter().flat_map(|writes| part(writes)).collect()
         }
-        self.insert_all(&gather(batch, |writes| &writes.items), "").await?;
-        self.insert_all(&gather(batch, |writes| &writes.audit), "").await?;
-        self.insert_all(&gather(batch, |writes| &writes.jobs), "ON CONFLICT (id) DO NOTHING").await?;
-        self.add_accounts(gather(batch, |writes| &writes.accounts)).await?;
-        self.change_reputations(&gather(batch, |writes| &writes.reputations)).await?;
-        self.add_counts(batch.iter().map(|writes| &writes.counts).collect()).await
+        self.insert_all(&gather(batch, |writes| &writes.items), "")
+            .await?;
+        self.insert_all(&gather(batch, |writes| &writes.audit), "")
+            .await?;
+        self.insert_all(
+            &gather(batch, |writes| &writes.jobs),
+            "ON CONFLICT (id) DO NOTHING",
+        )
+        .await?;
+        self.add_accounts(gather(batch, |writes| &writes.accounts))
+            .await?;
+        self.change_reputations(&gather(batch, |writes| &writes.reputations))
+            .await?;
+        self.add_counts(batch.iter().map(|writes| &writes.counts).collect())
+            .await
     }
 }
 
@@ -58,17 +67,29 @@ impl Committer {
 
     pub async fn commit(&self, writes: Writes) -> Result<()> {
         let (reply, answer) = oneshot::channel();
-        self.0.try_send((writes, reply)).map_err(|_| Error::Overloaded)?;
-        answer.await.map_err(|_| Error::Database("the writer has stopped".to_owned()))?
+        self.0
+            .try_send((writes, reply))
+            .map_err(|_| Error::Overloaded)?;
+        answer
+            .await
+            .map_err(|_| Error::Database("the writer has stopped".to_owned()))?
     }
 }
 
 async fn commit_batch(writer: &Writer, batch: Vec<Request>) {
-    let shared = commit(writer, &batch.iter().map(|(writes, _)| writes).collect::<Vec<_>>()).await;
+    let shared = commit(
+        writer,
+        &batch.iter().map(|(writes, _)| writes).collect::<Vec<_>>(),
+    )
+    .await;
     // One caller's duplicate key must not fail the others.
     let retry_alone = batch.len() > 1 && matches!(shared, Err(Error::Duplicate));
     for (writes, reply) in batch {
-        let result = if retry_alone { commit(writer, &[&writes]).await } else { shared.clone() };
+        let result = if retry_alone {
+            commit(writer, &[&writes]).await
+        } else {
+            shared.clone()
+        };
         // The caller may have hung up; its rows are stored all the same.
         let _ = reply.send(result);
     }

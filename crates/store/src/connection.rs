@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, QueryResult,
-    SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend,
+    QueryResult, SqliteTransactionMode, TransactionOptions, TransactionTrait,
 };
 
 use crate::batch::Committer;
@@ -42,7 +42,9 @@ impl Writer {
             sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
             ..Default::default()
         };
-        Ok(Transaction(Database::Transaction(self.0.begin_with_options(options).await?)))
+        Ok(Transaction(Database::Transaction(
+            self.0.begin_with_options(options).await?,
+        )))
     }
 }
 
@@ -73,13 +75,18 @@ impl Store {
     }
 
     pub async fn ping(&self) -> Result<()> {
-        self.rows(sql!("SELECT seq FROM sites LIMIT 1")).await.map(drop)
+        self.rows(sql!("SELECT seq FROM sites LIMIT 1"))
+            .await
+            .map(drop)
     }
 
     /// Moves SQLite's write-ahead log into the file and empties it, so that erased text is in neither.
     pub async fn flush_log(&self) -> Result<()> {
         if self.is_sqlite() {
-            self.writer.0.execute_unprepared("PRAGMA wal_checkpoint(TRUNCATE)").await?;
+            self.writer
+                .0
+                .execute_unprepared("PRAGMA wal_checkpoint(TRUNCATE)")
+                .await?;
         }
         Ok(())
     }
@@ -166,7 +173,10 @@ impl Database {
 
     /// The first row's `value` column.
     pub(crate) async fn value<T: Column>(&self, sql: Sql) -> Result<Option<T>> {
-        self.rows(sql).await?.first().map_or(Ok(None), |row| T::read_optional(row, "value"))
+        self.rows(sql)
+            .await?
+            .first()
+            .map_or(Ok(None), |row| T::read_optional(row, "value"))
     }
 
     /// `condition` is everything after `WHERE`.
@@ -183,13 +193,23 @@ impl Database {
         Ok(self.all(condition).await?.pop())
     }
 
-    pub(crate) async fn page<R: Record>(&self, mut condition: Sql, paging: Paging) -> Result<Page<R>> {
-        let (beyond, order) = if paging.oldest_first { (">", "ASC") } else { ("<", "DESC") };
+    pub(crate) async fn page<R: Record>(
+        &self,
+        mut condition: Sql,
+        paging: Paging,
+    ) -> Result<Page<R>> {
+        let (beyond, order) = if paging.oldest_first {
+            (">", "ASC")
+        } else {
+            ("<", "DESC")
+        };
         if let Some(cursor) = paging.cursor {
             condition.push(sql!(" AND seq {beyond} ?", cursor));
         }
         let with_one_more = paging.limit + 1;
-        let items = self.all(condition.then(sql!(" ORDER BY seq {order} LIMIT {with_one_more}"))).await?;
+        let items = self
+            .all(condition.then(sql!(" ORDER BY seq {order} LIMIT {with_one_more}")))
+            .await?;
         Ok(Page::of(items, paging.limit))
     }
 }
@@ -222,7 +242,11 @@ impl Transaction {
 
     /// Returns how many rows changed.
     pub(crate) async fn execute(&self, sql: Sql) -> Result<u64> {
-        Ok(self.inner()?.execute_raw(sql.into_statement(self.backend())).await?.rows_affected())
+        Ok(self
+            .inner()?
+            .execute_raw(sql.into_statement(self.backend()))
+            .await?
+            .rows_affected())
     }
 
     pub(crate) async fn execute_script(&self, script: &str) -> Result<()> {
@@ -232,20 +256,35 @@ impl Transaction {
 
     /// Reads a row and holds it until the transaction ends. On SQLite the transaction already holds everything.
     pub(crate) async fn lock<R: Record>(&self, condition: Sql) -> Result<Option<R>> {
-        self.one(if self.is_sqlite() { condition } else { condition.then(sql!(" FOR NO KEY UPDATE")) }).await
+        self.one(if self.is_sqlite() {
+            condition
+        } else {
+            condition.then(sql!(" FOR NO KEY UPDATE"))
+        })
+        .await
     }
 
     /// Returns the row with its `seq`.
     pub(crate) async fn insert<R: Record>(&self, record: &R) -> Result<R> {
-        let rows = self.rows(insertion(&[record], 1).then(sql!(" RETURNING *"))).await?;
-        R::from_row(rows.first().ok_or_else(|| Error::Database("an insert returned no row".to_owned()))?)
+        let rows = self
+            .rows(insertion(&[record], 1).then(sql!(" RETURNING *")))
+            .await?;
+        R::from_row(
+            rows.first()
+                .ok_or_else(|| Error::Database("an insert returned no row".to_owned()))?,
+        )
     }
 
     /// `suffix` may be an `ON CONFLICT` clause.
-    pub(crate) async fn insert_all<R: Record>(&self, records: &[&R], suffix: impl Into<Sql>) -> Result<()> {
+    pub(crate) async fn insert_all<R: Record>(
+        &self,
+        records: &[&R],
+        suffix: impl Into<Sql>,
+    ) -> Result<()> {
         let suffix = suffix.into();
         for chunk in records.chunks(ROWS_PER_INSERT) {
-            self.execute(insertion(chunk, 1).then(suffix.clone())).await?;
+            self.execute(insertion(chunk, 1).then(suffix.clone()))
+                .await?;
         }
         Ok(())
     }
@@ -259,7 +298,11 @@ impl Transaction {
     }
 
     pub(crate) async fn update<R: Record>(&self, record: &R) -> Result<()> {
-        let text = format!("UPDATE {} SET {} = ? WHERE seq = ?", R::TABLE, R::COLUMNS[1..].join(" = ?, "));
+        let text = format!(
+            "UPDATE {} SET {} = ? WHERE seq = ?",
+            R::TABLE,
+            R::COLUMNS[1..].join(" = ?, ")
+        );
         let mut values = record.values();
         values.rotate_left(1);
         self.execute(Sql { text, values }).await.map(drop)
@@ -268,6 +311,8 @@ impl Transaction {
 
 fn insertion<R: Record>(records: &[&R], first_column: usize) -> Sql {
     let (table, columns) = (R::TABLE, R::COLUMNS[first_column..].join(", "));
-    let rows = records.iter().map(|record| record.values().split_off(first_column));
+    let rows = records
+        .iter()
+        .map(|record| record.values().split_off(first_column));
     sql!("INSERT INTO {table} ({columns}) VALUES ").then(Sql::tuples(rows))
 }

@@ -5,8 +5,8 @@ use std::path::Path;
 use crate::reputations::Reputation;
 use crate::sql::{Record, sql};
 use crate::{
-    Account, ApiKey, AuditEntry, Count, Error, Item, Job, Paging, Report, Result, Revision, Session,
-    SiteRecord, Store, StoredListEntry, Transaction, User,
+    Account, ApiKey, AuditEntry, Count, Error, Item, Job, Paging, Report, Result, Revision,
+    Session, SiteRecord, Store, StoredListEntry, Transaction, User,
 };
 
 const ROWS_PER_PAGE: usize = 256;
@@ -15,8 +15,9 @@ impl Store {
     /// Writes a consistent copy to a new SQLite file, while others go on writing.
     pub async fn back_up(&self, path: &Path) -> Result<()> {
         if self.is_sqlite() {
-            let path =
-                path.to_str().ok_or_else(|| Error::Refused("the path is not valid Unicode".to_owned()))?;
+            let path = path
+                .to_str()
+                .ok_or_else(|| Error::Refused("the path is not valid Unicode".to_owned()))?;
             return self.rows(sql!("VACUUM INTO ?", path)).await.map(drop);
         }
         let target = Self::open(&crate::Location::Sqlite(path.to_owned())).await?;
@@ -29,10 +30,14 @@ impl Store {
     pub async fn copy_to(&self, target: &Self) -> Result<Vec<(&'static str, usize)>> {
         let (source, target) = (self.begin().await?, target.begin().await?);
         if !source.is_sqlite() {
-            source.execute_script("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ").await?;
+            source
+                .execute_script("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+                .await?;
         }
         if !target.sites().await?.is_empty() || !target.users().await?.is_empty() {
-            return Err(Error::Refused("the target database is not empty".to_owned()));
+            return Err(Error::Refused(
+                "the target database is not empty".to_owned(),
+            ));
         }
         let copied = vec![
             copy::<SiteRecord>(&source, &target).await?,
@@ -54,11 +59,16 @@ impl Store {
     }
 }
 
-async fn copy<R: Record>(source: &Transaction, target: &Transaction) -> Result<(&'static str, usize)> {
+async fn copy<R: Record>(
+    source: &Transaction,
+    target: &Transaction,
+) -> Result<(&'static str, usize)> {
     let (table, mut count, mut paging) = (R::TABLE, 0, Paging::oldest(ROWS_PER_PAGE));
     loop {
         let page = source.page::<R>(sql!("TRUE"), paging).await?;
-        target.insert_copies(&page.items.iter().collect::<Vec<_>>()).await?;
+        target
+            .insert_copies(&page.items.iter().collect::<Vec<_>>())
+            .await?;
         count += page.items.len();
         paging = paging.after(page.next);
         if page.next.is_none() {
@@ -67,7 +77,9 @@ async fn copy<R: Record>(source: &Transaction, target: &Transaction) -> Result<(
     }
     if !target.is_sqlite() {
         target
-            .rows(sql!("SELECT setval(pg_get_serial_sequence('{table}', 'seq'), MAX(seq)) FROM {table}"))
+            .rows(sql!(
+                "SELECT setval(pg_get_serial_sequence('{table}', 'seq'), MAX(seq)) FROM {table}"
+            ))
             .await?;
     }
     Ok((table, count))

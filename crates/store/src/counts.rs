@@ -31,8 +31,18 @@ impl Counts {
 }
 
 impl Database {
-    pub async fn counts(&self, site: i64, days: std::ops::RangeInclusive<i64>) -> Result<Vec<Count>> {
-        self.all(sql!("site = ? AND day >= ? AND day <= ?", site, days.start(), days.end())).await
+    pub async fn counts(
+        &self,
+        site: i64,
+        days: std::ops::RangeInclusive<i64>,
+    ) -> Result<Vec<Count>> {
+        self.all(sql!(
+            "site = ? AND day >= ? AND day <= ?",
+            site,
+            days.start(),
+            days.end()
+        ))
+        .await
     }
 }
 
@@ -44,10 +54,18 @@ impl Transaction {
             .flat_map(|counts| &counts.0)
             .for_each(|(key, amount)| *sums.entry(key).or_insert(0) += amount);
         let row = |((site, day, name), total): (&(i64, i64, String), i64)| {
-            (total != 0).then(|| Count { seq: 0, site: *site, day: *day, name: name.clone(), total })
+            (total != 0).then(|| Count {
+                seq: 0,
+                site: *site,
+                day: *day,
+                name: name.clone(),
+                total,
+            })
         };
         let rows: Vec<Count> = sums.into_iter().filter_map(row).collect();
-        let upsert = "ON CONFLICT (site, day, name) DO UPDATE SET total = counts.total + excluded.total";
-        self.insert_all(&rows.iter().collect::<Vec<_>>(), upsert).await
+        let upsert =
+            "ON CONFLICT (site, day, name) DO UPDATE SET total = counts.total + excluded.total";
+        self.insert_all(&rows.iter().collect::<Vec<_>>(), upsert)
+            .await
     }
 }

@@ -92,8 +92,12 @@ impl Database {
     }
 
     pub async fn session_user(&self, hash: &str, now: Timestamp) -> Result<Option<User>> {
-        self.one(sql!("seq = (SELECT user_seq FROM sessions WHERE hash = ? AND expires_at > ?)", hash, now))
-            .await
+        self.one(sql!(
+            "seq = (SELECT user_seq FROM sessions WHERE hash = ? AND expires_at > ?)",
+            hash,
+            now
+        ))
+        .await
     }
 }
 
@@ -103,7 +107,14 @@ impl Transaction {
     }
 
     pub async fn remove_key(&self, site: i64, seq: i64) -> Result<bool> {
-        Ok(self.execute(sql!("DELETE FROM api_keys WHERE site = ? AND seq = ?", site, seq)).await? > 0)
+        Ok(self
+            .execute(sql!(
+                "DELETE FROM api_keys WHERE site = ? AND seq = ?",
+                site,
+                seq
+            ))
+            .await?
+            > 0)
     }
 
     pub async fn add_user(&self, user: &User) -> Result<User> {
@@ -112,21 +123,33 @@ impl Transaction {
 
     /// Also ends the user's sessions.
     pub async fn set_password(&self, user: i64, hash: &str) -> Result<()> {
-        self.execute(sql!("UPDATE users SET password_hash = ? WHERE seq = ?", hash, user)).await?;
-        self.execute(sql!("DELETE FROM sessions WHERE user_seq = ?", user)).await.map(drop)
+        self.execute(sql!(
+            "UPDATE users SET password_hash = ? WHERE seq = ?",
+            hash,
+            user
+        ))
+        .await?;
+        self.execute(sql!("DELETE FROM sessions WHERE user_seq = ?", user))
+            .await
+            .map(drop)
     }
 
     pub async fn remove_user(&self, user: i64) -> Result<()> {
-        self.execute(sql!("DELETE FROM users WHERE seq = ?", user)).await.map(drop)
+        self.execute(sql!("DELETE FROM users WHERE seq = ?", user))
+            .await
+            .map(drop)
     }
 
     /// Also clears out the sessions that have lapsed.
     pub async fn add_session(&self, session: &Session, now: Timestamp) -> Result<()> {
-        self.execute(sql!("DELETE FROM sessions WHERE expires_at <= ?", now)).await?;
+        self.execute(sql!("DELETE FROM sessions WHERE expires_at <= ?", now))
+            .await?;
         self.insert(session).await.map(drop)
     }
 
     pub async fn remove_session(&self, hash: &str) -> Result<()> {
-        self.execute(sql!("DELETE FROM sessions WHERE hash = ?", hash)).await.map(drop)
+        self.execute(sql!("DELETE FROM sessions WHERE hash = ?", hash))
+            .await
+            .map(drop)
     }
 }

@@ -52,7 +52,11 @@ pub enum Error {
         "the database was written by Sluicegate {release} (schema {found}), which is newer than this one, {} (schema {known}); upgrade, or restore a backup",
         env!("CARGO_PKG_VERSION")
     )]
-    TooNew { release: String, found: i64, known: i64 },
+    TooNew {
+        release: String,
+        found: i64,
+        known: i64,
+    },
     #[error("too many writes are waiting")]
     Overloaded,
     #[error("{0}")]

@@ -37,6 +37,13 @@ impl Transaction {
     }
 
     pub async fn remove_list_entry(&self, site: i64, seq: i64) -> Result<bool> {
-        Ok(self.execute(sql!("DELETE FROM list_entries WHERE site = ? AND seq = ?", site, seq)).await? > 0)
+        Ok(self
+            .execute(sql!(
+                "DELETE FROM list_entries WHERE site = ? AND seq = ?",
+                site,
+                seq
+            ))
+            .await?
+            > 0)
     }
 }

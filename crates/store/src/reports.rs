@@ -49,11 +49,17 @@ pub struct ReporterRecord {
 
 impl Database {
     pub async fn reports(&self, submission: &str) -> Result<Vec<Report>> {
-        self.all(sql!("submission = ? ORDER BY seq", submission)).await
+        self.all(sql!("submission = ? ORDER BY seq", submission))
+            .await
     }
 
     pub async fn reports_by(&self, site: i64, reporter: &str) -> Result<Vec<Report>> {
-        self.all(sql!("site = ? AND reporter = ? ORDER BY seq", site, reporter)).await
+        self.all(sql!(
+            "site = ? AND reporter = ? ORDER BY seq",
+            site,
+            reporter
+        ))
+        .await
     }
 
     pub async fn reporter_record(&self, site: i64, reporter: &str) -> Result<ReporterRecord> {
@@ -75,9 +81,13 @@ impl Database {
 
     /// How many items have open reports, counting no further than `most`.
     pub async fn reported_count(&self, site: i64, most: usize) -> Result<i64> {
-        let reported =
-            sql!("SELECT 1 FROM submissions WHERE site = ? AND open_reports > 0 LIMIT {most}", site);
-        let count = sql!("SELECT COUNT(*) AS value FROM (").then(reported).then(sql!(") AS reported"));
+        let reported = sql!(
+            "SELECT 1 FROM submissions WHERE site = ? AND open_reports > 0 LIMIT {most}",
+            site
+        );
+        let count = sql!("SELECT COUNT(*) AS value FROM (")
+            .then(reported)
+            .then(sql!(") AS reported"));
         Ok(self.value(count).await?.unwrap_or_default())
     }
 }
@@ -103,7 +113,11 @@ impl Transaction {
             by,
             Timestamp::now()
         );
-        let open = sql!(", closed_in = ? WHERE submission = ? AND status = 'open'", version, submission);
+        let open = sql!(
+            ", closed_in = ? WHERE submission = ? AND status = 'open'",
+            version,
+            submission
+        );
         self.execute(close.then(open)).await.map(drop)
     }
 
@@ -112,7 +126,12 @@ impl Transaction {
         let reopen = sql!(
             "UPDATE reports SET status = 'open', reviewed_by = NULL, reviewed_at = NULL, closed_in = NULL"
         );
-        self.execute(reopen.then(sql!(" WHERE submission = ? AND closed_in = ?", submission, version))).await
+        self.execute(reopen.then(sql!(
+            " WHERE submission = ? AND closed_in = ?",
+            submission,
+            version
+        )))
+        .await
     }
 
     pub async fn blank_reports_on(&self, submission: &str) -> Result<()> {
@@ -134,11 +153,21 @@ impl Transaction {
 
     /// Drops reporters' addresses from before `before`, except on items under legal hold.
     pub async fn blank_reporter_addresses(&self, site: i64, before: Timestamp) -> Result<()> {
-        let blank =
-            sql!("UPDATE reports SET reporter = {NOBODY} WHERE site = ? AND created_at < ?", site, before);
-        let held = sql!("SELECT id FROM submissions WHERE site = ? AND status = 'escalated')", site);
-        self.execute(blank.then(sql!(" AND reporter LIKE 'ip:%' AND submission NOT IN (")).then(held))
-            .await
-            .map(drop)
+        let blank = sql!(
+            "UPDATE reports SET reporter = {NOBODY} WHERE site = ? AND created_at < ?",
+            site,
+            before
+        );
+        let held = sql!(
+            "SELECT id FROM submissions WHERE site = ? AND status = 'escalated')",
+            site
+        );
+        self.execute(
+            blank
+                .then(sql!(" AND reporter LIKE 'ip:%' AND submission NOT IN ("))
+                .then(held),
+        )
+        .await
+        .map(drop)
     }
 }

@@ -36,14 +36,26 @@ impl Database {
     }
 
     pub async fn site_with_public_key(&self, key: &str) -> Result<Option<i64>> {
-        self.value(sql!("SELECT seq AS value FROM sites WHERE public_key = ?", key)).await
+        self.value(sql!(
+            "SELECT seq AS value FROM sites WHERE public_key = ?",
+            key
+        ))
+        .await
     }
 
     /// Each site's `seq`, `version` and `lessons`: enough to tell what changed.
     pub async fn site_versions(&self) -> Result<Vec<(i64, i64, i64)>> {
-        let rows = self.rows(sql!("SELECT seq, version, lessons FROM sites")).await?;
+        let rows = self
+            .rows(sql!("SELECT seq, version, lessons FROM sites"))
+            .await?;
         rows.iter()
-            .map(|row| Ok((i64::read(row, "seq")?, i64::read(row, "version")?, i64::read(row, "lessons")?)))
+            .map(|row| {
+                Ok((
+                    i64::read(row, "seq")?,
+                    i64::read(row, "version")?,
+                    i64::read(row, "lessons")?,
+                ))
+            })
             .collect()
     }
 }
@@ -54,7 +66,9 @@ impl Transaction {
     }
 
     pub async fn lock_site(&self, seq: i64) -> Result<SiteRecord> {
-        self.lock(sql!("seq = ?", seq)).await?.ok_or_else(|| Error::Database(format!("site {seq} is gone")))
+        self.lock(sql!("seq = ?", seq))
+            .await?
+            .ok_or_else(|| Error::Database(format!("site {seq} is gone")))
     }
 
     /// Saves a locked site as its next version.
@@ -65,8 +79,10 @@ impl Transaction {
 
     /// Numbers a change to a label. The site's row stays locked, so changes become visible in their order.
     pub async fn next_lesson(&self, site: i64) -> Result<i64> {
-        let next =
-            sql!("UPDATE sites SET lessons = lessons + 1 WHERE seq = ? RETURNING lessons AS value", site);
+        let next = sql!(
+            "UPDATE sites SET lessons = lessons + 1 WHERE seq = ? RETURNING lessons AS value",
+            site
+        );
         Ok(self.value(next).await?.unwrap_or_default())
     }
 }

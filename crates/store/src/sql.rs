@@ -45,8 +45,10 @@ impl Sql {
     pub fn tuples(rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
         let mut sql = Self::default();
         for row in rows {
-            sql.text.push_str(if sql.text.is_empty() { "(?" } else { ", (?" });
-            sql.text.push_str(&", ?".repeat(row.len().saturating_sub(1)));
+            sql.text
+                .push_str(if sql.text.is_empty() { "(?" } else { ", (?" });
+            sql.text
+                .push_str(&", ?".repeat(row.len().saturating_sub(1)));
             sql.text.push(')');
             sql.values.extend(row);
         }
@@ -57,7 +59,15 @@ impl Sql {
         let text = match backend {
             DbBackend::Postgres => {
                 let parts = self.text.split('?').enumerate();
-                parts.map(|(n, part)| if n == 0 { part.to_owned() } else { format!("${n}{part}") }).collect()
+                parts
+                    .map(|(n, part)| {
+                        if n == 0 {
+                            part.to_owned()
+                        } else {
+                            format!("${n}{part}")
+                        }
+                    })
+                    .collect()
             }
             _ => self.text,
         };
@@ -77,7 +87,8 @@ pub(crate) trait Column: Sized {
     fn read_optional(row: &QueryResult, name: &str) -> Result<Option<Self>>;
 
     fn read(row: &QueryResult, name: &str) -> Result<Self> {
-        Self::read_optional(row, name)?.ok_or_else(|| Error::Database(format!("column {name} is null")))
+        Self::read_optional(row, name)?
+            .ok_or_else(|| Error::Database(format!("column {name} is null")))
     }
 }
 
@@ -105,7 +116,12 @@ plain_columns!(i64, f64, bool, Vec<u8>);
 impl Bind for str {
     /// PostgreSQL refuses a NUL, and both databases must behave alike.
     fn bind(&self) -> Value {
-        if self.contains('\0') { self.replace('\0', "\u{fffd}") } else { self.to_owned() }.into()
+        if self.contains('\0') {
+            self.replace('\0', "\u{fffd}")
+        } else {
+            self.to_owned()
+        }
+        .into()
     }
 
     fn null() -> Value {
@@ -204,7 +220,9 @@ impl<T: Serialize> Bind for Json<T> {
 
 fn replace_nul(value: &mut serde_json::Value) {
     match value {
-        serde_json::Value::String(text) if text.contains('\0') => *text = text.replace('\0', "\u{fffd}"),
+        serde_json::Value::String(text) if text.contains('\0') => {
+            *text = text.replace('\0', "\u{fffd}")
+        }
         serde_json::Value::Array(items) => items.iter_mut().for_each(replace_nul),
         serde_json::Value::Object(fields) => fields.values_mut().for_each(replace_nul),
         _ => {}
@@ -326,11 +344,19 @@ pub struct Paging {
 
 impl Paging {
     pub fn newest(limit: usize) -> Self {
-        Self { cursor: None, limit, oldest_first: false }
+        Self {
+            cursor: None,
+            limit,
+            oldest_first: false,
+        }
     }
 
     pub fn oldest(limit: usize) -> Self {
-        Self { cursor: None, limit, oldest_first: true }
+        Self {
+            cursor: None,
+            limit,
+            oldest_first: true,
+        }
     }
 
     #[must_use]
@@ -353,6 +379,9 @@ impl<T> Page<T> {
     {
         let more = items.len() > limit;
         items.truncate(limit);
-        Self { next: items.last().filter(|_| more).map(T::seq), items }
+        Self {
+            next: items.last().filter(|_| more).map(T::seq),
+            items,
+        }
     }
 }

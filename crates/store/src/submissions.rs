@@ -35,13 +35,21 @@ named_enum! {
 
 impl From<LabelColumn> for Label {
     fn from(label: LabelColumn) -> Self {
-        if label == LabelColumn::Spam { Self::Spam } else { Self::Ham }
+        if label == LabelColumn::Spam {
+            Self::Spam
+        } else {
+            Self::Ham
+        }
     }
 }
 
 impl From<Label> for LabelColumn {
     fn from(label: Label) -> Self {
-        if label.is_spam() { Self::Spam } else { Self::Ham }
+        if label.is_spam() {
+            Self::Spam
+        } else {
+            Self::Ham
+        }
     }
 }
 
@@ -164,7 +172,8 @@ impl Database {
     }
 
     pub async fn item_with_idempotency_key(&self, site: i64, key: &str) -> Result<Option<Item>> {
-        self.one(sql!("site = ? AND idempotency_key = ?", site, key)).await
+        self.one(sql!("site = ? AND idempotency_key = ?", site, key))
+            .await
     }
 
     /// Those of the ids that exist, newest first.
@@ -211,14 +220,23 @@ impl Database {
 
     /// The items whose label changed after lesson `after`, in that order.
     pub async fn lessons_after(&self, site: i64, after: i64, limit: usize) -> Result<Vec<Item>> {
-        self.all(sql!("site = ? AND lesson > ? ORDER BY lesson LIMIT {limit}", site, after)).await
+        self.all(sql!(
+            "site = ? AND lesson > ? ORDER BY lesson LIMIT {limit}",
+            site,
+            after
+        ))
+        .await
     }
 
     /// The lesson after which the site's last `count` labels come.
     pub async fn lesson_before_last(&self, site: i64, count: usize) -> Result<i64> {
-        let labelled =
-            sql!("SELECT lesson AS value FROM submissions WHERE site = ? AND lesson IS NOT NULL", site);
-        let query = labelled.then(sql!(" AND label IS NOT NULL ORDER BY lesson DESC LIMIT 1 OFFSET {count}"));
+        let labelled = sql!(
+            "SELECT lesson AS value FROM submissions WHERE site = ? AND lesson IS NOT NULL",
+            site
+        );
+        let query = labelled.then(sql!(
+            " AND label IS NOT NULL ORDER BY lesson DESC LIMIT 1 OFFSET {count}"
+        ));
         Ok(self.value(query).await?.unwrap_or_default())
     }
 
@@ -235,20 +253,29 @@ impl Database {
             site,
             after
         );
-        let rows =
-            self.rows(latest.then(sql!(" AND node <> ? ORDER BY seq DESC LIMIT {limit}", not_by))).await?;
+        let rows = self
+            .rows(latest.then(sql!(
+                " AND node <> ? ORDER BY seq DESC LIMIT {limit}",
+                not_by
+            )))
+            .await?;
         let trace = |row| {
             let bytes = Vec::read_optional(row, "trace")?.unwrap_or_default();
-            let (seq, id, at) =
-                (i64::read(row, "seq")?, String::read(row, "id")?, Timestamp::read(row, "created_at")?);
+            let (seq, id, at) = (
+                i64::read(row, "seq")?,
+                String::read(row, "id")?,
+                Timestamp::read(row, "created_at")?,
+            );
             Ok(StoredTrace { seq, id, at, bytes })
         };
         rows.iter().rev().map(trace).collect()
     }
 
     pub async fn latest_item_seq(&self, site: i64) -> Result<i64> {
-        let latest =
-            sql!("SELECT seq AS value FROM submissions WHERE site = ? ORDER BY seq DESC LIMIT 1", site);
+        let latest = sql!(
+            "SELECT seq AS value FROM submissions WHERE site = ? ORDER BY seq DESC LIMIT 1",
+            site
+        );
         Ok(self.value(latest).await?.unwrap_or_default())
     }
 
@@ -259,8 +286,13 @@ impl Database {
         before: Timestamp,
         limit: usize,
     ) -> Result<Vec<Item>> {
-        let old = sql!("site = ? AND has_address AND created_at < ? AND status <> 'escalated'", site, before);
-        self.all(old.then(sql!(" ORDER BY created_at LIMIT {limit}"))).await
+        let old = sql!(
+            "site = ? AND has_address AND created_at < ? AND status <> 'escalated'",
+            site,
+            before
+        );
+        self.all(old.then(sql!(" ORDER BY created_at LIMIT {limit}")))
+            .await
     }
 
     /// The items whose earlier versions had the filter's author id or mail address.
@@ -276,7 +308,8 @@ impl Database {
     }
 
     pub async fn revisions(&self, submission: &str) -> Result<Vec<Revision>> {
-        self.all(sql!("submission = ? ORDER BY seq", submission)).await
+        self.all(sql!("submission = ? ORDER BY seq", submission))
+            .await
     }
 }
 
@@ -298,6 +331,11 @@ impl Transaction {
     }
 
     pub async fn remove_revisions(&self, submission: &str) -> Result<()> {
-        self.execute(sql!("DELETE FROM revisions WHERE submission = ?", submission)).await.map(drop)
+        self.execute(sql!(
+            "DELETE FROM revisions WHERE submission = ?",
+            submission
+        ))
+        .await
+        .map(drop)
     }
 }

@@ -20,18 +20,32 @@ pub struct TestDatabase {
 impl TestDatabase {
     pub async fn new() -> Result<Self> {
         static CREATED: AtomicUsize = AtomicUsize::new(0);
-        let Ok(server) = std::env::var(POSTGRES_VARIABLE) else { return Self::sqlite() };
+        let Ok(server) = std::env::var(POSTGRES_VARIABLE) else {
+            return Self::sqlite();
+        };
         let serial = CREATED.fetch_add(1, Ordering::Relaxed);
-        let name = format!("test_{}_{}_{serial}", Timestamp::now().millis(), std::process::id());
+        let name = format!(
+            "test_{}_{}_{serial}",
+            Timestamp::now().millis(),
+            std::process::id()
+        );
         let connection = sea_orm::Database::connect(format!("{server}/postgres")).await?;
-        connection.execute_unprepared(&format!("CREATE DATABASE {name}")).await?;
+        connection
+            .execute_unprepared(&format!("CREATE DATABASE {name}"))
+            .await?;
         connection.close().await?;
-        Ok(Self { location: Location::Postgres(format!("{server}/{name}")), ..Self::sqlite()? })
+        Ok(Self {
+            location: Location::Postgres(format!("{server}/{name}")),
+            ..Self::sqlite()?
+        })
     }
 
     pub fn sqlite() -> Result<Self> {
         let folder = TempDir::new().map_err(|error| Error::Database(error.to_string()))?;
-        Ok(Self { location: Location::Sqlite(folder.path().join("sluicegate.db")), folder })
+        Ok(Self {
+            location: Location::Sqlite(folder.path().join("sluicegate.db")),
+            folder,
+        })
     }
 }
 
@@ -51,8 +65,9 @@ impl Store {
             return Ok(String::from_utf8_lossy(&files.concat()).into_owned());
         }
         let mut dump = String::new();
-        let tables =
-            sql!("SELECT CAST(tablename AS TEXT) AS name FROM pg_tables WHERE schemaname = 'public'");
+        let tables = sql!(
+            "SELECT CAST(tablename AS TEXT) AS name FROM pg_tables WHERE schemaname = 'public'"
+        );
         for table in self.rows(tables).await? {
             let table = String::read(&table, "name")?;
             let rows = sql!("SELECT string_agg(CAST(t AS TEXT), ' ') AS value FROM {table} AS t");

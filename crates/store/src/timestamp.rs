@@ -65,14 +65,21 @@ impl std::ops::Add<Duration> for Timestamp {
     type Output = Self;
 
     fn add(self, duration: Duration) -> Self {
-        Self::from_millis(self.0.saturating_add(duration.as_millis().try_into().unwrap_or(i64::MAX)))
+        Self::from_millis(
+            self.0
+                .saturating_add(duration.as_millis().try_into().unwrap_or(i64::MAX)),
+        )
     }
 }
 
 impl fmt::Display for Timestamp {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (hour, minute, second, milli) = self.utc().to_hms_milli();
-        write!(formatter, "{}T{hour:02}:{minute:02}:{second:02}.{milli:03}Z", self.utc().date())
+        write!(
+            formatter,
+            "{}T{hour:02}:{minute:02}:{second:02}.{milli:03}Z",
+            self.utc().date()
+        )
     }
 }
 
@@ -82,7 +89,9 @@ impl FromStr for Timestamp {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let time = OffsetDateTime::parse(text, &Rfc3339)
             .map_err(|_| "expected a time such as 2026-01-31T12:00:00Z")?;
-        Ok(Self::from_millis(time.unix_timestamp() * 1000 + i64::from(time.millisecond())))
+        Ok(Self::from_millis(
+            time.unix_timestamp() * 1000 + i64::from(time.millisecond()),
+        ))
     }
 }
 
@@ -94,6 +103,8 @@ impl Serialize for Timestamp {
 
 impl<'de> Deserialize<'de> for Timestamp {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
+        String::deserialize(input)?
+            .parse()
+            .map_err(serde::de::Error::custom)
     }
 }

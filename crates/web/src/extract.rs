@@ -16,11 +16,16 @@ use crate::{Shared, body};
 const LARGEST_MULTIPART: usize = 32 << 20;
 
 pub(crate) fn header_text(headers: &HeaderMap, name: impl header::AsHeaderName) -> &str {
-    headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+    headers
+        .get(name)
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default()
 }
 
 pub(crate) fn idempotency_key(headers: &HeaderMap) -> Option<String> {
-    let key = headers.get("idempotency-key").filter(|key| !key.is_empty())?;
+    let key = headers
+        .get("idempotency-key")
+        .filter(|key| !key.is_empty())?;
     Some(String::from_utf8_lossy(key.as_bytes()).into_owned())
 }
 
@@ -34,7 +39,9 @@ impl FromRequestParts<Arc<Shared>> for Caller {
         let credentials = header_text(&parts.headers, header::AUTHORIZATION).split_once(' ');
         let (_, key) = credentials
             .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .ok_or(Error::Unauthorized("send a key as Authorization: Bearer KEY"))?;
+            .ok_or(Error::Unauthorized(
+                "send a key as Authorization: Bearer KEY",
+            ))?;
         Ok(Self(shared.app.authenticate(key.trim()).await?))
     }
 }
@@ -90,22 +97,30 @@ impl<S: Sync> FromRequest<S> for SubmissionBody {
 
     async fn from_request(request: Request, _: &S) -> Reply<Self> {
         let (parts, body) = request.into_parts();
-        let mut incoming = match multer::parse_boundary(header_text(&parts.headers, header::CONTENT_TYPE)) {
-            Ok(boundary) => read_parts(body::read(body, LARGEST_MULTIPART).await?, boundary).await?,
-            Err(_) => body::parse_json::<sluicegate_engine::Submission>(
-                &body::read(body, MAX_SUBMISSION_BYTES).await?,
-            )?
-            .into(),
-        };
+        let mut incoming =
+            match multer::parse_boundary(header_text(&parts.headers, header::CONTENT_TYPE)) {
+                Ok(boundary) => {
+                    read_parts(body::read(body, LARGEST_MULTIPART).await?, boundary).await?
+                }
+                Err(_) => body::parse_json::<sluicegate_engine::Submission>(
+                    &body::read(body, MAX_SUBMISSION_BYTES).await?,
+                )?
+                .into(),
+            };
         incoming.idempotency_key = idempotency_key(&parts.headers);
         Ok(Self(incoming))
     }
 }
 
 async fn read_parts(bytes: axum::body::Bytes, boundary: String) -> Reply<Incoming> {
-    let malformed =
-        |error| Problem::new(StatusCode::BAD_REQUEST, format!("the multipart body is malformed: {error}"));
-    let mut parts = multer::Multipart::new(axum::body::Body::from(bytes).into_data_stream(), boundary);
+    let malformed = |error| {
+        Problem::new(
+            StatusCode::BAD_REQUEST,
+            format!("the multipart body is malformed: {error}"),
+        )
+    };
+    let mut parts =
+        multer::Multipart::new(axum::body::Body::from(bytes).into_data_stream(), boundary);
     let (mut submission, mut images) = (None, Vec::new());
     while let Some(part) = parts.next_field().await.map_err(malformed)? {
         let name = part.name().unwrap_or_default().to_owned();
@@ -121,10 +136,18 @@ async fn read_parts(bytes: axum::body::Bytes, boundary: String) -> Reply<Incomin
                 return Err(body::too_large("an image", LARGEST_IMAGE_BYTES));
             }
             "image" if images.len() == MOST_IMAGES => {
-                return Err(Problem::invalid("image", format!("there may be at most {MOST_IMAGES}")));
+                return Err(Problem::invalid(
+                    "image",
+                    format!("there may be at most {MOST_IMAGES}"),
+                ));
             }
             "image" => images.push(bytes.to_vec()),
-            _ => return Err(Problem::invalid(name, "the parts are one `submission` and any `image`")),
+            _ => {
+                return Err(Problem::invalid(
+                    name,
+                    "the parts are one `submission` and any `image`",
+                ));
+            }
         }
     }
     let mut incoming = Incoming::from(submission.unwrap_or_default());

@@ -14,10 +14,16 @@ pub fn parse(bytes: &[u8]) {
         extract::parse_form::<Submission>(bytes),
         body::parse_json::<Submission>(bytes),
     ));
-    let shown = Evidence::quoted_in([&*text].into_iter()).mark(&text).to_string();
+    let shown = Evidence::quoted_in([&*text].into_iter())
+        .mark(&text)
+        .to_string();
     assert!(!shown.contains("<a"));
-    let Ok(value) = HeaderValue::from_bytes(bytes) else { return };
-    let names = ["forwarded", "x-forwarded-for"].into_iter().flat_map(str::parse);
+    let Ok(value) = HeaderValue::from_bytes(bytes) else {
+        return;
+    };
+    let names = ["forwarded", "x-forwarded-for"]
+        .into_iter()
+        .flat_map(str::parse);
     let headers: HeaderMap = names.map(|name| (name, value.clone())).collect();
     for forwarding_header in [ForwardingHeader::Forwarded, ForwardingHeader::XForwardedFor] {
         let options = Options {

@@ -58,10 +58,21 @@ fn router(shared: &Arc<Shared>) -> Router {
         .merge(widget::routes())
         .merge(operations::routes(&shared.options))
         .merge(assets::routes())
-        .fallback(async || Problem::new(StatusCode::NOT_FOUND, "there is no such route; /docs lists them"))
-        .method_not_allowed_fallback(async || {
-            Problem::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take that method")
+        .fallback(async || {
+            Problem::new(
+                StatusCode::NOT_FOUND,
+                "there is no such route; /docs lists them",
+            )
         })
-        .layer(axum::middleware::from_fn_with_state(Arc::clone(shared), observe::watch))
+        .method_not_allowed_fallback(async || {
+            Problem::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "this route does not take that method",
+            )
+        })
+        .layer(axum::middleware::from_fn_with_state(
+            Arc::clone(shared),
+            observe::watch,
+        ))
         .with_state(Arc::clone(shared))
 }

@@ -20,7 +20,9 @@ use crate::problem::{Fault, Problem};
 use crate::{State, body};
 
 const MOST_REQUESTS: usize = 1024;
-const SECONDS: [f64; 10] = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.0, 10.0];
+const SECONDS: [f64; 10] = [
+    0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.0, 10.0,
+];
 
 type Labels<const N: usize> = [(&'static str, String); N];
 
@@ -45,13 +47,21 @@ impl Metrics {
             running: Semaphore::new(MOST_REQUESTS),
             next_id: AtomicU64::new(std::hash::RandomState::new().hash_one(0)),
         };
-        metrics.registry.register("http_requests", "Requests by route and status", metrics.requests.clone());
+        metrics.registry.register(
+            "http_requests",
+            "Requests by route and status",
+            metrics.requests.clone(),
+        );
         metrics.registry.register(
             "http_request_duration_seconds",
             "Time to answer, by route",
             metrics.durations.clone(),
         );
-        metrics.registry.register("verdicts", "Verdicts on stored submissions", metrics.verdicts.clone());
+        metrics.registry.register(
+            "verdicts",
+            "Verdicts on stored submissions",
+            metrics.verdicts.clone(),
+        );
         metrics.registry.register(
             "skipped_checks",
             "Checks that failed or timed out",
@@ -61,9 +71,13 @@ impl Metrics {
     }
 
     pub fn count(&self, verdict: &Verdict) {
-        self.verdicts.get_or_create(&[("verdict", verdict.judged().as_str())]).inc();
+        self.verdicts
+            .get_or_create(&[("verdict", verdict.judged().as_str())])
+            .inc();
         for check in &verdict.skipped {
-            self.skipped.get_or_create(&[("check", check.id.clone())]).inc();
+            self.skipped
+                .get_or_create(&[("check", check.id.clone())])
+                .inc();
         }
     }
 
@@ -78,17 +92,29 @@ impl Metrics {
     fn request_id(&self, request: &Request) -> HeaderValue {
         let is_plain = |id: &&HeaderValue| {
             (1..=64).contains(&id.len())
-                && id.as_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte))
+                && id
+                    .as_bytes()
+                    .iter()
+                    .all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte))
         };
         let fresh = || HeaderValue::from(self.next_id.fetch_add(1, Ordering::Relaxed));
-        request.headers().get("x-request-id").filter(is_plain).cloned().unwrap_or_else(fresh)
+        request
+            .headers()
+            .get("x-request-id")
+            .filter(is_plain)
+            .cloned()
+            .unwrap_or_else(fresh)
     }
 }
 
 pub(crate) async fn watch(shared: State, request: Request, next: Next) -> Response {
     let (metrics, start) = (&shared.metrics, Instant::now());
     let (id, method) = (metrics.request_id(&request), request.method().clone());
-    let route = request.extensions().get::<MatchedPath>().map_or("none", MatchedPath::as_str).to_owned();
+    let route = request
+        .extensions()
+        .get::<MatchedPath>()
+        .map_or("none", MatchedPath::as_str)
+        .to_owned();
     let mut response = match metrics.running.try_acquire() {
         Ok(_running) => body::within_budget(next.run(request)).await,
         // An overloaded node is alive, and must not be restarted for it.
@@ -96,16 +122,33 @@ pub(crate) async fn watch(shared: State, request: Request, next: Next) -> Respon
         Err(_) => Problem::overloaded().into_response(),
     };
     let (status, elapsed) = (response.status(), start.elapsed());
-    let (request_id, millis) = (id.to_str().unwrap_or_default(), elapsed.as_secs_f32() * 1000.0);
+    let (request_id, millis) = (
+        id.to_str().unwrap_or_default(),
+        elapsed.as_secs_f32() * 1000.0,
+    );
     match response.extensions().get::<Fault>() {
         Some(Fault(cause)) => {
             tracing::error!(request_id, %method, route, status = status.as_u16(), millis, cause, "request failed")
         }
-        None => tracing::debug!(request_id, %method, route, status = status.as_u16(), millis, "request"),
+        None => {
+            tracing::debug!(request_id, %method, route, status = status.as_u16(), millis, "request")
+        }
     }
-    metrics.requests.get_or_create(&[("route", route.clone()), ("status", status.as_str().to_owned())]).inc();
-    metrics.durations.get_or_create(&[("route", route)]).observe(elapsed.as_secs_f64());
+    metrics
+        .requests
+        .get_or_create(&[
+            ("route", route.clone()),
+            ("status", status.as_str().to_owned()),
+        ])
+        .inc();
+    metrics
+        .durations
+        .get_or_create(&[("route", route)])
+        .observe(elapsed.as_secs_f64());
     response.headers_mut().insert("x-request-id", id);
-    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response.headers_mut().insert(
+        header::X_CONTENT_TYPE_OPTIONS,
+        HeaderValue::from_static("nosniff"),
+    );
     response
 }

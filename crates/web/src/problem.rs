@@ -75,9 +75,10 @@ impl Problem {
         let mut response = body.into_response();
         *response.status_mut() =
             StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        response
-            .headers_mut()
-            .extend(self.retry_after.map(|seconds| (header::RETRY_AFTER, HeaderValue::from(seconds))));
+        response.headers_mut().extend(
+            self.retry_after
+                .map(|seconds| (header::RETRY_AFTER, HeaderValue::from(seconds))),
+        );
         if let Some(fault) = &self.fault {
             response.extensions_mut().insert(Fault::clone(fault));
         }
@@ -103,26 +104,36 @@ impl From<Error> for Problem {
             Error::NotFound(_) => told(StatusCode::NOT_FOUND),
             Error::Conflict(_) => told(StatusCode::CONFLICT),
             Error::RateLimited { .. } => told(StatusCode::TOO_MANY_REQUESTS),
-            Error::ChallengeNeeded(challenge) => {
-                Self { challenge: Some(challenge.clone()), ..told(StatusCode::PRECONDITION_REQUIRED) }
-            }
-            Error::Store(_) => {
-                hidden(StatusCode::SERVICE_UNAVAILABLE, "the database is not available; try again shortly")
-            }
-            Error::Internal(_) => {
-                hidden(StatusCode::INTERNAL_SERVER_ERROR, "something went wrong here; the log has the cause")
-            }
+            Error::ChallengeNeeded(challenge) => Self {
+                challenge: Some(challenge.clone()),
+                ..told(StatusCode::PRECONDITION_REQUIRED)
+            },
+            Error::Store(_) => hidden(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "the database is not available; try again shortly",
+            ),
+            Error::Internal(_) => hidden(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                "something went wrong here; the log has the cause",
+            ),
         };
-        Self { retry_after: error.retry_after(), ..problem }
+        Self {
+            retry_after: error.retry_after(),
+            ..problem
+        }
     }
 }
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let mut response =
-            self.respond_with(([(header::CONTENT_TYPE, "application/problem+json")], axum::Json(&self)));
+        let mut response = self.respond_with((
+            [(header::CONTENT_TYPE, "application/problem+json")],
+            axum::Json(&self),
+        ));
         if response.status() == StatusCode::UNAUTHORIZED {
-            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+            response
+                .headers_mut()
+                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
         response
     }

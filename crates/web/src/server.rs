@@ -24,13 +24,30 @@ const LARGEST_HEAD: usize = 64 << 10;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(25);
 
 /// Serves until `shutdown` completes, then finishes the requests under way.
-pub async fn serve(listener: TcpListener, app: App, options: Options, shutdown: impl Future<Output = ()>) {
-    let shared = Arc::new(Shared { app, options, metrics: observe::Metrics::new() });
+pub async fn serve(
+    listener: TcpListener,
+    app: App,
+    options: Options,
+    shutdown: impl Future<Output = ()>,
+) {
+    let shared = Arc::new(Shared {
+        app,
+        options,
+        metrics: observe::Metrics::new(),
+    });
     let router = crate::router(&shared);
-    let (graceful, slots) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MOST_CONNECTIONS)));
+    let (graceful, slots) = (
+        GracefulShutdown::new(),
+        Arc::new(Semaphore::new(MOST_CONNECTIONS)),
+    );
     let mut shutdown = std::pin::pin!(shutdown);
     loop {
-        let accept = async { (Arc::clone(&slots).acquire_owned().await, listener.accept().await) };
+        let accept = async {
+            (
+                Arc::clone(&slots).acquire_owned().await,
+                listener.accept().await,
+            )
+        };
         let (slot, stream, peer) = tokio::select! {
             () = &mut shutdown => break,
             accepted = accept => match accepted {
@@ -47,16 +64,23 @@ pub async fn serve(listener: TcpListener, app: App, options: Options, shutdown: 
         let mut stream = tokio_io_timeout::TimeoutWriter::new(stream);
         stream.set_timeout(Some(WRITE_TIMEOUT));
         let (router, shared) = (router.clone(), Arc::clone(&shared));
-        let service = hyper::service::service_fn(move |mut request: Request<hyper::body::Incoming>| {
-            request.extensions_mut().insert(Peer(peer.ip().to_canonical()));
-            if let Some(uri) = without_prefix(request.uri(), &shared.options.prefix) {
-                *request.uri_mut() = uri;
-            }
-            router.clone().call(request)
-        });
+        let service =
+            hyper::service::service_fn(move |mut request: Request<hyper::body::Incoming>| {
+                request
+                    .extensions_mut()
+                    .insert(Peer(peer.ip().to_canonical()));
+                if let Some(uri) = without_prefix(request.uri(), &shared.options.prefix) {
+                    *request.uri_mut() = uri;
+                }
+                router.clone().call(request)
+            });
         let mut builder = http1::Builder::new();
-        builder.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(LARGEST_HEAD);
-        let connection = graceful.watch(builder.serve_connection(TokioIo::new(Box::pin(stream)), service));
+        builder
+            .timer(TokioTimer::new())
+            .header_read_timeout(HEADER_TIMEOUT)
+            .max_buf_size(LARGEST_HEAD);
+        let connection =
+            graceful.watch(builder.serve_connection(TokioIo::new(Box::pin(stream)), service));
         tokio::spawn(async move {
             if let Err(error) = connection.await {
                 tracing::debug!(%error, "a connection ended badly");
@@ -65,14 +89,21 @@ pub async fn serve(listener: TcpListener, app: App, options: Options, shutdown: 
         });
     }
     drop(listener);
-    if tokio::time::timeout(DRAIN_TIMEOUT, graceful.shutdown()).await.is_err() {
+    if tokio::time::timeout(DRAIN_TIMEOUT, graceful.shutdown())
+        .await
+        .is_err()
+    {
         tracing::warn!("some requests did not finish before the shutdown");
     }
 }
 
 /// A proxy may pass the prefix on or strip it; both work.
 fn without_prefix(uri: &Uri, prefix: &str) -> Option<Uri> {
-    let rest = uri.path_and_query().filter(|_| !prefix.is_empty())?.as_str().strip_prefix(prefix)?;
+    let rest = uri
+        .path_and_query()
+        .filter(|_| !prefix.is_empty())?
+        .as_str()
+        .strip_prefix(prefix)?;
     match rest.bytes().next() {
         Some(b'/') => rest.parse().ok(),
         None | Some(b'?') => format!("/{rest}").parse().ok(),

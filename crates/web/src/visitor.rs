@@ -40,8 +40,14 @@ pub(crate) struct Visitor(pub IpAddr);
 impl FromRequestParts<Arc<Shared>> for Visitor {
     type Rejection = Infallible;
 
-    async fn from_request_parts(parts: &mut Parts, shared: &Arc<Shared>) -> Result<Self, Infallible> {
-        let peer = parts.extensions.get::<Peer>().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.0);
+    async fn from_request_parts(
+        parts: &mut Parts,
+        shared: &Arc<Shared>,
+    ) -> Result<Self, Infallible> {
+        let peer = parts
+            .extensions
+            .get::<Peer>()
+            .map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.0);
         Ok(Self(resolve(peer, &parts.headers, &shared.options)))
     }
 }
@@ -49,15 +55,32 @@ impl FromRequestParts<Arc<Shared>> for Visitor {
 /// Walks the hops from the right for as long as a trusted proxy vouches for the next.
 pub(crate) fn resolve(peer: IpAddr, headers: &HeaderMap, options: &Options) -> IpAddr {
     let standard = options.forwarding_header == ForwardingHeader::Forwarded;
-    let lines = headers.get_all(if standard { "forwarded" } else { "x-forwarded-for" });
-    let hops = lines.iter().rev().flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
+    let lines = headers.get_all(if standard {
+        "forwarded"
+    } else {
+        "x-forwarded-for"
+    });
+    let hops = lines
+        .iter()
+        .rev()
+        .flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
     let mut visitor = peer;
     for hop in hops.map(|hop| std::str::from_utf8(hop).unwrap_or_default()) {
-        let named =
-            |pair| str::split_once(pair, '=').filter(|(name, _)| name.trim().eq_ignore_ascii_case("for"));
-        let node = if standard { hop.split(';').find_map(named).map_or("", |(_, node)| node) } else { hop };
+        let named = |pair| {
+            str::split_once(pair, '=').filter(|(name, _)| name.trim().eq_ignore_ascii_case("for"))
+        };
+        let node = if standard {
+            hop.split(';').find_map(named).map_or("", |(_, node)| node)
+        } else {
+            hop
+        };
         match parse_node(node) {
-            Some(next) if options.trusted_proxies.iter().any(|proxy| proxy.contains(&visitor)) => {
+            Some(next)
+                if options
+                    .trusted_proxies
+                    .iter()
+                    .any(|proxy| proxy.contains(&visitor)) =>
+            {
                 visitor = next
             }
             _ => break,
@@ -69,7 +92,10 @@ pub(crate) fn resolve(peer: IpAddr, headers: &HeaderMap, options: &Options) -> I
 fn parse_node(node: &str) -> Option<IpAddr> {
     let node = node.trim().trim_matches('"');
     let with_port = node.parse::<SocketAddr>().map(|address| address.ip());
-    with_port.or_else(|_| node.trim_matches(['[', ']']).parse()).ok().map(|ip| ip.to_canonical())
+    with_port
+        .or_else(|_| node.trim_matches(['[', ']']).parse())
+        .ok()
+        .map(|ip| ip.to_canonical())
 }
 
 #[cfg(test)]
@@ -92,23 +118,48 @@ mod tests {
     #[test]
     fn only_trusted_proxies_are_believed_and_only_from_the_right() {
         let name = "x-forwarded-for";
-        assert_eq!(visitor("192.0.2.9", name, name, &["198.51.100.1"]), "192.0.2.9");
         assert_eq!(
-            visitor("10.0.0.1", name, name, &["203.0.113.66, 198.51.100.1", "10.0.0.2"]),
+            visitor("192.0.2.9", name, name, &["198.51.100.1"]),
+            "192.0.2.9"
+        );
+        assert_eq!(
+            visitor(
+                "10.0.0.1",
+                name,
+                name,
+                &["203.0.113.66, 198.51.100.1", "10.0.0.2"]
+            ),
             "198.51.100.1"
         );
-        assert_eq!(visitor("10.0.0.1", name, name, &["::ffff:198.51.100.1"]), "198.51.100.1");
-        assert_eq!(visitor("10.0.0.1", name, name, &["198.51.100.1, nonsense"]), "10.0.0.1");
-        assert_eq!(visitor("10.0.0.1", "forwarded", name, &["for=198.51.100.1"]), "10.0.0.1");
+        assert_eq!(
+            visitor("10.0.0.1", name, name, &["::ffff:198.51.100.1"]),
+            "198.51.100.1"
+        );
+        assert_eq!(
+            visitor("10.0.0.1", name, name, &["198.51.100.1, nonsense"]),
+            "10.0.0.1"
+        );
+        assert_eq!(
+            visitor("10.0.0.1", "forwarded", name, &["for=198.51.100.1"]),
+            "10.0.0.1"
+        );
     }
 
     #[test]
     fn reads_the_standard_header() {
         let name = "forwarded";
         assert_eq!(
-            visitor("10.0.0.1", name, name, &[r#"for=192.0.2.1, proto=https;For="[2001:db8::1]:80""#]),
+            visitor(
+                "10.0.0.1",
+                name,
+                name,
+                &[r#"for=192.0.2.1, proto=https;For="[2001:db8::1]:80""#]
+            ),
             "2001:db8::1"
         );
-        assert_eq!(visitor("10.0.0.1", name, name, &["for=_hidden"]), "10.0.0.1");
+        assert_eq!(
+            visitor("10.0.0.1", name, name, &["for=_hidden"]),
+            "10.0.0.1"
+        );
     }
 }

@@ -33,7 +33,12 @@ impl App {
         let transaction = self.store.begin().await?;
         transaction
             .add_session(
-                &Session { seq: 0, hash: secret::hash(&[&token]), user_seq: user.seq, expires_at },
+                &Session {
+                    seq: 0,
+                    hash: secret::hash(&[&token]),
+                    user_seq: user.seq,
+                    expires_at,
+                },
                 now,
             )
             .await?;
@@ -59,8 +64,11 @@ impl App {
         };
         let hash = user.password_hash.clone();
         let matches = move || {
-            PasswordHash::new(&hash)
-                .is_ok_and(|hash| Argon2::default().verify_password(password.as_bytes(), &hash).is_ok())
+            PasswordHash::new(&hash).is_ok_and(|hash| {
+                Argon2::default()
+                    .verify_password(password.as_bytes(), &hash)
+                    .is_ok()
+            })
         };
         if !self.run_heavy(matches).await? {
             return Err(wrong);
@@ -76,7 +84,10 @@ impl App {
     }
 
     pub async fn session_user(&self, token: &str) -> Result<Option<User>> {
-        Ok(self.store.session_user(&secret::hash(&[token]), Timestamp::now()).await?)
+        Ok(self
+            .store
+            .session_user(&secret::hash(&[token]), Timestamp::now())
+            .await?)
     }
 
     /// The user as an actor on one of their sites.
@@ -85,7 +96,12 @@ impl App {
             return Err(Error::NotFound("site"));
         }
         let name = format!("user:{}", user.name);
-        Ok(Actor { site: self.site(site).await?, role: user.role, name, spans_sites: user.site.is_none() })
+        Ok(Actor {
+            site: self.site(site).await?,
+            role: user.role,
+            name,
+            spans_sites: user.site.is_none(),
+        })
     }
 
     /// Changes the signed-in user's own password, and signs them out everywhere.
@@ -96,9 +112,14 @@ impl App {
         new: String,
         from: IpAddr,
     ) -> Result<()> {
-        let name = actor.name.strip_prefix("user:").ok_or(Error::NotFound("user"))?;
+        let name = actor
+            .name
+            .strip_prefix("user:")
+            .ok_or(Error::NotFound("user"))?;
         let user = match self.verify_password(name, current, from).await {
-            Err(Error::Unauthorized(_)) => return Err(Error::invalid("current password", "is wrong")),
+            Err(Error::Unauthorized(_)) => {
+                return Err(Error::invalid("current password", "is wrong"));
+            }
             verified => verified?,
         };
         self.store_password(actor, &user, new).await

@@ -48,8 +48,13 @@ impl App {
             created_at: Timestamp::now(),
         };
         let transaction = self.store.begin().await?;
-        let user = transaction.add_user(&user).await.map_err(name_taken("user", &user.name))?;
-        transaction.audit(&actor.audit(SubjectType::User, &user.name, "create")).await?;
+        let user = transaction
+            .add_user(&user)
+            .await
+            .map_err(name_taken("user", &user.name))?;
+        transaction
+            .audit(&actor.audit(SubjectType::User, &user.name, "create"))
+            .await?;
         transaction.commit().await?;
         Ok(user)
     }
@@ -63,19 +68,31 @@ impl App {
     }
 
     async fn managed_user(&self, actor: &Actor, name: &str) -> Result<User> {
-        self.users(actor).await?.into_iter().find(|user| user.name == name).ok_or(Error::NotFound("user"))
+        self.users(actor)
+            .await?
+            .into_iter()
+            .find(|user| user.name == name)
+            .ok_or(Error::NotFound("user"))
     }
 
     /// Also signs the user out everywhere.
     pub async fn reset_password(&self, actor: &Actor, name: &str, password: String) -> Result<()> {
-        self.store_password(actor, &self.managed_user(actor, name).await?, password).await
+        self.store_password(actor, &self.managed_user(actor, name).await?, password)
+            .await
     }
 
-    pub(super) async fn store_password(&self, actor: &Actor, user: &User, password: String) -> Result<()> {
+    pub(super) async fn store_password(
+        &self,
+        actor: &Actor,
+        user: &User,
+        password: String,
+    ) -> Result<()> {
         let hash = self.hash_password(password).await?;
         let transaction = self.store.begin().await?;
         transaction.set_password(user.seq, &hash).await?;
-        transaction.audit(&actor.audit(SubjectType::User, &user.name, "set password")).await?;
+        transaction
+            .audit(&actor.audit(SubjectType::User, &user.name, "set password"))
+            .await?;
         Ok(transaction.commit().await?)
     }
 
@@ -86,7 +103,9 @@ impl App {
         }
         let transaction = self.store.begin().await?;
         transaction.remove_user(user.seq).await?;
-        transaction.audit(&actor.audit(SubjectType::User, name, "remove")).await?;
+        transaction
+            .audit(&actor.audit(SubjectType::User, name, "remove"))
+            .await?;
         Ok(transaction.commit().await?)
     }
 
@@ -98,7 +117,11 @@ impl App {
                 format!("must have at least {SHORTEST_PASSWORD} characters"),
             ));
         }
-        let hash = move || Argon2::default().hash_password(password.as_bytes()).map(|hash| hash.to_string());
+        let hash = move || {
+            Argon2::default()
+                .hash_password(password.as_bytes())
+                .map(|hash| hash.to_string())
+        };
         self.run_heavy(hash).await?.map_err(Error::internal)
     }
 }

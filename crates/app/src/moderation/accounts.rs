@@ -3,7 +3,8 @@
 use serde::Deserialize;
 use sluicegate_engine::MAX_ID_BYTES;
 use sluicegate_store::{
-    Account, AccountStatus, AuditEntry, Item, Page, Paging, Role, SubjectType, Timestamp, Transaction, Writes,
+    Account, AccountStatus, AuditEntry, Item, Page, Paging, Role, SubjectType, Timestamp,
+    Transaction, Writes,
 };
 use utoipa::ToSchema;
 
@@ -47,7 +48,9 @@ async fn move_to(
 ) -> Result<()> {
     writes.audit.push(entry.moving(account.status, status));
     (account.status, account.version) = (status, account.version + 1);
-    writes.jobs.extend(outbox::webhook::for_account(config, account));
+    writes
+        .jobs
+        .extend(outbox::webhook::for_account(config, account));
     Ok(transaction.update_account(account).await?)
 }
 
@@ -58,14 +61,29 @@ pub(crate) async fn flag_for(
     item: &Item,
     writes: &mut Writes,
 ) -> Result<()> {
-    let Some(id) = &item.account else { return Ok(()) };
+    let Some(id) = &item.account else {
+        return Ok(());
+    };
     let mut account = transaction.lock_account(item.site, id).await?;
-    if account.status != AccountStatus::Active || account.decided_at.is_some_and(|at| at > item.updated_at) {
+    if account.status != AccountStatus::Active
+        || account.decided_at.is_some_and(|at| at > item.updated_at)
+    {
         return Ok(());
     }
     let entry = AuditEntry::new(item.site, SubjectType::Account, id, "flag", "screening");
-    let entry = entry.because(&format!("a suspicious {}: submission {}", item.kind, item.id));
-    move_to(transaction, config, &mut account, AccountStatus::Flagged, entry, writes).await
+    let entry = entry.because(&format!(
+        "a suspicious {}: submission {}",
+        item.kind, item.id
+    ));
+    move_to(
+        transaction,
+        config,
+        &mut account,
+        AccountStatus::Flagged,
+        entry,
+        writes,
+    )
+    .await
 }
 
 impl App {
@@ -82,7 +100,11 @@ impl App {
     /// A `submit` key may ask, so that the host application can tell a suspended team so.
     pub async fn account(&self, actor: &Actor, id: &str) -> Result<Account> {
         actor.require(Role::Submit)?;
-        let account = self.store.account(actor.site.id, id).await?.ok_or(Error::NotFound("account"))?;
+        let account = self
+            .store
+            .account(actor.site.id, id)
+            .await?
+            .ok_or(Error::NotFound("account"))?;
         if account.status == AccountStatus::Suspended && !account.is_suspended(Timestamp::now()) {
             return self.end_suspension(account.site, id).await;
         }
@@ -92,7 +114,10 @@ impl App {
     pub async fn account_history(&self, actor: &Actor, id: &str) -> Result<Vec<AuditEntry>> {
         actor.require(Role::Moderate)?;
         self.account(actor, id).await?;
-        Ok(self.store.history(actor.site.id, SubjectType::Account, id).await?)
+        Ok(self
+            .store
+            .history(actor.site.id, SubjectType::Account, id)
+            .await?)
     }
 
     /// An account that has submitted nothing yet can be flagged or suspended too.
@@ -106,10 +131,19 @@ impl App {
         let (reason, now) = (decision.reason.unwrap_or_default(), Timestamp::now());
         check_length("reason", &reason, LONGEST_REASON)?;
         if id.is_empty() || id.len() > MAX_ID_BYTES {
-            return Err(Error::invalid("id", format!("must be 1 to {MAX_ID_BYTES} bytes")));
+            return Err(Error::invalid(
+                "id",
+                format!("must be 1 to {MAX_ID_BYTES} bytes"),
+            ));
         }
-        if decision.until.is_some_and(|until| until <= now || decision.action != AccountAction::Suspend) {
-            return Err(Error::invalid("until", "must be in the future, and goes with suspend only"));
+        if decision
+            .until
+            .is_some_and(|until| until <= now || decision.action != AccountAction::Suspend)
+        {
+            return Err(Error::invalid(
+                "until",
+                "must be in the future, and goes with suspend only",
+            ));
         }
         let transaction = self.store.begin().await?;
         let mut account = transaction.lock_account(actor.site.id, id).await?;
@@ -123,8 +157,11 @@ impl App {
             (_, status) => return Err(Error::Conflict(format!("the account is already {status}"))),
         };
         (account.suspended_until, account.decided_at) = (decision.until, Some(now));
-        let entry = actor.audit(SubjectType::Account, id, action).because(&reason);
-        self.commit_account(transaction, &actor.site.config(), account, status, entry).await
+        let entry = actor
+            .audit(SubjectType::Account, id, action)
+            .because(&reason);
+        self.commit_account(transaction, &actor.site.config(), account, status, entry)
+            .await
     }
 
     async fn commit_account(
@@ -136,10 +173,19 @@ impl App {
         entry: AuditEntry,
     ) -> Result<Account> {
         let mut writes = Writes::default();
-        move_to(&transaction, config, &mut account, status, entry, &mut writes).await?;
+        move_to(
+            &transaction,
+            config,
+            &mut account,
+            status,
+            entry,
+            &mut writes,
+        )
+        .await?;
         transaction.write(&writes).await?;
         transaction.commit().await?;
-        self.accounts.invalidate(&(account.site, account.id.clone()));
+        self.accounts
+            .invalidate(&(account.site, account.id.clone()));
         self.jobs_queued.notify_waiters();
         Ok(account)
     }
@@ -148,12 +194,17 @@ impl App {
         let config = self.site(site).await?.config();
         let transaction = self.store.begin().await?;
         let mut account = transaction.lock_account(site, id).await?;
-        if account.suspended_until.take_if(|until| *until <= Timestamp::now()).is_none() {
+        if account
+            .suspended_until
+            .take_if(|until| *until <= Timestamp::now())
+            .is_none()
+        {
             return Ok(account);
         }
         let entry = AuditEntry::new(site, SubjectType::Account, id, "restore", "clock")
             .because("the suspension ran out");
-        self.commit_account(transaction, &config, account, AccountStatus::Active, entry).await
+        self.commit_account(transaction, &config, account, AccountStatus::Active, entry)
+            .await
     }
 
     pub(crate) async fn end_due_suspensions(&self) -> Result<()> {

@@ -69,14 +69,20 @@ impl Action {
 
     /// Only an admin erases, or ends a legal hold.
     pub fn role_needed(self, status: Status) -> Role {
-        if self == Self::Erase || status == Status::Escalated { Role::Admin } else { Role::Moderate }
+        if self == Self::Erase || status == Status::Escalated {
+            Role::Admin
+        } else {
+            Role::Moderate
+        }
     }
 
     /// What someone in this role can do with the item now.
     pub fn open_to(role: Role, item: &Item) -> impl Iterator<Item = Self> {
         Self::ALL.into_iter().filter(move |&action| {
             let has_effect = action != Self::Undo || !item.extras.undo.is_empty();
-            has_effect && action.may_follow(item.status) && role.includes(action.role_needed(item.status))
+            has_effect
+                && action.may_follow(item.status)
+                && role.includes(action.role_needed(item.status))
         })
     }
 }

@@ -36,7 +36,10 @@ impl App {
         version: Option<i64>,
     ) -> Result<Change<'a>> {
         let transaction = self.store.begin().await?;
-        let item = transaction.lock_item(actor.site.id, id).await?.ok_or(Error::NotFound("submission"))?;
+        let item = transaction
+            .lock_item(actor.site.id, id)
+            .await?
+            .ok_or(Error::NotFound("submission"))?;
         check_version(item.version, version)?;
         Ok(Change {
             app: self,
@@ -57,8 +60,18 @@ impl Change<'_> {
 
     /// Notes what this change replaces, so that `undo` can bring it back.
     pub fn make_undoable(&mut self) {
-        let Item { status, label, ref decided_by, .. } = self.before;
-        let step = UndoStep { status, label, decided_by: decided_by.clone(), version: self.next_version() };
+        let Item {
+            status,
+            label,
+            ref decided_by,
+            ..
+        } = self.before;
+        let step = UndoStep {
+            status,
+            label,
+            decided_by: decided_by.clone(),
+            version: self.next_version(),
+        };
         let steps = &mut self.item.extras.undo;
         steps.push(step);
         steps.drain(..steps.len().saturating_sub(MOST_UNDO_STEPS));
@@ -66,18 +79,27 @@ impl Change<'_> {
 
     /// Commits. The site's memory learns of a new label at the next [`App::learn`].
     pub async fn save(self, action: &str, reason: &str) -> Result<Item> {
-        let Self { app, actor, transaction, before, mut item, mut writes, idempotency_key } = self;
+        let Self {
+            app,
+            actor,
+            transaction,
+            before,
+            mut item,
+            mut writes,
+            idempotency_key,
+        } = self;
         let config = actor.site.config();
         (item.version, item.updated_at) = (before.version + 1, Timestamp::now());
-        let confirmed_new_text = before.extras.labelled_body.is_some() && item.extras.labelled_body.is_none();
+        let confirmed_new_text =
+            before.extras.labelled_body.is_some() && item.extras.labelled_body.is_none();
         let erased = item.status == Status::Erased;
         if item.label != before.label || confirmed_new_text || erased {
             item.lesson = Some(transaction.next_lesson(item.site).await?);
             item.labelled_at = item.label.map(|_| item.updated_at);
             if !erased {
-                writes
-                    .reputations
-                    .extend(reputation::for_label(&before, -1).chain(reputation::for_label(&item, 1)));
+                writes.reputations.extend(
+                    reputation::for_label(&before, -1).chain(reputation::for_label(&item, 1)),
+                );
             }
         }
         stats::count(&before, -1, &mut writes.counts);
@@ -88,7 +110,9 @@ impl Change<'_> {
             .because(reason);
         entry.idempotency_key = idempotency_key;
         writes.audit.push(entry);
-        writes.jobs.extend(outbox::jobs_for_change(&config, actor, &before, &item));
+        writes
+            .jobs
+            .extend(outbox::jobs_for_change(&config, actor, &before, &item));
         transaction.update_item(&item).await?;
         transaction.write(&writes).await?;
         transaction.commit().await?;

@@ -31,7 +31,13 @@ pub struct Decision {
 
 impl From<Action> for Decision {
     fn from(action: Action) -> Self {
-        Self { action, reason: None, version: None, idempotency_key: None, is_routine: false }
+        Self {
+            action,
+            reason: None,
+            version: None,
+            idempotency_key: None,
+            is_routine: false,
+        }
     }
 }
 
@@ -69,11 +75,24 @@ impl App {
     ) -> Result<Vec<Result<Item>>> {
         decision.check(actor)?;
         if !(1..=MOST_BULK_ITEMS).contains(&items.len()) {
-            return Err(Error::invalid("items", format!("name 1 to {MOST_BULK_ITEMS} submissions")));
+            return Err(Error::invalid(
+                "items",
+                format!("name 1 to {MOST_BULK_ITEMS} submissions"),
+            ));
         }
         let mut results = Vec::new();
         for (id, version) in items {
-            match self.apply(actor, id, &Decision { version: *version, ..decision.clone() }).await {
+            match self
+                .apply(
+                    actor,
+                    id,
+                    &Decision {
+                        version: *version,
+                        ..decision.clone()
+                    },
+                )
+                .await
+            {
                 Err(unavailable @ Error::Store(_)) => return Err(unavailable),
                 result => results.push(result),
             }
@@ -101,18 +120,24 @@ impl App {
         let mut change = self.change(actor, id, None).await?;
         let (action, status) = (decision.action, change.item.status);
         if let Some(key) = &decision.idempotency_key {
-            let history = change.transaction.history(actor.site.id, SubjectType::Submission, id).await?;
-            if history
-                .iter()
-                .any(|entry| entry.idempotency_key.as_ref() == Some(key) && entry.action == action.as_str())
-            {
+            let history = change
+                .transaction
+                .history(actor.site.id, SubjectType::Submission, id)
+                .await?;
+            if history.iter().any(|entry| {
+                entry.idempotency_key.as_ref() == Some(key) && entry.action == action.as_str()
+            }) {
                 return Ok(change.item);
             }
             change.idempotency_key = Some(key.clone());
         }
         check_version(change.item.version, decision.version)?;
         if !action.may_follow(status) {
-            let hold = if status == Status::Escalated { ", under legal hold" } else { "" };
+            let hold = if status == Status::Escalated {
+                ", under legal hold"
+            } else {
+                ""
+            };
             return Err(Error::Conflict(format!(
                 "{} does not apply to a submission that is {status}{hold}",
                 action.as_str()
@@ -137,7 +162,11 @@ async fn judge(change: &mut Change<'_>, actor: &Actor, action: Action) -> Result
     use {LabelColumn::*, ReportStatus::*};
     let (status, label, reports) = match action {
         Action::Approve => (Status::Approved, Some(Ham), Some(Dismissed)),
-        Action::Unflag => (clean_status(actor.site.config().kind(&change.item.kind)?), Some(Ham), None),
+        Action::Unflag => (
+            clean_status(actor.site.config().kind(&change.item.kind)?),
+            Some(Ham),
+            None,
+        ),
         Action::Spam => (Status::Rejected, Some(Spam), Some(Upheld)),
         Action::Reject => (Status::Rejected, None, Some(Upheld)),
         Action::Reinstate => (Status::Approved, None, Some(Dismissed)),
@@ -151,12 +180,18 @@ async fn judge(change: &mut Change<'_>, actor: &Actor, action: Action) -> Result
     if label.is_some() {
         // A label on an earlier text gives way to this one, and `undo` does not bring it back.
         if item.extras.labelled_body.take().is_some() {
-            item.extras.undo.iter_mut().for_each(|step| step.label = None);
+            item.extras
+                .undo
+                .iter_mut()
+                .for_each(|step| step.label = None);
         }
         item.label = label;
     }
     if let Some(outcome) = reports.filter(|_| item.open_reports > 0) {
-        change.transaction.close_reports(&item.id, outcome, &actor.name, version).await?;
+        change
+            .transaction
+            .close_reports(&item.id, outcome, &actor.name, version)
+            .await?;
         item.open_reports = 0;
     }
     Ok(())
@@ -164,12 +199,13 @@ async fn judge(change: &mut Change<'_>, actor: &Actor, action: Action) -> Result
 
 async fn undo(change: &mut Change<'_>) -> Result<()> {
     let item = &mut change.item;
-    let step = item
-        .extras
-        .undo
-        .pop()
-        .ok_or_else(|| Error::Conflict("there is no decision on this text to take back".to_owned()))?;
+    let step = item.extras.undo.pop().ok_or_else(|| {
+        Error::Conflict("there is no decision on this text to take back".to_owned())
+    })?;
     (item.status, item.label, item.decided_by) = (step.status, step.label, step.decided_by);
-    item.open_reports += change.transaction.reopen_reports(&item.id, step.version).await? as i64;
+    item.open_reports += change
+        .transaction
+        .reopen_reports(&item.id, step.version)
+        .await? as i64;
     Ok(())
 }

@@ -35,7 +35,11 @@ impl Query {
         let given = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
         let text = self.text.trim();
         let searched_email = canonical_email(text).filter(|_| !text.contains(' '));
-        let words = if searched_email.is_some() { Vec::new() } else { query_words(text) };
+        let words = if searched_email.is_some() {
+            Vec::new()
+        } else {
+            query_words(text)
+        };
         if words.is_empty() && searched_email.is_none() && !text.is_empty() {
             return Err(Error::invalid(
                 "q",
@@ -47,7 +51,9 @@ impl Query {
             kind: given(&self.kind),
             signal: self.signal,
             author_id: given(&self.author_id),
-            email: canonical_email(&self.email).or(given(&self.email)).or(searched_email),
+            email: canonical_email(&self.email)
+                .or(given(&self.email))
+                .or(searched_email),
             account: given(&self.account),
             external_id: given(&self.external_id),
             reported: self.reported,
@@ -61,12 +67,18 @@ impl App {
     /// The caller shows a `submit` key only the item's status.
     pub async fn item(&self, actor: &Actor, id: &str) -> Result<Item> {
         actor.require(Role::Submit)?;
-        self.store.item(actor.site.id, id).await?.ok_or(Error::NotFound("submission"))
+        self.store
+            .item(actor.site.id, id)
+            .await?
+            .ok_or(Error::NotFound("submission"))
     }
 
     pub async fn items(&self, actor: &Actor, query: &Query, paging: Paging) -> Result<Page<Item>> {
         actor.require(Role::Moderate)?;
-        Ok(self.store.items(actor.site.id, &query.filter()?, paging).await?)
+        Ok(self
+            .store
+            .items(actor.site.id, &query.filter()?, paging)
+            .await?)
     }
 
     pub(super) async fn item_to_moderate(&self, actor: &Actor, id: &str) -> Result<Item> {
@@ -76,7 +88,10 @@ impl App {
 
     pub async fn history(&self, actor: &Actor, id: &str) -> Result<Vec<AuditEntry>> {
         self.item_to_moderate(actor, id).await?;
-        Ok(self.store.history(actor.site.id, SubjectType::Submission, id).await?)
+        Ok(self
+            .store
+            .history(actor.site.id, SubjectType::Submission, id)
+            .await?)
     }
 
     pub async fn revisions(&self, actor: &Actor, id: &str) -> Result<Vec<Revision>> {
@@ -102,8 +117,12 @@ impl App {
         let copies = read_stored(&actor.site.config().engine, &item.body, |analysis| {
             actor.site.memory.read().similar(&analysis, most)
         });
-        let ids: Vec<String> =
-            copies.into_iter().flatten().map(id_text).filter(|other| other != id).collect();
+        let ids: Vec<String> = copies
+            .into_iter()
+            .flatten()
+            .map(id_text)
+            .filter(|other| other != id)
+            .collect();
         Ok(self.store.items_with_ids(actor.site.id, &ids).await?)
     }
 
@@ -111,12 +130,21 @@ impl App {
     pub async fn by_same_author(&self, actor: &Actor, item: &Item) -> Result<Vec<Item>> {
         actor.require(Role::Moderate)?;
         let filter = match (&item.author_id, &item.email) {
-            (Some(_), _) => Filter { author_id: item.author_id.clone(), ..Filter::default() },
-            (None, Some(_)) => Filter { email: item.email.clone(), ..Filter::default() },
+            (Some(_), _) => Filter {
+                author_id: item.author_id.clone(),
+                ..Filter::default()
+            },
+            (None, Some(_)) => Filter {
+                email: item.email.clone(),
+                ..Filter::default()
+            },
             (None, None) => return Ok(Vec::new()),
         };
-        let mut items =
-            self.store.items(actor.site.id, &filter, Paging::newest(AUTHOR_HISTORY + 1)).await?.items;
+        let mut items = self
+            .store
+            .items(actor.site.id, &filter, Paging::newest(AUTHOR_HISTORY + 1))
+            .await?
+            .items;
         items.retain(|other| other.id != item.id);
         Ok(items)
     }

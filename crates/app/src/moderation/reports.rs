@@ -66,17 +66,33 @@ impl NewReport {
     fn reporter(&self, site: &str) -> Result<(String, Vec<Window>)> {
         let Reporter { id, ip } = self.reporter.clone().unwrap_or_default();
         let id = id.filter(|id| !id.is_empty());
-        check_length("reporter.id", id.as_deref().unwrap_or_default(), MAX_ID_BYTES)?;
-        let ip = ip.filter(|ip| !ip.is_empty()).map(|ip| ip.trim().parse::<IpAddr>()).transpose();
-        let address =
-            ip.map_err(|_| Error::invalid("reporter.ip", "is not an IPv4 or IPv6 address"))?.map(network_of);
-        let name =
-            id.as_deref().map(reporter_with_id).or(address.as_ref().map(|address| format!("ip:{address}")));
-        let own =
-            name.iter().map(|name| Window::new(&["report", site, name], REPORTS_PER_REPORTER, REPORT_SPAN));
+        check_length(
+            "reporter.id",
+            id.as_deref().unwrap_or_default(),
+            MAX_ID_BYTES,
+        )?;
+        let ip = ip
+            .filter(|ip| !ip.is_empty())
+            .map(|ip| ip.trim().parse::<IpAddr>())
+            .transpose();
+        let address = ip
+            .map_err(|_| Error::invalid("reporter.ip", "is not an IPv4 or IPv6 address"))?
+            .map(network_of);
+        let name = id
+            .as_deref()
+            .map(reporter_with_id)
+            .or(address.as_ref().map(|address| format!("ip:{address}")));
+        let own = name
+            .iter()
+            .map(|name| Window::new(&["report", site, name], REPORTS_PER_REPORTER, REPORT_SPAN));
         let crowd = address.as_deref().or(name.is_none().then_some(ANONYMOUS));
-        let crowd =
-            crowd.map(|crowd| Window::new(&["reports from", site, crowd], REPORTS_PER_CROWD, REPORT_SPAN));
+        let crowd = crowd.map(|crowd| {
+            Window::new(
+                &["reports from", site, crowd],
+                REPORTS_PER_CROWD,
+                REPORT_SPAN,
+            )
+        });
         let windows = own.chain(crowd).collect();
         Ok((name.unwrap_or_else(|| ANONYMOUS.to_owned()), windows))
     }
@@ -88,9 +104,13 @@ fn weight(record: ReporterRecord) -> f64 {
 }
 
 fn is_enough_to_hide(reports: &[Report], needed: u32) -> bool {
-    let open: Vec<&Report> =
-        reports.iter().filter(|report| report.status == ReportStatus::Open && report.weight > 0.0).collect();
-    let was_cleared = reports.iter().any(|report| report.status == ReportStatus::Dismissed);
+    let open: Vec<&Report> = reports
+        .iter()
+        .filter(|report| report.status == ReportStatus::Open && report.weight > 0.0)
+        .collect();
+    let was_cleared = reports
+        .iter()
+        .any(|report| report.status == ReportStatus::Dismissed);
     let lone_stranger = matches!(open[..], [only] if !only.reporter.starts_with("id:"));
     let total: f64 = open.iter().map(|report| report.weight).sum();
     needed > 0 && total + 1e-9 >= f64::from(needed) && !(was_cleared && lone_stranger)
@@ -111,29 +131,52 @@ impl App {
         // Asked before the item is locked, so that a flood is turned away without touching the writer.
         let item = self.item(actor, id).await?;
         if let Some(report) = self.store.reports(id).await?.into_iter().find(is_repeat) {
-            return Ok(Filed { report, item, is_new: false });
+            return Ok(Filed {
+                report,
+                item,
+                is_new: false,
+            });
         }
         self.admit(&windows).await?;
 
-        let by_reports = Actor { name: "reports".to_owned(), ..actor.clone() };
+        let by_reports = Actor {
+            name: "reports".to_owned(),
+            ..actor.clone()
+        };
         let mut change = self.change(&by_reports, id, None).await?;
         let mut reports = change.transaction.reports(id).await?;
         if let Some(report) = reports.iter().find(|report| is_repeat(report)) {
-            return Ok(Filed { report: report.clone(), item: change.item, is_new: false });
+            return Ok(Filed {
+                report: report.clone(),
+                item: change.item,
+                is_new: false,
+            });
         }
         if change.item.status == Status::Erased || reports.len() >= MOST_REPORTS_PER_ITEM {
-            return Err(Error::Conflict("this submission takes no more reports".to_owned()));
+            return Err(Error::Conflict(
+                "this submission takes no more reports".to_owned(),
+            ));
         }
-        let record = change.transaction.reporter_record(actor.site.id, &reporter).await?;
+        let record = change
+            .transaction
+            .reporter_record(actor.site.id, &reporter)
+            .await?;
         // There is nothing left to review on an item that is already rejected.
-        let status =
-            if change.item.status == Status::Rejected { ReportStatus::Upheld } else { ReportStatus::Open };
+        let status = if change.item.status == Status::Rejected {
+            ReportStatus::Upheld
+        } else {
+            ReportStatus::Open
+        };
         let is_further_anonymous = reports.iter().any(|report| report.reporter == reporter);
         let report = Report {
             seq: 0,
             site: actor.site.id,
             submission: id.to_owned(),
-            weight: if reporter == ANONYMOUS { f64::from(!is_further_anonymous) } else { weight(record) },
+            weight: if reporter == ANONYMOUS {
+                f64::from(!is_further_anonymous)
+            } else {
+                weight(record)
+            },
             reporter: if is_further_anonymous {
                 format!("{ANONYMOUS}:{}", reports.len() + 1)
             } else {
@@ -150,10 +193,17 @@ impl App {
         let report = change.transaction.add_report(&report).await?;
         reports.push(report.clone());
         change.item.open_reports += i64::from(status == ReportStatus::Open);
-        change.writes.audit.push(actor.audit(SubjectType::Submission, id, "report"));
-        change.writes.jobs.extend(outbox::alert(&config, AlertEvent::Report, Some(id), 1));
+        change
+            .writes
+            .audit
+            .push(actor.audit(SubjectType::Submission, id, "report"));
+        change
+            .writes
+            .jobs
+            .extend(outbox::alert(&config, AlertEvent::Report, Some(id), 1));
         let needed = config.kind(&change.item.kind)?.reports_to_hide;
-        let item = if change.item.status == Status::Approved && is_enough_to_hide(&reports, needed) {
+        let item = if change.item.status == Status::Approved && is_enough_to_hide(&reports, needed)
+        {
             change.make_undoable();
             change.item.status = Status::Suspended;
             change.save("suspend", "enough reports to hide it").await?
@@ -164,15 +214,25 @@ impl App {
             change.transaction.commit().await?;
             change.item
         };
-        Ok(Filed { report, item, is_new: true })
+        Ok(Filed {
+            report,
+            item,
+            is_new: true,
+        })
     }
 
     pub async fn reports(&self, actor: &Actor, id: &str) -> Result<Vec<ReportWithRecord>> {
         self.item_to_moderate(actor, id).await?;
         let mut found = Vec::new();
         for report in self.store.reports(id).await? {
-            let reporter_record = self.store.reporter_record(actor.site.id, &report.reporter).await?;
-            found.push(ReportWithRecord { report, reporter_record });
+            let reporter_record = self
+                .store
+                .reporter_record(actor.site.id, &report.reporter)
+                .await?;
+            found.push(ReportWithRecord {
+                report,
+                reporter_record,
+            });
         }
         Ok(found)
     }

@@ -20,7 +20,8 @@ impl App {
             let actor = Actor::system(self.site(record.seq).await?, "retention");
             let retention = actor.site.config().settings().retention.clone();
             if let Some(days) = retention.address_days {
-                self.drop_addresses(record.seq, now.add_days(-i64::from(days))).await?;
+                self.drop_addresses(record.seq, now.add_days(-i64::from(days)))
+                    .await?;
             }
             if let Some(days) = retention.spam_days {
                 self.erase_old_spam(&actor, now, days).await?;
@@ -34,11 +35,16 @@ impl App {
 
     async fn drop_addresses(&self, site: i64, before: Timestamp) -> Result<()> {
         loop {
-            let old = self.store.items_with_old_address(site, before, BATCH).await?;
+            let old = self
+                .store
+                .items_with_old_address(site, before, BATCH)
+                .await?;
             let transaction = self.store.begin().await?;
             for Item { id, .. } in &old {
                 let locked = transaction.lock_item(site, id).await?;
-                let Some(mut item) = locked.filter(|item| item.status != Status::Escalated) else { continue };
+                let Some(mut item) = locked.filter(|item| item.status != Status::Escalated) else {
+                    continue;
+                };
                 drop_address(&mut item.body);
                 item.extras.labelled_body.iter_mut().for_each(drop_address);
                 item.has_address = false;
@@ -72,13 +78,18 @@ impl App {
             while let Some(current) = paging {
                 let page = self.store.items(actor.site.id, &filter, current).await?;
                 paging = page.next.map(|next| current.after(Some(next)));
-                for item in page
-                    .items
-                    .iter()
-                    .filter(|item| status == Status::Blocked || item.label == Some(LabelColumn::Spam))
-                {
+                for item in page.items.iter().filter(|item| {
+                    status == Status::Blocked || item.label == Some(LabelColumn::Spam)
+                }) {
                     match self
-                        .apply(actor, &item.id, &Decision { version: Some(item.version), ..erasure.clone() })
+                        .apply(
+                            actor,
+                            &item.id,
+                            &Decision {
+                                version: Some(item.version),
+                                ..erasure.clone()
+                            },
+                        )
                         .await
                     {
                         // A moderator or another node got there first.

@@ -49,13 +49,18 @@ pub(crate) fn alert(
     submission: Option<&str>,
     count: u64,
 ) -> Option<Job> {
-    let alerts = config
-        .settings()
-        .alerts
-        .as_ref()
-        .filter(|alerts| alerts.events.as_ref().is_none_or(|events| events.contains(&event)))?;
-    let mut job =
-        Task::Alert { event, submission: submission.map(str::to_owned), count }.job(config, Queue::Alerts);
+    let alerts = config.settings().alerts.as_ref().filter(|alerts| {
+        alerts
+            .events
+            .as_ref()
+            .is_none_or(|events| events.contains(&event))
+    })?;
+    let mut job = Task::Alert {
+        event,
+        submission: submission.map(str::to_owned),
+        count,
+    }
+    .job(config, Queue::Alerts);
     // All the alerts of one period fall due together, on every node.
     let period = i64::from(alerts.digest_seconds.unwrap_or(10)) * 1000;
     job.run_at = Timestamp::from_millis((job.run_at.millis() / period + 1) * period);
@@ -95,8 +100,16 @@ fn disarm(text: &str) -> String {
 }
 
 fn paragraph(alerts: &Alerts, event: AlertEvent, item: &Item) -> String {
-    let against = item.verdict.signals.iter().filter(|signal| signal.weight > 0.0).take(3);
-    let signals = against.map(|signal| format!("`{}`", signal.id)).collect::<Vec<_>>().join(" ");
+    let against = item
+        .verdict
+        .signals
+        .iter()
+        .filter(|signal| signal.weight > 0.0)
+        .take(3);
+    let signals = against
+        .map(|signal| format!("`{}`", signal.id))
+        .collect::<Vec<_>>()
+        .join(" ");
     let mut text = format!(
         "{}: {}, score {:.2}, now {} {signals}",
         event.heading(),
@@ -109,7 +122,12 @@ fn paragraph(alerts: &Alerts, event: AlertEvent, item: &Item) -> String {
         text += &format!("\n{}", disarm(&excerpt(&item.body)));
     }
     if let Some(console) = &alerts.console_url {
-        text += &format!("\n{}/sites/{}/items/{}", console.trim_end_matches('/'), item.site, item.id);
+        text += &format!(
+            "\n{}/sites/{}/items/{}",
+            console.trim_end_matches('/'),
+            item.site,
+            item.id
+        );
     }
     text
 }
@@ -117,13 +135,17 @@ fn paragraph(alerts: &Alerts, event: AlertEvent, item: &Item) -> String {
 impl App {
     /// Sends one message for all of a site's due alerts.
     pub(crate) async fn send_alerts(&self, mut jobs: Vec<Job>) -> Result<()> {
-        let Some(site) = jobs.first().map(|job| job.site) else { return Ok(()) };
+        let Some(site) = jobs.first().map(|job| job.site) else {
+            return Ok(());
+        };
         let config = self.site(site).await?.config();
         let attempt = match &config.settings().alerts {
             Some(alerts) => {
                 let text = self.alert_text(&config, alerts, &jobs).await?;
                 let message = json!({ "text": text, "unfurl_links": false, "unfurl_media": false, "link_names": false });
-                Attempt::send(self.outside.client().post(&alerts.url).json(&message)).await.final_if_refused()
+                Attempt::send(self.outside.client().post(&alerts.url).json(&message))
+                    .await
+                    .final_if_refused()
             }
             None => Attempt::needless("alerts were turned off"),
         };
@@ -135,21 +157,38 @@ impl App {
         Ok(transaction.commit().await?)
     }
 
-    async fn alert_text(&self, config: &SiteConfig, alerts: &Alerts, jobs: &[Job]) -> Result<String> {
+    async fn alert_text(
+        &self,
+        config: &SiteConfig,
+        alerts: &Alerts,
+        jobs: &[Job],
+    ) -> Result<String> {
         let mut parts = vec![format!("Sluicegate, site {}", disarm(&config.record.name))];
         let mut folded: BTreeMap<AlertEvent, u64> = BTreeMap::new();
         for job in jobs {
-            let Ok(Task::Alert { event, submission, count }) = Task::deserialize(&*job.task) else {
+            let Ok(Task::Alert {
+                event,
+                submission,
+                count,
+            }) = Task::deserialize(&*job.task)
+            else {
                 continue;
             };
             match submission.filter(|_| jobs.len() <= MOST_SPELLED_OUT) {
                 Some(id) => parts.extend(
-                    self.store.item(job.site, &id).await?.map(|item| paragraph(alerts, event, &item)),
+                    self.store
+                        .item(job.site, &id)
+                        .await?
+                        .map(|item| paragraph(alerts, event, &item)),
                 ),
                 None => *folded.entry(event).or_default() += count,
             }
         }
-        parts.extend(folded.iter().map(|(event, count)| format!("{}: {count}", event.heading())));
+        parts.extend(
+            folded
+                .iter()
+                .map(|(event, count)| format!("{}: {count}", event.heading())),
+        );
         if !folded.is_empty() {
             parts.extend(alerts.console_url.clone());
         }

@@ -11,7 +11,9 @@ pub(crate) use alerts::{alert, alert_for_new};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sluicegate_engine::SignalId;
-use sluicegate_store::{Item, Job, JobStatus, LabelColumn, Page, Paging, Queue, Role, Status, Timestamp};
+use sluicegate_store::{
+    Item, Job, JobStatus, LabelColumn, Page, Paging, Queue, Role, Status, Timestamp,
+};
 use utoipa::ToSchema;
 
 use crate::akismet::Callback;
@@ -72,7 +74,10 @@ impl From<Job> for Delivery {
                     .ok()
                     .and_then(|url| url.host_str().map(str::to_owned))
                     .unwrap_or_default();
-                ("webhook", format!("{} to {host}", event["type"].as_str().unwrap_or_default()))
+                (
+                    "webhook",
+                    format!("{} to {host}", event["type"].as_str().unwrap_or_default()),
+                )
             }
             Ok(Task::Callback { submission }) => ("callback", submission),
             Ok(Task::Feedback { submission }) => ("feedback", submission),
@@ -80,8 +85,24 @@ impl From<Job> for Delivery {
             Err(_) => ("unknown", String::new()),
         };
         let next_attempt_at = (job.status == JobStatus::Queued).then_some(job.run_at);
-        let Job { id, status, attempts, outcome, created_at, .. } = job;
-        Self { id, delivery_type, summary, status, attempts, outcome, created_at, next_attempt_at }
+        let Job {
+            id,
+            status,
+            attempts,
+            outcome,
+            created_at,
+            ..
+        } = job;
+        Self {
+            id,
+            delivery_type,
+            summary,
+            status,
+            attempts,
+            outcome,
+            created_at,
+            next_attempt_at,
+        }
     }
 }
 
@@ -94,7 +115,12 @@ fn callback_result(status: Status) -> Option<&'static str> {
     }
 }
 
-pub(crate) fn jobs_for_change(config: &SiteConfig, actor: &Actor, before: &Item, item: &Item) -> Vec<Job> {
+pub(crate) fn jobs_for_change(
+    config: &SiteConfig,
+    actor: &Actor,
+    before: &Item,
+    item: &Item,
+) -> Vec<Job> {
     let mut jobs = Vec::new();
     let submission = item.id.clone();
     if item.status != before.status {
@@ -105,13 +131,23 @@ pub(crate) fn jobs_for_change(config: &SiteConfig, actor: &Actor, before: &Item,
         );
         // A correction that came from WordPress is not sent back to it.
         let from_client = actor.name.starts_with(crate::akismet::ACTOR_PREFIX);
-        if item.extras.callback.is_some() && !from_client && callback_result(item.status).is_some() {
-            jobs.push(Task::Callback { submission: submission.clone() }.job(config, Queue::Deliveries));
+        if item.extras.callback.is_some() && !from_client && callback_result(item.status).is_some()
+        {
+            jobs.push(
+                Task::Callback {
+                    submission: submission.clone(),
+                }
+                .job(config, Queue::Deliveries),
+            );
         }
     }
-    let said_spam = item.verdict.signal(SignalId::Akismet).map(|opinion| opinion.weight > 0.0);
-    let was_wrong =
-        said_spam.zip(item.label).is_some_and(|(said, label)| said != (label == LabelColumn::Spam));
+    let said_spam = item
+        .verdict
+        .signal(SignalId::Akismet)
+        .map(|opinion| opinion.weight > 0.0);
+    let was_wrong = said_spam
+        .zip(item.label)
+        .is_some_and(|(said, label)| said != (label == LabelColumn::Spam));
     if was_wrong && item.label != before.label {
         jobs.push(Task::Feedback { submission }.job(config, Queue::Deliveries));
     }
@@ -122,7 +158,10 @@ impl App {
     pub async fn deliveries(&self, actor: &Actor, paging: Paging) -> Result<Page<Delivery>> {
         actor.require(Role::Admin)?;
         let page = self.store.deliveries(actor.site.id, paging).await?;
-        Ok(Page { items: page.items.into_iter().map(Delivery::from).collect(), next: page.next })
+        Ok(Page {
+            items: page.items.into_iter().map(Delivery::from).collect(),
+            next: page.next,
+        })
     }
 
     pub(crate) async fn deliver(&self, mut job: Job) -> Result<()> {
@@ -131,7 +170,8 @@ impl App {
         let attempt = match Task::deserialize(&*job.task).map_err(Error::internal)? {
             Task::Webhook { url, event } => self.send_webhook(&site, &job.id, &url, &event).await?,
             Task::Callback { submission } => {
-                self.call_back(&config, self.store.item(job.site, &submission).await?).await
+                self.call_back(&config, self.store.item(job.site, &submission).await?)
+                    .await
             }
             Task::Feedback { submission } => {
                 let item = self.store.item(job.site, &submission).await?;

@@ -24,7 +24,10 @@ impl App {
         };
         let fields = [
             ("api_key", service.key.as_str()),
-            ("blog", config.settings().origins.first().map_or("", String::as_str)),
+            (
+                "blog",
+                config.settings().origins.first().map_or("", String::as_str),
+            ),
             ("user_ip", &context.ip),
             ("user_agent", &context.user_agent),
             ("referrer", &context.referrer),
@@ -32,14 +35,28 @@ impl App {
             ("comment_type", comment_type),
             ("comment_author", &author.name),
             ("comment_author_email", &author.email),
-            ("comment_author_url", if author.url.is_empty() { &submission.url } else { &author.url }),
+            (
+                "comment_author_url",
+                if author.url.is_empty() {
+                    &submission.url
+                } else {
+                    &author.url
+                },
+            ),
             ("comment_content", &message(submission)),
             ("blog_charset", "UTF-8"),
         ];
-        let given: Vec<_> = fields.into_iter().filter(|(_, value)| !value.is_empty()).collect();
+        let given: Vec<_> = fields
+            .into_iter()
+            .filter(|(_, value)| !value.is_empty())
+            .collect();
         self.outside
             .client()
-            .post(address(service, "https://rest.akismet.com", &format!("/1.1/{call}")))
+            .post(address(
+                service,
+                "https://rest.akismet.com",
+                &format!("/1.1/{call}"),
+            ))
             .form(&given)
     }
 
@@ -52,15 +69,30 @@ impl App {
         let reply = Reply::to(self.akismet_request(config, service, "comment-check", submission))
             .await?
             .successful()?;
-        let header = |name| reply.headers.get(name).and_then(|value| value.to_str().ok()).map(quoted);
-        if let Some(problem) =
-            header("x-akismet-error").or(header("x-akismet-alert-msg")).or(header("x-akismet-debug-help"))
+        let header = |name| {
+            reply
+                .headers
+                .get(name)
+                .and_then(|value| value.to_str().ok())
+                .map(quoted)
+        };
+        if let Some(problem) = header("x-akismet-error")
+            .or(header("x-akismet-alert-msg"))
+            .or(header("x-akismet-debug-help"))
         {
             return Err(format!("it refused: {problem}"));
         }
         match &reply.body[..] {
-            b"true" => Ok(opinion(SignalId::Akismet, true, "Akismet takes it for spam")),
-            b"false" => Ok(opinion(SignalId::Akismet, false, "Akismet takes it for honest")),
+            b"true" => Ok(opinion(
+                SignalId::Akismet,
+                true,
+                "Akismet takes it for spam",
+            )),
+            b"false" => Ok(opinion(
+                SignalId::Akismet,
+                false,
+                "Akismet takes it for honest",
+            )),
             b"invalid" => Err("it does not accept the key".to_owned()),
             _ => Err(garbled()),
         }
@@ -71,8 +103,17 @@ impl App {
         config: &SiteConfig,
         item: &Item,
     ) -> Option<RequestBuilder> {
-        let call = if item.label? == LabelColumn::Spam { "submit-spam" } else { "submit-ham" };
+        let call = if item.label? == LabelColumn::Spam {
+            "submit-spam"
+        } else {
+            "submit-ham"
+        };
         let body = item.extras.labelled_body.as_ref().unwrap_or(&item.body);
-        Some(self.akismet_request(config, config.settings().providers.akismet.as_ref()?, call, body))
+        Some(self.akismet_request(
+            config,
+            config.settings().providers.akismet.as_ref()?,
+            call,
+            body,
+        ))
     }
 }

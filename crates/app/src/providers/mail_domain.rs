@@ -38,7 +38,10 @@ impl Default for Lookups {
         let day = Duration::from_secs(86_400);
         Self {
             registries: Cache::builder().max_capacity(16).time_to_live(day).build(),
-            registrations: Cache::builder().max_capacity(20_000).time_to_live(day).build(),
+            registrations: Cache::builder()
+                .max_capacity(20_000)
+                .time_to_live(day)
+                .build(),
             resolvers: Cache::new(16),
         }
     }
@@ -47,11 +50,17 @@ impl Default for Lookups {
 /// In ASCII, and only if it is worth asking about.
 pub(super) fn mail_domain(submission: &Submission) -> Option<String> {
     let email = canonical_email(&submission.author.email)?;
-    let Host::Domain(domain) = Host::parse(email.rsplit('@').next()?).ok()? else { return None };
-    let is_label = |label: &str| {
-        (1..64).contains(&label.len()) && label.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-')
+    let Host::Domain(domain) = Host::parse(email.rsplit('@').next()?).ok()? else {
+        return None;
     };
-    (domain.contains('.') && domain.split('.').all(is_label) && !is_free_provider(&domain)).then_some(domain)
+    let is_label = |label: &str| {
+        (1..64).contains(&label.len())
+            && label
+                .bytes()
+                .all(|b| b.is_ascii_alphanumeric() || b == b'-')
+    };
+    (domain.contains('.') && domain.split('.').all(is_label) && !is_free_provider(&domain))
+        .then_some(domain)
 }
 
 impl App {
@@ -66,7 +75,9 @@ impl App {
             return Ok(None);
         };
         // Many countries' registries have no RDAP service.
-        let Some(registry) = self.registry_of(service, &domain).await? else { return Ok(None) };
+        let Some(registry) = self.registry_of(service, &domain).await? else {
+            return Ok(None);
+        };
         let (address, known) = (
             format!("{}/domain/{domain}", registry.trim_end_matches('/')),
             &self.outside.mail_domains.registrations,
@@ -78,27 +89,44 @@ impl App {
                 .await
                 .inspect(|&registered| known.insert(address.clone(), registered))?,
         };
-        let days = registered.map(|at| Timestamp::now().day() - at.day()).filter(|&days| days < NEW_FOR_DAYS);
+        let days = registered
+            .map(|at| Timestamp::now().day() - at.day())
+            .filter(|&days| days < NEW_FOR_DAYS);
         Ok(days.map(|days| {
-            Finding::new(SignalId::NewEmailDomain, format!("the mail domain is {days} days old"))
+            Finding::new(
+                SignalId::NewEmailDomain,
+                format!("the mail domain is {days} days old"),
+            )
         }))
     }
 
     async fn registry_of(&self, service: &Service, domain: &str) -> Answer<Option<String>> {
         let (address, known) = (
-            service.url.as_deref().unwrap_or("https://data.iana.org/rdap/dns.json"),
+            service
+                .url
+                .as_deref()
+                .unwrap_or("https://data.iana.org/rdap/dns.json"),
             &self.outside.mail_domains.registries,
         );
         let bootstrap = match known.get(address) {
             Some(bootstrap) => bootstrap,
-            None => Arc::new(Reply::to(self.outside.client().get(address)).await?.successful()?.json()?),
+            None => Arc::new(
+                Reply::to(self.outside.client().get(address))
+                    .await?
+                    .successful()?
+                    .json()?,
+            ),
         };
         let services = bootstrap["services"].as_array().ok_or_else(garbled)?;
         let ending = domain.rsplit('.').next().unwrap_or_default();
-        let serving = services
-            .iter()
-            .find(|service| service[0].as_array().is_some_and(|endings| endings.iter().any(|e| e == ending)));
-        let registry = serving.and_then(|service| service[1][0].as_str()).map(str::to_owned);
+        let serving = services.iter().find(|service| {
+            service[0]
+                .as_array()
+                .is_some_and(|endings| endings.iter().any(|e| e == ending))
+        });
+        let registry = serving
+            .and_then(|service| service[1][0].as_str())
+            .map(str::to_owned);
         if !known.contains_key(address) {
             known.insert(address.to_owned(), bootstrap);
         }
@@ -109,7 +137,10 @@ impl App {
         let mut url = Url::parse(address).map_err(|_| garbled())?;
         for _ in 0..=MOST_REDIRECTS {
             let reply = Reply::to(
-                self.outside.client().get(url.clone()).header(header::ACCEPT, "application/rdap+json"),
+                self.outside
+                    .client()
+                    .get(url.clone())
+                    .header(header::ACCEPT, "application/rdap+json"),
             )
             .await?;
             if reply.status.is_redirection() {
@@ -141,7 +172,9 @@ impl App {
         dns: &Dns,
         submission: &Submission,
     ) -> Answer<Option<Finding>> {
-        let Some(name) = mail_domain(submission).map(|domain| domain + ".") else { return Ok(None) };
+        let Some(name) = mail_domain(submission).map(|domain| domain + ".") else {
+            return Ok(None);
+        };
         let resolver = self
             .outside
             .mail_domains
@@ -153,12 +186,17 @@ impl App {
             Some(servers) => servers.iter().any(|server| !server.exchange().is_root()),
             None => found(resolver.lookup_ip(name.as_str()).await)?.is_some(),
         };
-        Ok((!takes_mail).then(|| Finding::new(SignalId::NoMailServer, "the mail domain takes no mail")))
+        Ok((!takes_mail)
+            .then(|| Finding::new(SignalId::NoMailServer, "the mail domain takes no mail")))
     }
 }
 
 fn resolver(dns: &Dns) -> Answer<TokioResolver> {
-    let Some(server) = dns.server.as_ref().and_then(|server| server.parse::<SocketAddr>().ok()) else {
+    let Some(server) = dns
+        .server
+        .as_ref()
+        .and_then(|server| server.parse::<SocketAddr>().ok())
+    else {
         return Ok(TokioResolver::builder_tokio()
             .map_err(|_| "the system names no resolver".to_owned())?
             .build());
@@ -170,11 +208,13 @@ fn resolver(dns: &Dns) -> Answer<TokioResolver> {
 
 /// Tells "there is no such record" from "the resolver failed".
 fn found<T>(lookup: Result<T, hickory_resolver::ResolveError>) -> Answer<Option<T>> {
-    lookup.map(Some).or_else(|error| match error.proto().map(|error| error.kind()) {
-        Some(ProtoErrorKind::NoRecordsFound {
-            response_code: ResponseCode::NoError | ResponseCode::NXDomain,
-            ..
-        }) => Ok(None),
-        _ => Err("the resolver gave no answer".to_owned()),
-    })
+    lookup
+        .map(Some)
+        .or_else(|error| match error.proto().map(|error| error.kind()) {
+            Some(ProtoErrorKind::NoRecordsFound {
+                response_code: ResponseCode::NoError | ResponseCode::NXDomain,
+                ..
+            }) => Ok(None),
+            _ => Err("the resolver gave no answer".to_owned()),
+        })
 }

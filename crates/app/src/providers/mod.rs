@@ -40,8 +40,12 @@ impl Outside {
     /// Follows no redirect, so a request goes only where the operator pointed it.
     pub fn client(&self) -> &Client {
         self.client.get_or_init(|| {
-            let builder = Client::builder().user_agent(concat!("Sluicegate/", env!("CARGO_PKG_VERSION")));
-            builder.redirect(redirect::Policy::none()).build().unwrap_or_default()
+            let builder =
+                Client::builder().user_agent(concat!("Sluicegate/", env!("CARGO_PKG_VERSION")));
+            builder
+                .redirect(redirect::Policy::none())
+                .build()
+                .unwrap_or_default()
         })
     }
 }
@@ -66,17 +70,31 @@ impl Breakers {
         ask: impl Future<Output = Answer<T>>,
     ) -> Answer<T> {
         let version = config.record.version;
-        if let Some(breaker) =
-            self.0.lock().get_mut(name).filter(|b| b.version == version && b.failures >= FAILURES_TO_OPEN)
+        if let Some(breaker) = self
+            .0
+            .lock()
+            .get_mut(name)
+            .filter(|b| b.version == version && b.failures >= FAILURES_TO_OPEN)
         {
             if breaker.last_try.elapsed() < OPEN_FOR {
-                return Err(format!("not asked after repeated failures ({})", breaker.cause));
+                return Err(format!(
+                    "not asked after repeated failures ({})",
+                    breaker.cause
+                ));
             }
             breaker.last_try = Instant::now();
         }
-        let deadline = Duration::from_millis(config.settings().providers.deadline_ms.unwrap_or(1500).into());
-        let answer =
-            tokio::time::timeout(deadline, ask).await.unwrap_or_else(|_| Err("no answer in time".to_owned()));
+        let deadline = Duration::from_millis(
+            config
+                .settings()
+                .providers
+                .deadline_ms
+                .unwrap_or(1500)
+                .into(),
+        );
+        let answer = tokio::time::timeout(deadline, ask)
+            .await
+            .unwrap_or_else(|_| Err("no answer in time".to_owned()));
         let mut breakers = self.0.lock();
         let earlier = breakers
             .remove(name)
@@ -99,28 +117,60 @@ impl Breakers {
 
 impl App {
     /// Asks every configured service at once, if the verdict is still in doubt.
-    pub(crate) async fn ask_providers(&self, site: &Site, config: &SiteConfig, analysis: &mut Analysis<'_>) {
+    pub(crate) async fn ask_providers(
+        &self,
+        site: &Site,
+        config: &SiteConfig,
+        analysis: &mut Analysis<'_>,
+    ) {
         let (providers, submission) = (&config.settings().providers, analysis.submission());
         // A service with nothing to go on is left out here, so that not asking it does not count as its recovery.
         let mut questions: Vec<(SignalId, BoxFuture<Answer<Option<Finding>>>)> = Vec::new();
-        if let Some(service) = providers.akismet.as_ref().filter(|_| submission.ip().is_some()) {
-            questions.push((SignalId::Akismet, self.ask_akismet(config, service, submission).boxed()));
+        if let Some(service) = providers
+            .akismet
+            .as_ref()
+            .filter(|_| submission.ip().is_some())
+        {
+            questions.push((
+                SignalId::Akismet,
+                self.ask_akismet(config, service, submission).boxed(),
+            ));
         }
         if let Some(service) = &providers.cleantalk {
-            questions.push((SignalId::CleanTalk, self.ask_cleantalk(service, submission).boxed()));
+            questions.push((
+                SignalId::CleanTalk,
+                self.ask_cleantalk(service, submission).boxed(),
+            ));
         }
-        if let Some(service) =
-            providers.stopforumspam.as_ref().filter(|_| !stopforumspam::fields(submission).is_empty())
+        if let Some(service) = providers
+            .stopforumspam
+            .as_ref()
+            .filter(|_| !stopforumspam::fields(submission).is_empty())
         {
-            questions.push((SignalId::StopForumSpam, self.ask_stopforumspam(service, submission).boxed()));
+            questions.push((
+                SignalId::StopForumSpam,
+                self.ask_stopforumspam(service, submission).boxed(),
+            ));
         }
-        if let Some(service) =
-            providers.rdap.as_ref().filter(|_| mail_domain::mail_domain(submission).is_some())
+        if let Some(service) = providers
+            .rdap
+            .as_ref()
+            .filter(|_| mail_domain::mail_domain(submission).is_some())
         {
-            questions.push((SignalId::NewEmailDomain, self.ask_domain_age(service, submission).boxed()));
+            questions.push((
+                SignalId::NewEmailDomain,
+                self.ask_domain_age(service, submission).boxed(),
+            ));
         }
-        if let Some(dns) = providers.dns.as_ref().filter(|_| mail_domain::mail_domain(submission).is_some()) {
-            questions.push((SignalId::NoMailServer, self.ask_mail_server(dns, submission).boxed()));
+        if let Some(dns) = providers
+            .dns
+            .as_ref()
+            .filter(|_| mail_domain::mail_domain(submission).is_some())
+        {
+            questions.push((
+                SignalId::NoMailServer,
+                self.ask_mail_server(dns, submission).boxed(),
+            ));
         }
         if questions.is_empty() || !is_in_doubt(analysis) {
             return;
@@ -131,7 +181,9 @@ impl App {
         let guarded: Vec<_> = guarded.collect();
         for (id, answer) in join_all(guarded).await {
             match answer {
-                Ok(finding) => finding.into_iter().for_each(|finding| analysis.add(finding)),
+                Ok(finding) => finding
+                    .into_iter()
+                    .for_each(|finding| analysis.add(finding)),
                 Err(reason) => analysis.skip(id.as_str(), reason),
             }
         }
@@ -141,12 +193,21 @@ impl App {
 fn is_in_doubt(analysis: &Analysis) -> bool {
     let verdict = analysis.verdict();
     let settled = verdict.judged() == Outcome::Block
-        || [SignalId::Allowed, SignalId::KnownHonest].iter().any(|&id| analysis.has(id));
+        || [SignalId::Allowed, SignalId::KnownHonest]
+            .iter()
+            .any(|&id| analysis.has(id));
     !settled && (analysis.kind().review_threshold * DOUBT_FROM..SURE).contains(&verdict.score)
 }
 
 fn address(service: &Service, default: &str, path: &str) -> String {
-    format!("{}{path}", service.url.as_deref().unwrap_or(default).trim_end_matches('/'))
+    format!(
+        "{}{path}",
+        service
+            .url
+            .as_deref()
+            .unwrap_or(default)
+            .trim_end_matches('/')
+    )
 }
 
 /// Leaves out the address, which may hold a secret.
@@ -183,7 +244,11 @@ impl Reply {
     }
 
     fn successful(self) -> Answer<Self> {
-        if self.status.is_success() { Ok(self) } else { Err(format!("it answered {}", self.status)) }
+        if self.status.is_success() {
+            Ok(self)
+        } else {
+            Err(format!("it answered {}", self.status))
+        }
     }
 
     fn json(&self) -> Answer<serde_json::Value> {
@@ -197,7 +262,10 @@ fn garbled() -> String {
 
 /// A service's own words, cut short and kept to plain characters.
 fn quoted(text: &str) -> String {
-    text.chars().filter(|c| c.is_ascii_alphanumeric() || " .,_-".contains(*c)).take(100).collect()
+    text.chars()
+        .filter(|c| c.is_ascii_alphanumeric() || " .,_-".contains(*c))
+        .take(100)
+        .collect()
 }
 
 /// An opinion in the submission's favour counts for less: these services miss more than they wrongly accuse.
@@ -207,5 +275,7 @@ fn opinion(id: SignalId, is_spam: bool, evidence: &str) -> Option<Finding> {
 
 /// The title and the content, as services that know no title take them.
 fn message(submission: &sluicegate_engine::Submission) -> String {
-    format!("{}\n\n{}", submission.title, submission.content).trim().to_owned()
+    format!("{}\n\n{}", submission.title, submission.content)
+        .trim()
+        .to_owned()
 }

@@ -37,7 +37,11 @@ pub struct Challenge {
 
 /// Counts a visitor's submissions of any kind.
 pub(super) fn activity(config: &SiteConfig, submission: &Submission) -> Option<Window> {
-    let key = ["activity", &config.record.public_key, &network_of(submission.ip()?)];
+    let key = [
+        "activity",
+        &config.record.public_key,
+        &network_of(submission.ip()?),
+    ];
     Some(Window::new(&key, UNCHALLENGED, ACTIVITY_SPAN).lenient())
 }
 
@@ -48,13 +52,18 @@ impl App {
         config: &SiteConfig,
         analysis: &mut Analysis<'_>,
     ) -> Result<()> {
-        let Some(settings) = &config.settings().challenge else { return Ok(()) };
+        let Some(settings) = &config.settings().challenge else {
+            return Ok(());
+        };
         if !self.is_challenge_due(site, config, analysis).await? {
             return Ok(());
         }
         let submission = analysis.submission();
         let answer = &submission.form.captcha;
-        if answer.is_empty() && submission.form.token.is_empty() && forms::expects_token(config, submission) {
+        if answer.is_empty()
+            && submission.form.token.is_empty()
+            && forms::expects_token(config, submission)
+        {
             analysis.add(Finding::new(
                 SignalId::ChallengeUnanswered,
                 "the widget did not run, so none could be shown",
@@ -64,17 +73,23 @@ impl App {
         let passed = match settings.provider {
             _ if answer.is_empty() || answer.len() > LONGEST_ANSWER => Ok(false),
             ChallengeProvider::Altcha => Ok(self.verify_altcha(config, answer).await?),
-            _ => self.verify_captcha(site, config, settings, submission).await,
+            _ => {
+                self.verify_captcha(site, config, settings, submission)
+                    .await
+            }
         };
         match passed {
-            Ok(true) => {
-                analysis.add(Finding::new(SignalId::ChallengePassed, "the visitor solved a challenge"))
-            }
+            Ok(true) => analysis.add(Finding::new(
+                SignalId::ChallengePassed,
+                "the visitor solved a challenge",
+            )),
             // The visitor is not to blame for a provider that is down.
             Err(reason) => analysis.skip("form.challenge", reason),
             Ok(false) => {
                 site.challenges.fetch_add(1, Ordering::Relaxed);
-                return Err(Error::ChallengeNeeded(Box::new(new_challenge(config, settings)?)));
+                return Err(Error::ChallengeNeeded(Box::new(new_challenge(
+                    config, settings,
+                )?)));
             }
         }
         Ok(())
@@ -87,20 +102,32 @@ impl App {
         analysis: &Analysis<'_>,
     ) -> Result<bool> {
         let (submission, verdict) = (analysis.submission(), analysis.verdict());
-        if verdict.shadow.is_some() || verdict.outcome == Outcome::Block || analysis.has(SignalId::Allowed) {
+        if verdict.shadow.is_some()
+            || verdict.outcome == Outcome::Block
+            || analysis.has(SignalId::Allowed)
+        {
             return Ok(false);
         }
-        let doubtful =
-            submission.author.id.is_empty() && verdict.score >= analysis.kind().review_threshold / 2.0;
+        let doubtful = submission.author.id.is_empty()
+            && verdict.score >= analysis.kind().review_threshold / 2.0;
         let activity = activity(config, submission);
         Ok(doubtful
             || self.has_poor_address(site, submission).await?
-            || self.counters.peek(activity.as_slice()).await.full.contains(&true))
+            || self
+                .counters
+                .peek(activity.as_slice())
+                .await
+                .full
+                .contains(&true))
     }
 
     async fn verify_altcha(&self, config: &SiteConfig, answer: &str) -> Result<bool> {
         let decoded = BASE64_STANDARD.decode(answer).unwrap_or_default();
-        let Ok(altcha::Payload { challenge, solution }) = serde_json::from_slice(&decoded) else {
+        let Ok(altcha::Payload {
+            challenge,
+            solution,
+        }) = serde_json::from_slice(&decoded)
+        else {
             return Ok(false);
         };
         let once = Window::new(&["altcha", &challenge.parameters.nonce], 1, ALTCHA_LIFE);
@@ -127,7 +154,8 @@ fn new_challenge(config: &SiteConfig, settings: &ChallengeSettings) -> Result<Ch
         hmac_signature_secret: Some(altcha_secret(&config.stored.form_secret)),
         ..Default::default()
     };
-    let altcha = (settings.provider == ChallengeProvider::Altcha).then(|| altcha::create_challenge(options));
+    let altcha =
+        (settings.provider == ChallengeProvider::Altcha).then(|| altcha::create_challenge(options));
     Ok(Challenge {
         provider: settings.provider,
         site_key: settings.site_key.clone(),

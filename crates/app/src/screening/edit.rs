@@ -36,7 +36,10 @@ impl App {
         actor.require(Role::Submit)?;
         crate::moderation::check_version(stored.version, edit.version)?;
         if matches!(stored.status, Status::Erased | Status::Escalated) {
-            return Err(Error::Conflict(format!("a submission that is {} cannot be edited", stored.status)));
+            return Err(Error::Conflict(format!(
+                "a submission that is {} cannot be edited",
+                stored.status
+            )));
         }
         let mut body = stored.body.0.clone();
         body.title = edit.title.unwrap_or(body.title);
@@ -54,7 +57,8 @@ impl App {
         }
         let (site, config) = (&actor.site, actor.site.config());
         let mut analysis = self.gather(site, &config, &body).await?;
-        self.admit(&[Window::new(&["edit", id], EDITS, EDIT_SPAN)]).await?;
+        self.admit(&[Window::new(&["edit", id], EDITS, EDIT_SPAN)])
+            .await?;
         // An edit changes the text, not how the form was sent or what images came with it.
         crate::rescan::carry_circumstances(&stored, &mut analysis);
         self.ask_providers(site, &config, &mut analysis).await;
@@ -84,9 +88,16 @@ impl App {
         item.updated_at = replaced_at;
         (item.author_id, item.email, item.has_address) =
             (screened.author_id, screened.email, screened.has_address);
-        (item.body, item.verdict, item.terms, item.trace) =
-            (screened.body, screened.verdict, screened.terms, screened.trace);
-        change.writes.jobs.extend(outbox::alert_for_new(&config, item));
+        (item.body, item.verdict, item.terms, item.trace) = (
+            screened.body,
+            screened.verdict,
+            screened.terms,
+            screened.trace,
+        );
+        change
+            .writes
+            .jobs
+            .extend(outbox::alert_for_new(&config, item));
         if flags_account(&config, item)? {
             accounts::flag_for(&change.transaction, &config, item, &mut change.writes).await?;
         }

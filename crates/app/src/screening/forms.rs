@@ -18,42 +18,69 @@ impl App {
     pub async fn form_token(&self, site: &Site, visitor: IpAddr) -> Result<String> {
         let config = site.config();
         let key = ["token", &config.record.public_key, &network_of(visitor)];
-        self.admit(&[Window::new(&key, TOKENS_A_MINUTE, Duration::from_secs(60))]).await?;
+        self.admit(&[Window::new(&key, TOKENS_A_MINUTE, Duration::from_secs(60))])
+            .await?;
         token_at(&config.stored.form_secret, Timestamp::now())
     }
 }
 
 fn token_at(form_secret: &str, at: Timestamp) -> Result<String> {
     let claim = format!("{}.{}", at.millis(), secret::random_hex::<12>()?);
-    Ok(format!("{claim}.{}", hex::encode(secret::sign(form_secret.as_bytes(), &claim))))
+    Ok(format!(
+        "{claim}.{}",
+        hex::encode(secret::sign(form_secret.as_bytes(), &claim))
+    ))
 }
 
 /// Moves the caller's own honeypots out of the fields.
 pub(super) fn collect_honeypots(config: &SiteConfig, submission: &mut Submission) {
     for name in &config.settings().forms.honeypot_fields {
-        submission.form.honeypot.extend(submission.fields.remove(name));
+        submission
+            .form
+            .honeypot
+            .extend(submission.fields.remove(name));
     }
 }
 
 pub(super) fn expects_token(config: &SiteConfig, submission: &Submission) -> bool {
-    config.settings().forms.token_kinds.iter().any(|kind| kind == submission.kind())
+    config
+        .settings()
+        .forms
+        .token_kinds
+        .iter()
+        .any(|kind| kind == submission.kind())
 }
 
 /// Adds the form's signals. Returns the window in which a genuine token is to be spent.
-pub(super) fn judge(config: &SiteConfig, analysis: &mut Analysis, may_carry_widget: bool) -> Option<Window> {
+pub(super) fn judge(
+    config: &SiteConfig,
+    analysis: &mut Analysis,
+    may_carry_widget: bool,
+) -> Option<Window> {
     let submission = analysis.submission();
     if !submission.form.honeypot.trim().is_empty() {
-        analysis.add(Finding::new(SignalId::Honeypot, "a hidden field was filled in"));
+        analysis.add(Finding::new(
+            SignalId::Honeypot,
+            "a hidden field was filled in",
+        ));
     }
     if submission.form.token.is_empty() {
         if may_carry_widget && expects_token(config, submission) {
-            analysis.add(Finding::new(SignalId::TokenMissing, "no form token came with it"));
+            analysis.add(Finding::new(
+                SignalId::TokenMissing,
+                "no form token came with it",
+            ));
         }
         return None;
     }
-    let (finding, window) =
-        read_token(&submission.form.token, config.stored.form_secrets(), Timestamp::now());
-    finding.into_iter().for_each(|finding| analysis.add(finding));
+    let (finding, window) = read_token(
+        &submission.form.token,
+        config.stored.form_secrets(),
+        Timestamp::now(),
+    );
+    finding
+        .into_iter()
+        .for_each(|finding| analysis.add(finding));
     window
 }
 
@@ -62,19 +89,33 @@ fn read_token<'a>(
     mut secrets: impl Iterator<Item = &'a str>,
     now: Timestamp,
 ) -> (Option<Finding>, Option<Window>) {
-    let genuine = token.rsplit_once('.').filter(|_| token.len() < 200).and_then(|(claim, signature)| {
-        let signature = hex::decode(signature).ok()?;
-        let issued = Timestamp::from_millis(claim.split('.').next()?.parse().ok()?);
-        secrets.any(|key| secret::is_signed(key.as_bytes(), claim, &signature)).then_some((claim, issued))
-    });
+    let genuine = token
+        .rsplit_once('.')
+        .filter(|_| token.len() < 200)
+        .and_then(|(claim, signature)| {
+            let signature = hex::decode(signature).ok()?;
+            let issued = Timestamp::from_millis(claim.split('.').next()?.parse().ok()?);
+            secrets
+                .any(|key| secret::is_signed(key.as_bytes(), claim, &signature))
+                .then_some((claim, issued))
+        });
     let Some((claim, issued)) = genuine else {
-        return (Some(Finding::new(SignalId::TokenInvalid, "the form token is not this site's")), None);
+        return (
+            Some(Finding::new(
+                SignalId::TokenInvalid,
+                "the form token is not this site's",
+            )),
+            None,
+        );
     };
     let open_for = now.since(issued);
     let finding = if open_for < QUICKEST {
         Some(Finding::new(
             SignalId::TooFast,
-            format!("sent {:.1} seconds after the form opened", open_for.as_secs_f32()),
+            format!(
+                "sent {:.1} seconds after the form opened",
+                open_for.as_secs_f32()
+            ),
         ))
     } else {
         (open_for > LONGEST).then(|| {
@@ -84,7 +125,10 @@ fn read_token<'a>(
             )
         })
     };
-    (finding, Some(Window::new(&["form token", claim], 1, LONGEST)))
+    (
+        finding,
+        Some(Window::new(&["form token", claim], 1, LONGEST)),
+    )
 }
 
 pub(super) fn reused() -> Finding {
@@ -100,15 +144,25 @@ mod tests {
         let opened = Timestamp::from_millis(1_000_000);
         let token = token_at("old", opened).unwrap();
         let signal = |token: &str, seconds| {
-            read_token(token, ["new", "old"].into_iter(), opened + Duration::from_secs(seconds))
-                .0
-                .map(|finding| finding.id)
+            read_token(
+                token,
+                ["new", "old"].into_iter(),
+                opened + Duration::from_secs(seconds),
+            )
+            .0
+            .map(|finding| finding.id)
         };
         assert_eq!(signal(&token, 2), Some(SignalId::TooFast));
         assert_eq!(signal(&token, 3), None);
         assert_eq!(signal(&token, 86_400), None);
         assert_eq!(signal(&token, 86_401), Some(SignalId::TokenExpired));
-        assert_eq!(signal(&token.replacen("1000000", "0990000", 1), 2), Some(SignalId::TokenInvalid));
-        assert_eq!(signal(&token_at("other", opened).unwrap(), 60), Some(SignalId::TokenInvalid));
+        assert_eq!(
+            signal(&token.replacen("1000000", "0990000", 1), 2),
+            Some(SignalId::TokenInvalid)
+        );
+        assert_eq!(
+            signal(&token_at("other", opened).unwrap(), 60),
+            Some(SignalId::TokenInvalid)
+        );
     }
 }

@@ -22,27 +22,39 @@ impl Geo {
     }
 
     fn look_up<T: DeserializeOwned>(&self, ip: IpAddr, path: &[PathElement]) -> Option<T> {
-        self.0.iter().find_map(|file| file.lookup(ip).ok()?.decode_path(path).ok()?)
+        self.0
+            .iter()
+            .find_map(|file| file.lookup(ip).ok()?.decode_path(path).ok()?)
     }
 
     pub fn judge(&self, settings: &Settings, analysis: &mut Analysis) {
         if settings.countries.is_empty() && settings.networks.is_empty() {
             return;
         }
-        let Some(ip) = analysis.submission().ip() else { return };
+        let Some(ip) = analysis.submission().ip() else {
+            return;
+        };
         if self.0.is_empty() {
-            return analysis.skip("reputation.country", "the server was started without --geoip");
+            return analysis.skip(
+                "reputation.country",
+                "the server was started without --geoip",
+            );
         }
-        let country: Option<String> =
-            self.look_up(ip, &[PathElement::Key("country"), PathElement::Key("iso_code")]);
-        let network =
-            self.look_up(ip, &[PathElement::Key("autonomous_system_number")]).map(|n: u32| format!("AS{n}"));
+        let country: Option<String> = self.look_up(
+            ip,
+            &[PathElement::Key("country"), PathElement::Key("iso_code")],
+        );
+        let network = self
+            .look_up(ip, &[PathElement::Key("autonomous_system_number")])
+            .map(|n: u32| format!("AS{n}"));
         for (id, place, weights) in [
             (SignalId::Country, country, &settings.countries),
             (SignalId::Network, network, &settings.networks),
         ] {
             if let Some((place, &weight)) = place.and_then(|place| weights.get_key_value(&place)) {
-                analysis.add(Finding::new(id, format!("the address is in {place}")).with_strength(weight));
+                analysis.add(
+                    Finding::new(id, format!("the address is in {place}")).with_strength(weight),
+                );
             }
         }
     }

@@ -29,13 +29,23 @@ pub(crate) struct SpamImages(VecDeque<(u128, Hash)>);
 impl SpamImages {
     pub fn set<'a>(&mut self, submission: u128, hashes: impl Iterator<Item = &'a String>) {
         self.0.retain(|&(other, _)| other != submission);
-        self.0.extend(hashes.filter_map(|hash| Some((submission, hex::decode(hash).ok()?.try_into().ok()?))));
-        self.0.drain(..self.0.len().saturating_sub(MOST_SPAM_IMAGES));
+        self.0.extend(
+            hashes.filter_map(|hash| Some((submission, hex::decode(hash).ok()?.try_into().ok()?))),
+        );
+        self.0
+            .drain(..self.0.len().saturating_sub(MOST_SPAM_IMAGES));
     }
 
     fn has_likeness_of(&self, hash: &Hash) -> bool {
-        let distance = |other: &Hash| hash.iter().zip(other).map(|(a, b)| (a ^ b).count_ones()).sum::<u32>();
-        self.0.iter().any(|(_, other)| distance(other) <= MOST_DIFFERING_BITS)
+        let distance = |other: &Hash| {
+            hash.iter()
+                .zip(other)
+                .map(|(a, b)| (a ^ b).count_ones())
+                .sum::<u32>()
+        };
+        self.0
+            .iter()
+            .any(|(_, other)| distance(other) <= MOST_DIFFERING_BITS)
     }
 }
 
@@ -51,20 +61,29 @@ impl Seen {
     /// Puts what the QR codes say among the fields, where the link signals and the moderators see it.
     pub fn describe(&self, config: &SiteConfig, submission: &mut Submission) {
         for (number, code) in (1..).zip(&self.codes) {
-            submission.fields.insert(format!("qr_code_{number}"), code.replace('\0', ""));
+            submission
+                .fields
+                .insert(format!("qr_code_{number}"), code.replace('\0', ""));
         }
         // An image alone is something to judge.
         if self.count > 0 && config.engine.kind_of(submission).is_err() {
-            submission
-                .fields
-                .insert("images".to_owned(), format!("{} attached to the submission", self.count));
+            submission.fields.insert(
+                "images".to_owned(),
+                format!("{} attached to the submission", self.count),
+            );
         }
     }
 
     pub fn judge(&self, site: &Site, analysis: &mut Analysis) {
-        if self.hashes.iter().any(|hash| site.spam_images.read().has_likeness_of(hash)) {
-            analysis
-                .add(Finding::new(SignalId::KnownSpamImage, "an image looks like one from confirmed spam"));
+        if self
+            .hashes
+            .iter()
+            .any(|hash| site.spam_images.read().has_likeness_of(hash))
+        {
+            analysis.add(Finding::new(
+                SignalId::KnownSpamImage,
+                "an image looks like one from confirmed spam",
+            ));
         }
         if !self.codes.is_empty() {
             analysis.add(Finding::new(SignalId::QrCode, "an image holds a QR code"));
@@ -82,7 +101,10 @@ impl App {
             return Ok(Seen::default());
         }
         self.run_heavy(move || {
-            let mut seen = Seen { count: images.len(), ..Seen::default() };
+            let mut seen = Seen {
+                count: images.len(),
+                ..Seen::default()
+            };
             for (number, bytes) in (1..).zip(&images) {
                 let image = decode(bytes, &format!("image {number}"))?;
                 seen.hashes.extend(perceptual_hash(&image));
@@ -96,23 +118,34 @@ impl App {
 
 fn decode(bytes: &[u8], name: &str) -> Result<GrayImage> {
     let unreadable = |error: &dyn std::fmt::Display| {
-        Error::invalid(name, format!("is not a readable PNG, JPEG, GIF or WebP image: {error}"))
+        Error::invalid(
+            name,
+            format!("is not a readable PNG, JPEG, GIF or WebP image: {error}"),
+        )
     };
-    let mut reader =
-        ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|error| unreadable(&error))?;
+    let mut reader = ImageReader::new(Cursor::new(bytes))
+        .with_guessed_format()
+        .map_err(|error| unreadable(&error))?;
     let mut limits = Limits::default();
     limits.max_alloc = Some(LARGEST_DECODED_BYTES);
     reader.limits(limits);
     let decoder = reader.into_decoder().map_err(|error| unreadable(&error))?;
     let (width, height) = decoder.dimensions();
-    if u64::from(width) * u64::from(height) > MOST_PIXELS || decoder.total_bytes() > LARGEST_DECODED_BYTES {
+    if u64::from(width) * u64::from(height) > MOST_PIXELS
+        || decoder.total_bytes() > LARGEST_DECODED_BYTES
+    {
         return Err(Error::TooLarge(format!(
             "{name} is {width} by {height} pixels; the limit is 50 megapixels and 256 MiB decoded"
         )));
     }
     let image = DynamicImage::from_decoder(decoder).map_err(|error| unreadable(&error))?;
     let side = LONGEST_SEARCHED_SIDE;
-    Ok(if width.max(height) > side { image.thumbnail(side, side) } else { image }.into_luma8())
+    Ok(if width.max(height) > side {
+        image.thumbnail(side, side)
+    } else {
+        image
+    }
+    .into_luma8())
 }
 
 /// `None` for a nearly blank image, which would match every other.
@@ -120,7 +153,10 @@ fn perceptual_hash(image: &GrayImage) -> Option<Hash> {
     if image.width().min(image.height()) < 16 {
         return None;
     }
-    let hasher = HasherConfig::new().hash_size(16, 16).hash_alg(HashAlg::Gradient).to_hasher();
+    let hasher = HasherConfig::new()
+        .hash_size(16, 16)
+        .hash_alg(HashAlg::Gradient)
+        .to_hasher();
     let hash: Hash = hasher.hash_image(image).as_bytes().try_into().ok()?;
     let set_bits: u32 = hash.iter().map(|byte| byte.count_ones()).sum();
     (48..=208).contains(&set_bits).then_some(hash)
@@ -135,7 +171,12 @@ fn qr_codes(image: &GrayImage) -> Vec<String> {
             shade,
         );
         let grids = prepared.detect_grids();
-        grids.iter().filter_map(|grid| grid.decode().ok()).map(|(_, text)| text).take(MOST_CODES).collect()
+        grids
+            .iter()
+            .filter_map(|grid| grid.decode().ok())
+            .map(|(_, text)| text)
+            .take(MOST_CODES)
+            .collect()
     };
     // The detector asserts on some degenerate shapes; such an image simply has no code.
     if image.width().min(image.height()) < 21 {

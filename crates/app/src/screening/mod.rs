@@ -15,7 +15,9 @@ pub use challenge::Challenge;
 pub use edit::Edit;
 pub use images::{LARGEST_IMAGE_BYTES, MOST_IMAGES};
 
-use sluicegate_engine::{Analysis, Finding, Outcome, Profile, SignalId, Submission, Trace, Verdict};
+use sluicegate_engine::{
+    Analysis, Finding, Outcome, Profile, SignalId, Submission, Trace, Verdict,
+};
 use sluicegate_store::{Account, Item, Role, SubjectType, Timestamp, Window, Writes};
 
 use crate::moderation::accounts;
@@ -38,7 +40,10 @@ pub struct Incoming {
 
 impl From<Submission> for Incoming {
     fn from(submission: Submission) -> Self {
-        Self { submission, ..Self::default() }
+        Self {
+            submission,
+            ..Self::default()
+        }
     }
 }
 
@@ -55,7 +60,11 @@ struct Taken {
 }
 
 pub(crate) fn check_idempotency_key(key: Option<&str>) -> Result<()> {
-    crate::error::check_length("Idempotency-Key", key.unwrap_or_default(), LONGEST_IDEMPOTENCY_KEY)
+    crate::error::check_length(
+        "Idempotency-Key",
+        key.unwrap_or_default(),
+        LONGEST_IDEMPOTENCY_KEY,
+    )
 }
 
 impl App {
@@ -63,7 +72,9 @@ impl App {
     pub async fn check(&self, actor: &Actor, incoming: Incoming) -> Result<Verdict> {
         actor.require(Role::Submit)?;
         let (site, config) = (&actor.site, actor.site.config());
-        let (submission, images) = self.prepare(&config, incoming.submission, incoming.images).await?;
+        let (submission, images) = self
+            .prepare(&config, incoming.submission, incoming.images)
+            .await?;
         let mut analysis = self.gather(site, &config, &submission).await?;
         images.judge(site, &mut analysis);
         if let Some(token) = forms::judge(&config, &mut analysis, incoming.akismet.is_none())
@@ -78,7 +89,12 @@ impl App {
     /// Limits, screens and stores. Returns once the item is on disk.
     pub async fn submit(&self, actor: &Actor, incoming: Incoming) -> Result<Submitted> {
         actor.require(Role::Submit)?;
-        let Incoming { submission, images, idempotency_key, akismet } = incoming;
+        let Incoming {
+            submission,
+            images,
+            idempotency_key,
+            akismet,
+        } = incoming;
         check_idempotency_key(idempotency_key.as_deref())?;
         let once = idempotency_key.map(|key| (key, request_hash(&submission)));
         if let Some(earlier) = self.replay(actor, once.as_ref()).await? {
@@ -88,7 +104,9 @@ impl App {
         let (submission, images) = self.prepare(&config, submission, images).await?;
         let mut analysis = self.gather(site, &config, &submission).await?;
         images.judge(site, &mut analysis);
-        let taken = self.let_in(site, &config, &mut analysis, akismet.is_none()).await?;
+        let taken = self
+            .let_in(site, &config, &mut analysis, akismet.is_none())
+            .await?;
         self.ask_providers(site, &config, &mut analysis).await;
 
         let mut item = record::new_item(site.id, self.id, &analysis);
@@ -104,19 +122,30 @@ impl App {
             }
             // A retry may have raced with the request that it repeats.
             let raced = matches!(error, Error::Store(sluicegate_store::Error::Duplicate));
-            return self.replay(actor, once.as_ref().filter(|_| raced)).await?.ok_or(error);
+            return self
+                .replay(actor, once.as_ref().filter(|_| raced))
+                .await?
+                .ok_or(error);
         }
         if let Some(trace) = Trace::of(&analysis) {
-            site.memory.write().observe(id_number(&item.id), trace, item.created_at.seconds());
+            site.memory
+                .write()
+                .observe(id_number(&item.id), trace, item.created_at.seconds());
         }
-        Ok(Submitted { item, replayed: false })
+        Ok(Submitted {
+            item,
+            replayed: false,
+        })
     }
 
     /// What the site makes of a text by itself, for a moderator to try. No outside service is asked.
     pub async fn try_text(&self, actor: &Actor, mut submission: Submission) -> Result<Verdict> {
         actor.require(Role::Moderate)?;
         submission.replace_nul();
-        Ok(self.gather(&actor.site, &actor.site.config(), &submission).await?.into_verdict())
+        Ok(self
+            .gather(&actor.site, &actor.site.config(), &submission)
+            .await?
+            .into_verdict())
     }
 
     /// Runs the demonstration form's submission past every guard, and stores nothing.
@@ -155,18 +184,41 @@ impl App {
                 analysis.add(forms::reused());
             }
         }
-        Ok(Taken { windows: limits.windows, token: spent })
+        Ok(Taken {
+            windows: limits.windows,
+            token: spent,
+        })
     }
 
-    async fn replay(&self, actor: &Actor, once: Option<&(String, String)>) -> Result<Option<Submitted>> {
-        let Some((key, hash)) = once else { return Ok(None) };
-        let Some(item) = self.store.item_with_idempotency_key(actor.site.id, key).await? else {
+    async fn replay(
+        &self,
+        actor: &Actor,
+        once: Option<&(String, String)>,
+    ) -> Result<Option<Submitted>> {
+        let Some((key, hash)) = once else {
             return Ok(None);
         };
-        if item.request_hash.as_ref().is_some_and(|earlier| earlier != hash) {
-            return Err(Error::invalid("Idempotency-Key", "was used before for a different submission"));
+        let Some(item) = self
+            .store
+            .item_with_idempotency_key(actor.site.id, key)
+            .await?
+        else {
+            return Ok(None);
+        };
+        if item
+            .request_hash
+            .as_ref()
+            .is_some_and(|earlier| earlier != hash)
+        {
+            return Err(Error::invalid(
+                "Idempotency-Key",
+                "was used before for a different submission",
+            ));
         }
-        Ok(Some(Submitted { item, replayed: true }))
+        Ok(Some(Submitted {
+            item,
+            replayed: true,
+        }))
     }
 
     async fn prepare(
@@ -190,17 +242,28 @@ impl App {
         submission: &'a Submission,
     ) -> Result<Analysis<'a>> {
         self.recall(site).await?;
-        let length = submission.title.len() + submission.content.len() + submission.author.name.len();
+        let length =
+            submission.title.len() + submission.content.len() + submission.author.name.len();
         let analyse = || config.engine.analyse(submission);
-        let is_long = length + submission.fields.values().map(String::len).sum::<usize>() > LONG_SUBMISSION;
+        let is_long =
+            length + submission.fields.values().map(String::len).sum::<usize>() > LONG_SUBMISSION;
         let can_hand_off = || {
-            tokio::runtime::Handle::current().runtime_flavor() == tokio::runtime::RuntimeFlavor::MultiThread
+            tokio::runtime::Handle::current().runtime_flavor()
+                == tokio::runtime::RuntimeFlavor::MultiThread
         };
-        let mut analysis =
-            if is_long && can_hand_off() { tokio::task::block_in_place(analyse) } else { analyse() }?;
-        site.memory.read().consult(&mut analysis, secret::unix_now());
+        let mut analysis = if is_long && can_hand_off() {
+            tokio::task::block_in_place(analyse)
+        } else {
+            analyse()
+        }?;
+        site.memory
+            .read()
+            .consult(&mut analysis, secret::unix_now());
         if self.is_suspended(site, &submission.account).await? {
-            analysis.add(Finding::new(SignalId::SuspendedAccount, "the account is suspended"));
+            analysis.add(Finding::new(
+                SignalId::SuspendedAccount,
+                "the account is suspended",
+            ));
         }
         if self.judge_reputation(site, &mut analysis).await.is_err() {
             analysis.skip("reputation", "the database did not answer");
@@ -213,8 +276,13 @@ impl App {
         if account.is_empty() {
             return Ok(false);
         }
-        let found =
-            self.accounts.get((site.id, account.to_owned()), self.store.account(site.id, account)).await?;
+        let found = self
+            .accounts
+            .get(
+                (site.id, account.to_owned()),
+                self.store.account(site.id, account),
+            )
+            .await?;
         Ok(found.is_some_and(|account| account.is_suspended(Timestamp::now())))
     }
 
@@ -223,7 +291,9 @@ impl App {
         let mut entry = actor.audit(SubjectType::Submission, &item.id, "submit");
         entry.to_status = Some(item.status.to_string());
         writes.audit.push(entry);
-        writes.accounts.extend(item.account.iter().map(|id| Account::new(item.site, id)));
+        writes
+            .accounts
+            .extend(item.account.iter().map(|id| Account::new(item.site, id)));
         writes.jobs.extend(outbox::alert_for_new(config, item));
         writes.reputations.extend(reputation::for_new(item));
         stats::count(item, 1, &mut writes.counts);

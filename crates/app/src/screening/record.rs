@@ -7,7 +7,11 @@ use crate::secret;
 
 /// The status of an item that nothing speaks against.
 pub(crate) fn clean_status(kind: &Kind) -> Status {
-    if kind.premoderated { Status::Pending } else { Status::Approved }
+    if kind.premoderated {
+        Status::Pending
+    } else {
+        Status::Approved
+    }
 }
 
 pub(crate) fn status_for(outcome: Outcome, kind: &Kind) -> Status {
@@ -20,7 +24,9 @@ pub(crate) fn status_for(outcome: Outcome, kind: &Kind) -> Status {
 
 pub(crate) fn has_address(submission: &Submission) -> bool {
     let context = &submission.context;
-    [&context.ip, &context.user_agent, &context.fingerprint].iter().any(|field| !field.is_empty())
+    [&context.ip, &context.user_agent, &context.fingerprint]
+        .iter()
+        .any(|field| !field.is_empty())
 }
 
 pub(crate) fn new_item(site: i64, node: i64, analysis: &Analysis) -> Item {

@@ -63,9 +63,18 @@ impl Holder {
     /// A hash that stands for this holder of the submission, if it has one.
     pub fn subject(self, submission: &Submission) -> Option<String> {
         let (tag, value) = match self {
-            Self::Address => ("address", submission.ip().filter(|&ip| is_public(ip)).map(network_of)?),
+            Self::Address => (
+                "address",
+                submission
+                    .ip()
+                    .filter(|&ip| is_public(ip))
+                    .map(network_of)?,
+            ),
             Self::Email => ("email", canonical_email(&submission.author.email)?),
-            Self::Author => ("author", Some(submission.author.id.clone()).filter(|id| !id.is_empty())?),
+            Self::Author => (
+                "author",
+                Some(submission.author.id.clone()).filter(|id| !id.is_empty())?,
+            ),
         };
         Some(secret::hash(&[tag, &value])[..32].to_owned())
     }
@@ -77,7 +86,12 @@ impl Holder {
 
     fn change(self, site: i64, submission: &Submission, amount: i64) -> Option<ReputationChange> {
         let expires_at = Timestamp::now().add_days(self.idle_days());
-        Some(ReputationChange { site, subject: self.subject(submission)?, amount, expires_at })
+        Some(ReputationChange {
+            site,
+            subject: self.subject(submission)?,
+            amount,
+            expires_at,
+        })
     }
 }
 
@@ -93,7 +107,10 @@ pub(crate) fn is_public(ip: IpAddr) -> bool {
                 || carrier_grade)
         }
         IpAddr::V6(ip) => {
-            !(ip.is_loopback() || ip.is_unspecified() || ip.is_unique_local() || ip.is_unicast_link_local())
+            !(ip.is_loopback()
+                || ip.is_unspecified()
+                || ip.is_unique_local()
+                || ip.is_unicast_link_local())
         }
     }
 }
@@ -107,46 +124,80 @@ pub(super) fn for_new(item: &Item) -> Option<ReputationChange> {
     Holder::Address.change(
         item.site,
         &item.body,
-        if item.verdict.judged() == Outcome::Allow { CLEAN } else { 0 },
+        if item.verdict.judged() == Outcome::Allow {
+            CLEAN
+        } else {
+            0
+        },
     )
 }
 
 /// What a label earns for whoever sent the labelled text; with `sign` -1, what taking it back costs.
 pub(crate) fn for_label(item: &Item, sign: i64) -> impl Iterator<Item = ReputationChange> {
-    let amount = item.label.map(|label| sign * if label == LabelColumn::Spam { SPAM } else { APPROVED });
+    let amount = item.label.map(|label| {
+        sign * if label == LabelColumn::Spam {
+            SPAM
+        } else {
+            APPROVED
+        }
+    });
     let body = item.extras.labelled_body.as_ref().unwrap_or(&item.body);
-    Holder::ALL.into_iter().filter_map(move |holder| holder.change(item.site, body, amount?))
+    Holder::ALL
+        .into_iter()
+        .filter_map(move |holder| holder.change(item.site, body, amount?))
 }
 
 impl App {
     async fn standing(&self, site: &Site, holder: Holder, submission: &Submission) -> Result<i64> {
-        let Some(subject) = holder.subject(submission) else { return Ok(0) };
+        let Some(subject) = holder.subject(submission) else {
+            return Ok(0);
+        };
         Ok(self
             .reputations
-            .get((site.id, subject.clone()), self.store.reputation(site.id, &subject, Timestamp::now()))
+            .get(
+                (site.id, subject.clone()),
+                self.store.reputation(site.id, &subject, Timestamp::now()),
+            )
             .await?)
     }
 
     pub(crate) fn forget_cached(&self, changes: &[ReputationChange]) {
-        changes.iter().for_each(|change| self.reputations.invalidate(&(change.site, change.subject.clone())));
+        changes.iter().for_each(|change| {
+            self.reputations
+                .invalidate(&(change.site, change.subject.clone()))
+        });
     }
 
-    pub(super) async fn has_poor_address(&self, site: &Site, submission: &Submission) -> Result<bool> {
+    pub(super) async fn has_poor_address(
+        &self,
+        site: &Site,
+        submission: &Submission,
+    ) -> Result<bool> {
         Ok(self.standing(site, Holder::Address, submission).await? < 0)
     }
 
-    pub(super) async fn judge_reputation(&self, site: &Site, analysis: &mut Analysis<'_>) -> Result<()> {
+    pub(super) async fn judge_reputation(
+        &self,
+        site: &Site,
+        analysis: &mut Analysis<'_>,
+    ) -> Result<()> {
         let submission = analysis.submission();
         let address = self.standing(site, Holder::Address, submission).await?;
         if address != 0 {
             // A good score is cheap to earn, and so is worth little.
             let strength = -address as f32 / if address < 0 { 100.0 } else { 600.0 };
-            let finding = Finding::new(SignalId::AddressRecord, format!("the address stands at {address}"));
+            let finding = Finding::new(
+                SignalId::AddressRecord,
+                format!("the address stands at {address}"),
+            );
             analysis.add(finding.with_strength(strength));
         }
         // Anyone can type a mail address, so a good record lends it nothing.
         if self.standing(site, Holder::Email, submission).await? < 0 {
-            analysis.add(Finding::new(SignalId::SpamEmail, "the mail address was on confirmed spam"));
+            analysis.add(Finding::new(
+                SignalId::SpamEmail,
+                "the mail address was on confirmed spam",
+            ));
         }
         if canonical_email(&submission.author.email)
             .is_some_and(|email| email.rsplit('@').next().is_some_and(is_free_provider))
@@ -155,7 +206,10 @@ impl App {
         }
         let trust = self.standing(site, Holder::Author, submission).await?;
         if trust > 0 {
-            let finding = Finding::new(SignalId::TrustedAuthor, format!("the author stands at {trust}"));
+            let finding = Finding::new(
+                SignalId::TrustedAuthor,
+                format!("the author stands at {trust}"),
+            );
             analysis.add(finding.with_strength(trust.min(FULL_TRUST) as f32 / FULL_TRUST as f32));
         }
         Ok(())

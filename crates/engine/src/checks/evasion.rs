@@ -14,8 +14,11 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
 
 fn script_injection(document: &Document) -> Option<Finding> {
     let submission = document.submission;
-    let in_address =
-        || [&submission.url, &submission.author.url].into_iter().any(|url| is_script_address(url));
+    let in_address = || {
+        [&submission.url, &submission.author.url]
+            .into_iter()
+            .any(|url| is_script_address(url))
+    };
     let in_text = document.texts().find_map(|text| text.script.as_deref());
     let script = in_text.or_else(|| in_address().then_some("javascript:"))?;
     Some(Finding::new(SignalId::ScriptInjection, quote(script)))
@@ -25,10 +28,15 @@ fn obfuscation(document: &Document) -> Option<Finding> {
     let disguised = |text| disguised_words(text).count();
     let (_, disguise) = document.texts().flat_map(disguised_words).next()?;
     let count: usize = document.texts().map(disguised).sum();
-    let most_of_a_field = document.texts().any(|text| disguised(text) * 5 > text.words.len());
+    let most_of_a_field = document
+        .texts()
+        .any(|text| disguised(text) * 5 > text.words.len());
     // Pasted text carries a stray soft hyphen or a letter from the other keyboard layout now and then.
     let sparse = count * 25 < document.word_count();
-    let hides_cue = document.author_name.cues().any(|word| word.disguise.is_some());
+    let hides_cue = document
+        .author_name
+        .cues()
+        .any(|word| word.disguise.is_some());
     let is_ornament = matches!(disguise, Disguise::Styled | Disguise::LookAlike) && !hides_cue;
     let strength = match count {
         // People do dress up a nickname.
@@ -37,7 +45,10 @@ fn obfuscation(document: &Document) -> Option<Finding> {
         _ if sparse => 0.25,
         _ => count.min(3) as f32 / 3.0,
     };
-    let is_mixed = document.texts().flat_map(disguised_words).any(|(_, other)| other != disguise);
+    let is_mixed = document
+        .texts()
+        .flat_map(disguised_words)
+        .any(|(_, other)| other != disguise);
     let how = match disguise {
         _ if is_mixed => "disguised letters in",
         Disguise::Invisible => "invisible characters in",
@@ -45,21 +56,40 @@ fn obfuscation(document: &Document) -> Option<Finding> {
         Disguise::LookAlike => "look-alike letters in",
         Disguise::Spaced => "spaced-out letters in",
     };
-    let words = quote_all(document.texts().flat_map(disguised_words).map(|(word, _)| word));
+    let words = quote_all(
+        document
+            .texts()
+            .flat_map(disguised_words)
+            .map(|(word, _)| word),
+    );
     Some(Finding::new(SignalId::Obfuscation, format!("{how} {words}")).with_strength(strength))
 }
 
 fn disguised_words(text: &Text) -> impl Iterator<Item = (&str, Disguise)> {
-    text.prose_words().filter_map(|word| word.disguise.map(|disguise| (text.folded_word(word), disguise)))
+    text.prose_words().filter_map(|word| {
+        word.disguise
+            .map(|disguise| (text.folded_word(word), disguise))
+    })
 }
 
 fn gibberish(document: &Document) -> Option<Finding> {
     let submission = document.submission;
-    let fields = [&submission.title, &submission.content, &submission.author.name];
-    let random: Vec<&str> =
-        fields.into_iter().map(String::as_str).filter(|field| is_gibberish(field)).collect();
+    let fields = [
+        &submission.title,
+        &submission.content,
+        &submission.author.name,
+    ];
+    let random: Vec<&str> = fields
+        .into_iter()
+        .map(String::as_str)
+        .filter(|field| is_gibberish(field))
+        .collect();
     // Forms carry codes and tokens in their other fields, so those only add to a suspicion.
-    let others = submission.fields.values().filter(|field| is_gibberish(field)).count();
+    let others = submission
+        .fields
+        .values()
+        .filter(|field| is_gibberish(field))
+        .count();
     let content_only = random.len() == 1 && random[0] == submission.content;
     let strength = match random.len() + others {
         _ if random.is_empty() => return None,
@@ -99,14 +129,22 @@ fn is_random(token: &str) -> bool {
     let vowels = letters.iter().filter(|letter| is_vowel(letter)).count();
     let random_case = humps >= 2 && humps * 5 >= letters.len() && vowels * 3 < letters.len();
     // A held-down key or laughter repeats few letters, and is another signal's business.
-    let varied = |run: &[u8]| (1..run.len()).filter(|&at| !run[..at].contains(&run[at])).count() >= 3;
+    let varied = |run: &[u8]| {
+        (1..run.len())
+            .filter(|&at| !run[..at].contains(&run[at]))
+            .count()
+            >= 3
+    };
     let sounds = |run: &[u8]| run.len() - 2 * run.windows(2).filter(|pair| pair == b"ch").count();
-    let unpronounceable =
-        letters.split(is_vowel).any(|run| sounds(run) >= 8 && varied(&run[..run.len().min(16)]));
+    let unpronounceable = letters
+        .split(is_vowel)
+        .any(|run| sounds(run) >= 8 && varied(&run[..run.len().min(16)]));
     let along_a_row = |keys: &[u8]| {
-        KEYBOARD_ROWS
-            .iter()
-            .any(|row| row.as_bytes().windows(keys.len()).any(|run| run.eq_ignore_ascii_case(keys)))
+        KEYBOARD_ROWS.iter().any(|row| {
+            row.as_bytes()
+                .windows(keys.len())
+                .any(|run| run.eq_ignore_ascii_case(keys))
+        })
     };
     random_case
         || unpronounceable

@@ -21,7 +21,12 @@ pub(super) struct Index<T> {
 
 impl<T> Index<T> {
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, first: 1, entries: VecDeque::new(), buckets: Vec::new() }
+        Self {
+            capacity,
+            first: 1,
+            entries: VecDeque::new(),
+            buckets: Vec::new(),
+        }
     }
 
     /// Adds an entry, dropping the oldest once full.
@@ -44,22 +49,30 @@ impl<T> Index<T> {
     }
 
     pub fn remove(&mut self, unwanted: impl Fn(&T) -> bool) {
-        self.entries.iter_mut().for_each(|entry| drop(entry.take_if(|(_, value)| unwanted(value))));
+        self.entries
+            .iter_mut()
+            .for_each(|entry| drop(entry.take_if(|(_, value)| unwanted(value))));
     }
 
     /// The latest few copies, each with its likeness.
     pub fn copies(&self, sketch: &Sketch) -> Vec<(f32, &T)> {
         let mask = self.buckets.len().wrapping_sub(1);
         let mut found: Vec<(f32, &T)> = Vec::new();
-        for &serial in
-            sketch.bands().iter().filter_map(|&band| self.buckets.get(band as usize & mask)).flatten()
+        for &serial in sketch
+            .bands()
+            .iter()
+            .filter_map(|&band| self.buckets.get(band as usize & mask))
+            .flatten()
         {
-            let Some(Some((other, value))) = self.entries.get(serial.wrapping_sub(self.first) as usize)
+            let Some(Some((other, value))) =
+                self.entries.get(serial.wrapping_sub(self.first) as usize)
             else {
                 continue;
             };
             let likeness = sketch.likeness(other);
-            if likeness >= COPY_LIKENESS && !found.iter().any(|&(_, known)| std::ptr::eq(known, value)) {
+            if likeness >= COPY_LIKENESS
+                && !found.iter().any(|&(_, known)| std::ptr::eq(known, value))
+            {
                 found.push((likeness, value));
             }
         }
@@ -69,6 +82,8 @@ impl<T> Index<T> {
     /// Every copy, newest first, by reading all entries. For people, not for screening.
     pub fn all_copies<'a>(&'a self, sketch: &'a Sketch) -> impl Iterator<Item = &'a T> {
         let entries = self.entries.iter().rev().flatten();
-        entries.filter(|(other, _)| sketch.likeness(other) >= COPY_LIKENESS).map(|(_, value)| value)
+        entries
+            .filter(|(other, _)| sketch.likeness(other) >= COPY_LIKENESS)
+            .map(|(_, value)| value)
     }
 }

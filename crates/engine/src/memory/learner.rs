@@ -32,7 +32,11 @@ impl Features {
             let slots = tokens.view(view);
             let (start, rest) = slots.split_at(slots.len().min(MOST_SLOTS / 2));
             let end = &rest[rest.len().saturating_sub(MOST_SLOTS / 2)..];
-            start.iter().chain(end).map(|slot| slot << 2 | view as u32).collect()
+            start
+                .iter()
+                .chain(end)
+                .map(|slot| slot << 2 | view as u32)
+                .collect()
         }))
     }
 
@@ -53,13 +57,21 @@ pub(super) struct Learner {
 
 impl Learner {
     pub fn correction(&self, features: &Features) -> f32 {
-        let parts = features.inputs().filter_map(|(slot, input)| Some(self.weights.get(&slot)?.0 * input));
-        parts.sum::<f32>().clamp(-LARGEST_CORRECTION, LARGEST_CORRECTION)
+        let parts = features
+            .inputs()
+            .filter_map(|(slot, input)| Some(self.weights.get(&slot)?.0 * input));
+        parts
+            .sum::<f32>()
+            .clamp(-LARGEST_CORRECTION, LARGEST_CORRECTION)
     }
 
     /// `log_odds` is what the engine made of the submission without this correction.
     pub fn learn(&mut self, features: &Features, log_odds: f32, label: Label) {
-        let (sign, cost) = if label.is_spam() { (1.0, 1.0) } else { (-1.0, HONEST_COST) };
+        let (sign, cost) = if label.is_spam() {
+            (1.0, 1.0)
+        } else {
+            (-1.0, HONEST_COST)
+        };
         let lead = sign * (log_odds + self.correction(features));
         let error = logistic(f64::from((MARGIN - lead) * SOFTNESS)) as f32 * cost;
         if error < 0.02 {

@@ -35,8 +35,15 @@ impl Lesson {
     /// `at` is when the person decided, in Unix seconds.
     pub fn new(analysis: &Analysis, label: Label, at: i64) -> Self {
         let own = &analysis.findings[..analysis.own_findings];
-        let rules = own.iter().filter(|finding| finding.id != SignalId::TextModel).cloned().collect();
-        let rules: f64 = capped_signals(rules, analysis.kind()).iter().map(|signal| signal.weight).sum();
+        let rules = own
+            .iter()
+            .filter(|finding| finding.id != SignalId::TextModel)
+            .cloned()
+            .collect();
+        let rules: f64 = capped_signals(rules, analysis.kind())
+            .iter()
+            .map(|signal| signal.weight)
+            .sum();
         Self {
             features: Features::of(&analysis.tokens),
             log_odds: (BASE_LOG_ODDS + rules) as f32 + analysis.estimate,
@@ -80,7 +87,11 @@ struct Tally {
 
 impl Tally {
     fn count(&mut self, label: Label) {
-        *(if label.is_spam() { &mut self.spam } else { &mut self.honest }) += 1;
+        *(if label.is_spam() {
+            &mut self.spam
+        } else {
+            &mut self.honest
+        }) += 1;
     }
 }
 
@@ -97,7 +108,13 @@ pub(super) struct Taught {
 impl Default for Taught {
     fn default() -> Self {
         let (learner, exact, domains) = Default::default();
-        Self { count: 0, decided: Index::new(MOST_LESSONS * 5 / 4), learner, exact, domains }
+        Self {
+            count: 0,
+            decided: Index::new(MOST_LESSONS * 5 / 4),
+            learner,
+            exact,
+            domains,
+        }
     }
 }
 
@@ -106,12 +123,25 @@ impl Taught {
     pub fn apply(&mut self, lesson: &Lesson) -> bool {
         let &Lesson { label, at, .. } = lesson;
         self.count += 1;
-        let (same, latest) = self.exact.entry(lesson.exact).or_insert((Tally::default(), label));
-        let repeats = if label.is_spam() { same.spam } else { same.honest };
+        let (same, latest) = self
+            .exact
+            .entry(lesson.exact)
+            .or_insert((Tally::default(), label));
+        let repeats = if label.is_spam() {
+            same.spam
+        } else {
+            same.honest
+        };
         same.count(label);
         *latest = label;
-        let copies = lesson.sketch.map(|sketch| self.decided.copies(&sketch)).unwrap_or_default();
-        let copies = copies.iter().filter(|(_, (other, _))| *other == label).count();
+        let copies = lesson
+            .sketch
+            .map(|sketch| self.decided.copies(&sketch))
+            .unwrap_or_default();
+        let copies = copies
+            .iter()
+            .filter(|(_, (other, _))| *other == label)
+            .count();
         let is_news = copies.max(repeats as usize) < MOST_COPIES;
         if is_news {
             self.learner.learn(&lesson.features, lesson.log_odds, label);
@@ -129,7 +159,11 @@ impl Taught {
         if self.count == 0 {
             return Default::default();
         }
-        [self.correction(analysis), self.precedent(analysis, now), self.domain_record(analysis)]
+        [
+            self.correction(analysis),
+            self.precedent(analysis, now),
+            self.domain_record(analysis),
+        ]
     }
 
     fn correction(&self, analysis: &Analysis) -> Option<Finding> {
@@ -138,18 +172,30 @@ impl Taught {
         // Suspicion must first outweigh all of the model's trust, not only the part that its floor lets show.
         let raised = limit(estimate + correction, profile) - limit(estimate, profile);
         let strength = if correction > 0.0 { raised } else { correction };
-        let like = if strength > 0.0 { "like spam" } else { "like honest text" };
+        let like = if strength > 0.0 {
+            "like spam"
+        } else {
+            "like honest text"
+        };
         let plural = if self.count == 1 { "" } else { "s" };
         let evidence = || format!("{like} on this site, after {} decision{plural}", self.count);
-        (strength.abs() >= 0.05).then(|| Finding::new(SignalId::Learned, evidence()).with_strength(strength))
+        (strength.abs() >= 0.05)
+            .then(|| Finding::new(SignalId::Learned, evidence()).with_strength(strength))
     }
 
     fn precedent(&self, analysis: &Analysis, now: i64) -> Option<Finding> {
         let document = &analysis.document;
         let has_text = document.texts().any(|text| !text.visible.is_empty());
-        if has_text && self.exact.get(&exact_hash(analysis)).is_some_and(|&(_, latest)| latest == Label::Ham)
+        if has_text
+            && self
+                .exact
+                .get(&exact_hash(analysis))
+                .is_some_and(|&(_, latest)| latest == Label::Ham)
         {
-            return Some(Finding::new(SignalId::KnownHonest, "a moderator approved the same submission"));
+            return Some(Finding::new(
+                SignalId::KnownHonest,
+                "a moderator approved the same submission",
+            ));
         }
         let mut copies = self.decided.copies(&analysis.sketch()?);
         copies.retain(|(_, (_, at))| now.saturating_sub(*at) <= CAMPAIGN_SECONDS);
@@ -157,27 +203,44 @@ impl Taught {
             .into_iter()
             .max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.1.cmp(&b.1.1)))
             .filter(|(_, (label, _))| label.is_spam())?;
-        let evidence = format!("{:.0}% alike to a submission marked as spam", likeness * 100.0);
+        let evidence = format!(
+            "{:.0}% alike to a submission marked as spam",
+            likeness * 100.0
+        );
         Some(Finding::new(SignalId::KnownSpam, evidence))
     }
 
     fn domain_record(&self, analysis: &Analysis) -> Option<Finding> {
         let own_site = analysis.document.page.as_ref().map(|page| page.domain());
         let domains = analysis.little_known_domains();
-        let record =
-            |domain: &&str| self.domains.get(&xxh3_64(domain.as_bytes())).copied().unwrap_or_default();
-        let records = || {
-            domains.iter().filter(|&&domain| Some(domain) != own_site).map(|domain| (*domain, record(domain)))
+        let record = |domain: &&str| {
+            self.domains
+                .get(&xxh3_64(domain.as_bytes()))
+                .copied()
+                .unwrap_or_default()
         };
-        let spammy =
-            records().filter(|(_, tally)| tally.spam > tally.honest * 10).max_by_key(|(_, tally)| tally.spam);
+        let records = || {
+            domains
+                .iter()
+                .filter(|&&domain| Some(domain) != own_site)
+                .map(|domain| (*domain, record(domain)))
+        };
+        let spammy = records()
+            .filter(|(_, tally)| tally.spam > tally.honest * 10)
+            .max_by_key(|(_, tally)| tally.spam);
         if let Some((domain, tally)) = spammy {
-            let evidence = format!("{} was in {} marked as spam", quote(domain), submissions(tally.spam));
-            return Some(Finding::new(SignalId::SpamDomain, evidence).with_strength(if tally.spam > 1 {
-                1.0
-            } else {
-                0.6
-            }));
+            let evidence = format!(
+                "{} was in {} marked as spam",
+                quote(domain),
+                submissions(tally.spam)
+            );
+            return Some(
+                Finding::new(SignalId::SpamDomain, evidence).with_strength(if tally.spam > 1 {
+                    1.0
+                } else {
+                    0.6
+                }),
+            );
         }
         // A trusted website must not vouch for another link beside it.
         let vouched = |link: &crate::text::Link| {
@@ -186,7 +249,11 @@ impl Taught {
         let (domain, tally) = records().min_by_key(|(_, tally)| tally.honest)?;
         let trusted = tally.honest > 0 && records().all(|(_, tally)| tally.honest > tally.spam * 2);
         (trusted && analysis.document.links().all(vouched)).then(|| {
-            let evidence = format!("{} was in {} approved", quote(domain), submissions(tally.honest));
+            let evidence = format!(
+                "{} was in {} approved",
+                quote(domain),
+                submissions(tally.honest)
+            );
             Finding::new(SignalId::TrustedDomain, evidence).with_strength(if tally.honest > 1 {
                 1.0
             } else {
@@ -197,5 +264,9 @@ impl Taught {
 }
 
 fn submissions(count: u32) -> String {
-    if count == 1 { "1 submission".to_owned() } else { format!("{count} submissions") }
+    if count == 1 {
+        "1 submission".to_owned()
+    } else {
+        format!("{count} submissions")
+    }
 }

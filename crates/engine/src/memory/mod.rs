@@ -36,7 +36,9 @@ impl Memory {
     pub fn consult(&self, analysis: &mut Analysis, now: i64) {
         let burst = self.recent.burst(analysis, now);
         let taught = self.taught.findings(analysis, now);
-        analysis.findings.extend(taught.into_iter().chain([burst]).flatten());
+        analysis
+            .findings
+            .extend(taught.into_iter().chain([burst]).flatten());
     }
 
     /// Notes that a submission arrived at `at`, in Unix seconds.
@@ -80,7 +82,9 @@ impl Memory {
         }
         if stale {
             self.taught = Taught::default();
-            self.lessons.iter_mut().for_each(|(_, lesson, is_news)| *is_news = self.taught.apply(lesson));
+            self.lessons
+                .iter_mut()
+                .for_each(|(_, lesson, is_news)| *is_news = self.taught.apply(lesson));
         }
     }
 

@@ -28,14 +28,26 @@ struct Sender {
 
 impl Sender {
     fn of(analysis: &Analysis) -> Self {
-        let (author, context) = (&analysis.submission().author, &analysis.submission().context);
+        let (author, context) = (
+            &analysis.submission().author,
+            &analysis.submission().context,
+        );
         let first_given = |fields: &[&String]| {
-            fields.iter().find(|f| !f.is_empty()).map_or(0, |f| xxh3_64(f.as_bytes()) as u32)
+            fields
+                .iter()
+                .find(|f| !f.is_empty())
+                .map_or(0, |f| xxh3_64(f.as_bytes()) as u32)
         };
         // One invitation goes to many people, and one team's members send the same one.
         let account = &analysis.submission().account;
         Self {
-            author: first_given(&[account, &author.id, &author.email, &author.name, &context.ip]),
+            author: first_given(&[
+                account,
+                &author.id,
+                &author.email,
+                &author.name,
+                &context.ip,
+            ]),
             page: first_given(&[&context.page, &context.page_title]),
         }
     }
@@ -44,21 +56,34 @@ impl Sender {
 impl Trace {
     /// `None` for a text too commonplace to be a campaign.
     pub fn of(analysis: &Analysis) -> Option<Self> {
-        Some(Self { sketch: analysis.sketch()?, sender: Sender::of(analysis) })
+        Some(Self {
+            sketch: analysis.sketch()?,
+            sender: Sender::of(analysis),
+        })
     }
 
     /// For storing. Another release may hash differently, and would then merely miss a burst.
     pub fn to_bytes(&self) -> Vec<u8> {
-        [&self.sender.author.to_le_bytes()[..], &self.sender.page.to_le_bytes(), &self.sketch.to_bytes()]
-            .concat()
+        [
+            &self.sender.author.to_le_bytes()[..],
+            &self.sender.page.to_le_bytes(),
+            &self.sketch.to_bytes(),
+        ]
+        .concat()
     }
 
     /// Reads what [`Trace::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (author, rest) = bytes.split_first_chunk()?;
         let (page, sketch) = rest.split_first_chunk()?;
-        let sender = Sender { author: u32::from_le_bytes(*author), page: u32::from_le_bytes(*page) };
-        Some(Self { sketch: Sketch::from_bytes(sketch)?, sender })
+        let sender = Sender {
+            author: u32::from_le_bytes(*author),
+            page: u32::from_le_bytes(*page),
+        };
+        Some(Self {
+            sketch: Sketch::from_bytes(sketch)?,
+            sender,
+        })
     }
 }
 
@@ -81,21 +106,33 @@ impl Recent {
     }
 
     pub fn similar(&self, analysis: &Analysis, most: usize) -> Vec<u128> {
-        let Some(sketch) = analysis.sketch() else { return Vec::new() };
-        self.0.all_copies(&sketch).map(|&(id, ..)| id).take(most).collect()
+        let Some(sketch) = analysis.sketch() else {
+            return Vec::new();
+        };
+        self.0
+            .all_copies(&sketch)
+            .map(|&(id, ..)| id)
+            .take(most)
+            .collect()
     }
 
     pub fn burst(&self, analysis: &Analysis, now: i64) -> Option<Finding> {
         let sender = Sender::of(analysis);
-        let copies = self.0.copies(&analysis.sketch()?).into_iter().map(|(_, &copy)| copy);
-        let others =
-            copies.filter(|&(_, at, other)| now.saturating_sub(at) <= BURST_SECONDS && other != sender);
+        let copies = self
+            .0
+            .copies(&analysis.sketch()?)
+            .into_iter()
+            .map(|(_, &copy)| copy);
+        let others = copies
+            .filter(|&(_, at, other)| now.saturating_sub(at) <= BURST_SECONDS && other != sender);
         let mut senders: Vec<Sender> = others.map(|(.., other)| other).collect();
         senders.sort_unstable();
         senders.dedup();
         (senders.len() >= FEWEST_EARLIER).then(|| {
-            let evidence =
-                format!("{} or more near-copies within a day, from other authors or pages", senders.len());
+            let evidence = format!(
+                "{} or more near-copies within a day, from other authors or pages",
+                senders.len()
+            );
             Finding::new(SignalId::Burst, evidence).with_strength(senders.len().min(4) as f32 / 4.0)
         })
     }

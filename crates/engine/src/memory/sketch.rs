@@ -17,7 +17,9 @@ const MULTIPLIERS: [u32; LANES] = {
     let mut multipliers = [0; LANES];
     let (mut lane, mut state) = (0, 0x2545_f491_4f6c_dd1d_u64);
     while lane < LANES {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         multipliers[lane] = (state >> 32) as u32 | 1;
         lane += 1;
     }
@@ -31,11 +33,15 @@ impl Sketch {
     /// `None` for a text too commonplace to have copies, such as "Thanks!".
     pub fn of(document: &Document) -> Option<Self> {
         let words = || document.body().flat_map(|text| &text.words);
-        let topical =
-            words().filter(|word| !word.class.is(WordClass::STOP) && !word.class.is(WordClass::GENERIC));
-        let distinctive = topical.count() >= FEWEST_TOPICAL_WORDS && document.word_count() >= FEWEST_WORDS;
+        let topical = words()
+            .filter(|word| !word.class.is(WordClass::STOP) && !word.class.is(WordClass::GENERIC));
+        let distinctive =
+            topical.count() >= FEWEST_TOPICAL_WORDS && document.word_count() >= FEWEST_WORDS;
         // Commonplace words are a copy only when they carry the same link.
-        let salt = match document.links().find(|link| link.standing != Standing::WellKnown) {
+        let salt = match document
+            .links()
+            .find(|link| link.standing != Standing::WellKnown)
+        {
             _ if distinctive => 0,
             Some(link) => xxh3_64(link.host.as_bytes()),
             None => return None,

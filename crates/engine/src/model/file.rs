@@ -38,10 +38,19 @@ impl Model {
     /// Reads what [`Model::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, InvalidModel> {
         let rest = bytes.strip_prefix(MAGIC).ok_or(InvalidModel::NotAModel)?;
-        let (header, rest) = rest.split_at(memchr::memchr(b'\n', rest).ok_or(InvalidModel::Damaged)?);
-        let Header { version, features, stack, calibration } =
-            serde_json::from_slice(header).map_err(|_| InvalidModel::Damaged)?;
-        if version != FEATURE_VERSION || !features.iter().eq(FEATURES.iter().map(|feature| feature.name)) {
+        let (header, rest) =
+            rest.split_at(memchr::memchr(b'\n', rest).ok_or(InvalidModel::Damaged)?);
+        let Header {
+            version,
+            features,
+            stack,
+            calibration,
+        } = serde_json::from_slice(header).map_err(|_| InvalidModel::Damaged)?;
+        if version != FEATURE_VERSION
+            || !features
+                .iter()
+                .eq(FEATURES.iter().map(|feature| feature.name))
+        {
             return Err(InvalidModel::OtherFeatures);
         }
         let mut tables = &rest[1..];
@@ -54,12 +63,22 @@ impl Model {
             (table, tables) = tables.split_at(view.slots());
             table.iter().map(|byte| byte.cast_signed()).collect()
         });
-        Ok(Self::new(Heads { weights, vocabulary: tables.to_vec() }, stack, calibration))
+        Ok(Self::new(
+            Heads {
+                weights,
+                vocabulary: tables.to_vec(),
+            },
+            stack,
+            calibration,
+        ))
     }
 
     /// The model as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let features = FEATURES.iter().map(|feature| feature.name.to_owned()).collect();
+        let features = FEATURES
+            .iter()
+            .map(|feature| feature.name.to_owned())
+            .collect();
         let header = Header {
             version: FEATURE_VERSION,
             features,
@@ -69,7 +88,13 @@ impl Model {
         let mut bytes = MAGIC.to_vec();
         bytes.extend(serde_json::to_vec(&header).unwrap_or_default());
         bytes.push(b'\n');
-        bytes.extend(self.heads.weights.iter().flatten().map(|weight| weight.cast_unsigned()));
+        bytes.extend(
+            self.heads
+                .weights
+                .iter()
+                .flatten()
+                .map(|weight| weight.cast_unsigned()),
+        );
         bytes.extend(&self.heads.vocabulary);
         bytes
     }

@@ -38,7 +38,10 @@ fn lay(tree: &Tree) -> Laid {
         }
         parts
     };
-    Laid { splits: std::array::from_fn(|node| tree.splits[node % SPLITS]), leaves: std::array::from_fn(leaf) }
+    Laid {
+        splits: std::array::from_fn(|node| tree.splits[node % SPLITS]),
+        leaves: std::array::from_fn(leaf),
+    }
 }
 
 impl Forest {
@@ -52,17 +55,19 @@ impl Forest {
 
     pub fn estimate(&self, inputs: &Inputs) -> (f32, Credits) {
         let mut parts = [0.0; ASPECTS + 1];
-        for (view, (factor, score)) in View::ALL.into_iter().zip(self.view_factors.iter().zip(inputs)) {
+        for (view, (factor, score)) in View::ALL
+            .into_iter()
+            .zip(self.view_factors.iter().zip(inputs))
+        {
             parts[Aspect::of_view(view) as usize] += factor * score;
             parts[ASPECTS] += factor * score;
         }
         for trees in self.trees.chunks(ABREAST) {
             let mut nodes = [0; ABREAST];
             for _ in 0..DEPTH {
-                nodes
-                    .iter_mut()
-                    .zip(trees)
-                    .for_each(|(node, tree)| *node = child(*node, tree.splits[*node & SPLITS], inputs));
+                nodes.iter_mut().zip(trees).for_each(|(node, tree)| {
+                    *node = child(*node, tree.splits[*node & SPLITS], inputs)
+                });
             }
             for (node, tree) in nodes.into_iter().zip(trees) {
                 parts
@@ -71,6 +76,9 @@ impl Forest {
                     .for_each(|(total, part)| *total += part);
             }
         }
-        (self.bias + parts[ASPECTS], std::array::from_fn(|aspect| parts[aspect]))
+        (
+            self.bias + parts[ASPECTS],
+            std::array::from_fn(|aspect| parts[aspect]),
+        )
     }
 }

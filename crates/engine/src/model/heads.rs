@@ -19,7 +19,10 @@ pub(crate) fn length_scale(slots: usize) -> f32 {
 
 /// The places in the vocabulary of a document's words.
 pub(crate) fn vocabulary_bits<'a>(document: &'a Document) -> impl Iterator<Item = u32> + 'a {
-    document.body().flat_map(|text| &text.words).map(|word| (word.hash % VOCABULARY_BITS as u64) as u32)
+    document
+        .body()
+        .flat_map(|text| &text.words)
+        .map(|word| (word.hash % VOCABULARY_BITS as u64) as u32)
 }
 
 #[derive(Clone, Debug)]
@@ -52,22 +55,47 @@ impl Heads {
     /// Puts each view's score first, in the order of [`View::ALL`].
     pub fn measure(&self, tokens: &Tokens, out: &mut impl Sink) {
         let weights = |view: View| {
-            tokens.view(view).iter().map(move |&slot| self.weights[view as usize][slot as usize])
+            tokens
+                .view(view)
+                .iter()
+                .map(move |&slot| self.weights[view as usize][slot as usize])
         };
         let words: Vec<i8> = weights(View::Words).collect();
-        out.put("word_score", Aspect::Words, Trend::Rising, score(sum(&words), words.len()));
-        for (view, name) in
-            [(View::Letters, "letter_score"), (View::Links, "link_score"), (View::Author, "author_score")]
-        {
+        out.put(
+            "word_score",
+            Aspect::Words,
+            Trend::Rising,
+            score(sum(&words), words.len()),
+        );
+        for (view, name) in [
+            (View::Letters, "letter_score"),
+            (View::Links, "link_score"),
+            (View::Author, "author_score"),
+        ] {
             let total = weights(view).map(i32::from).sum();
-            out.put(name, Aspect::of_view(view), Trend::Rising, score(total, tokens.view(view).len()));
+            out.put(
+                name,
+                Aspect::of_view(view),
+                Trend::Rising,
+                score(total, tokens.view(view).len()),
+            );
         }
         let (worse, better) = sides(&words, &tokens.paragraphs);
         let ending = &words[words.len().saturating_sub(ENDING)..];
         out.put("worse_side", Aspect::Words, Trend::Rising, worse);
         out.put("side_gap", Aspect::Words, Trend::Rising, worse - better);
-        out.put("worst_stretch", Aspect::Words, Trend::Rising, worst_stretch(&words));
-        out.put("ending_score", Aspect::Words, Trend::Rising, score(sum(ending), ending.len()));
+        out.put(
+            "worst_stretch",
+            Aspect::Words,
+            Trend::Rising,
+            worst_stretch(&words),
+        );
+        out.put(
+            "ending_score",
+            Aspect::Words,
+            Trend::Rising,
+            score(sum(ending), ending.len()),
+        );
     }
 }
 

@@ -54,7 +54,12 @@ pub(crate) struct Calibration {
 impl Stack {
     #[cfg(feature = "train")]
     pub fn estimate(&self, inputs: &Inputs) -> f32 {
-        let linear: f32 = self.view_factors.iter().zip(inputs).map(|(factor, input)| factor * input).sum();
+        let linear: f32 = self
+            .view_factors
+            .iter()
+            .zip(inputs)
+            .map(|(factor, input)| factor * input)
+            .sum();
         self.bias + linear + self.trees.iter().map(|tree| tree.walk(inputs)).sum::<f32>()
     }
 }
@@ -70,7 +75,11 @@ pub(crate) struct Feature {
 
 impl Sink for Vec<Feature> {
     fn put(&mut self, name: &'static str, aspect: Aspect, trend: Trend, _: f32) {
-        self.push(Feature { name, aspect, trend });
+        self.push(Feature {
+            name,
+            aspect,
+            trend,
+        });
     }
 }
 
@@ -78,13 +87,19 @@ impl Sink for Vec<Feature> {
 pub(crate) static FEATURES: LazyLock<Vec<Feature>> = LazyLock::new(|| {
     let mut features = Vec::new();
     Heads::empty().measure(&Tokens::default(), &mut features);
-    structure::measure(&Document::parse(&Submission::default(), Profile::Comment), &mut features);
+    structure::measure(
+        &Document::parse(&Submission::default(), Profile::Comment),
+        &mut features,
+    );
     features
 });
 
 pub(crate) fn inputs(values: &[f32]) -> Inputs {
     let mut inputs = [0.0; 256];
-    inputs.iter_mut().zip(values).for_each(|(input, value)| *input = *value);
+    inputs
+        .iter_mut()
+        .zip(values)
+        .for_each(|(input, value)| *input = *value);
     inputs
 }
 
@@ -92,7 +107,11 @@ pub(crate) fn inputs(values: &[f32]) -> Inputs {
 /// so says less. Names are in no language.
 pub(crate) fn temper(estimate: f32, familiarity: f32, profile: Profile) -> f32 {
     const LEAST: f32 = 0.8;
-    if profile == Profile::Name { estimate } else { estimate * (LEAST + (1.0 - LEAST) * familiarity) }
+    if profile == Profile::Name {
+        estimate
+    } else {
+        estimate * (LEAST + (1.0 - LEAST) * familiarity)
+    }
 }
 
 /// Squeezes an estimate into the profile's range. The ends are soft, so that scores keep their order.
@@ -119,11 +138,19 @@ impl Model {
     }
 
     pub(crate) fn new(heads: Heads, stack: Stack, calibration: Calibration) -> Self {
-        Self { forest: Forest::new(&stack), heads, stack, calibration }
+        Self {
+            forest: Forest::new(&stack),
+            heads,
+            stack,
+            calibration,
+        }
     }
 
     fn untrained() -> Self {
-        let calibration = Calibration { block_threshold: 1.0, ..Calibration::default() };
+        let calibration = Calibration {
+            block_threshold: 1.0,
+            ..Calibration::default()
+        };
         Self::new(Heads::empty(), Stack::default(), calibration)
     }
 
@@ -141,7 +168,12 @@ impl Model {
         self.heads.measure(tokens, &mut values);
         structure::measure(document, &mut values);
         let inputs = inputs(&values);
-        let offset = self.calibration.offsets.get(&document.profile).copied().unwrap_or_default();
+        let offset = self
+            .calibration
+            .offsets
+            .get(&document.profile)
+            .copied()
+            .unwrap_or_default();
         let (estimate, credits) = self.forest.estimate(&inputs);
         let estimate = temper(
             offset + estimate,
@@ -150,7 +182,8 @@ impl Model {
         );
         let evidence = explain::evidence(&self.heads, document, &credits, estimate > 0.0);
         (
-            Finding::new(SignalId::TextModel, evidence).with_strength(limit(estimate, document.profile)),
+            Finding::new(SignalId::TextModel, evidence)
+                .with_strength(limit(estimate, document.profile)),
             estimate,
         )
     }

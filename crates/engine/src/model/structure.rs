@@ -22,8 +22,15 @@ pub(crate) enum Aspect {
 }
 
 impl Aspect {
-    pub const ALL: [Self; 7] =
-        [Self::Words, Self::Style, Self::Relevance, Self::Links, Self::OwnLink, Self::Author, Self::Kind];
+    pub const ALL: [Self; 7] = [
+        Self::Words,
+        Self::Style,
+        Self::Relevance,
+        Self::Links,
+        Self::OwnLink,
+        Self::Author,
+        Self::Kind,
+    ];
 
     pub fn of_view(view: View) -> Self {
         match view {
@@ -56,13 +63,24 @@ impl Sink for Vec<f32> {
 use Trend::{Falling, Free, Rising};
 
 pub(crate) fn measure(document: &Document, out: &mut impl Sink) {
-    out.put("profile", Aspect::Kind, Free, profile_rank(document.profile));
-    let text = if document.content.visible.is_empty() { &document.title } else { &document.content };
+    out.put(
+        "profile",
+        Aspect::Kind,
+        Free,
+        profile_rank(document.profile),
+    );
+    let text = if document.content.visible.is_empty() {
+        &document.title
+    } else {
+        &document.content
+    };
     vocabulary(text, &document.page_title, out);
     layout(text, out);
     link_counts(document, text, out);
     let links = || text.links.iter().filter(|link| !link.in_code);
-    let focus = links().rfind(|link| link.standing != Standing::WellKnown).or_else(|| links().next_back());
+    let focus = links()
+        .rfind(|link| link.standing != Standing::WellKnown)
+        .or_else(|| links().next_back());
     placement(document, text, focus, out);
     address(document, focus, Aspect::Links, out);
     address(document, document.own_links().next(), Aspect::OwnLink, out);
@@ -84,7 +102,11 @@ fn flag(value: bool) -> f32 {
 }
 
 fn share(part: usize, whole: usize) -> f32 {
-    if whole == 0 { ABSENT } else { part as f32 / whole as f32 }
+    if whole == 0 {
+        ABSENT
+    } else {
+        part as f32 / whole as f32
+    }
 }
 
 fn count_class(words: &[Word], class: WordClass) -> usize {
@@ -98,8 +120,15 @@ fn is_topical(word: &&Word) -> bool {
 /// How many of the page title's topical words are among `words`.
 fn title_overlap(words: &[Word], title: &Text) -> f32 {
     let topics = title.words.iter().filter(is_topical).take(16);
-    let used = topics.clone().filter(|topic| words.iter().any(|word| word.hash == topic.hash)).count();
-    if topics.count() == 0 { ABSENT } else { used as f32 }
+    let used = topics
+        .clone()
+        .filter(|topic| words.iter().any(|word| word.hash == topic.hash))
+        .count();
+    if topics.count() == 0 {
+        ABSENT
+    } else {
+        used as f32
+    }
 }
 
 fn vocabulary(text: &Text, page_title: &Text, out: &mut impl Sink) {
@@ -115,16 +144,61 @@ fn vocabulary(text: &Text, page_title: &Text, out: &mut impl Sink) {
     }
     let generic = count_class(words, WordClass::GENERIC);
     out.put("words", Aspect::Style, Free, words.len() as f32);
-    out.put("generic_share", Aspect::Relevance, Rising, share(generic, meaningful));
+    out.put(
+        "generic_share",
+        Aspect::Relevance,
+        Rising,
+        share(generic, meaningful),
+    );
     out.put("generic_words", Aspect::Relevance, Rising, generic as f32);
-    out.put("vice_words", Aspect::Words, Rising, count_class(words, WordClass::VICE) as f32);
-    out.put("trade_share", Aspect::Words, Rising, share(count_class(words, WordClass::TRADE), meaningful));
-    out.put("title_overlap", Aspect::Relevance, Free, title_overlap(words, page_title));
-    out.put("code_share", Aspect::Style, Falling, share(in_code, words.len()).max(0.0));
-    out.put("number_share", Aspect::Style, Free, share(count_class(words, WordClass::NUMBER), words.len()));
-    out.put("capitalised_share", Aspect::Style, Free, share(capitalised, words.len()));
-    out.put("sentence_length", Aspect::Style, Free, share(words.len(), sentences));
-    out.put("lower_case_starts", Aspect::Style, Free, share(lower_starts, sentences));
+    out.put(
+        "vice_words",
+        Aspect::Words,
+        Rising,
+        count_class(words, WordClass::VICE) as f32,
+    );
+    out.put(
+        "trade_share",
+        Aspect::Words,
+        Rising,
+        share(count_class(words, WordClass::TRADE), meaningful),
+    );
+    out.put(
+        "title_overlap",
+        Aspect::Relevance,
+        Free,
+        title_overlap(words, page_title),
+    );
+    out.put(
+        "code_share",
+        Aspect::Style,
+        Falling,
+        share(in_code, words.len()).max(0.0),
+    );
+    out.put(
+        "number_share",
+        Aspect::Style,
+        Free,
+        share(count_class(words, WordClass::NUMBER), words.len()),
+    );
+    out.put(
+        "capitalised_share",
+        Aspect::Style,
+        Free,
+        share(capitalised, words.len()),
+    );
+    out.put(
+        "sentence_length",
+        Aspect::Style,
+        Free,
+        share(words.len(), sentences),
+    );
+    out.put(
+        "lower_case_starts",
+        Aspect::Style,
+        Free,
+        share(lower_starts, sentences),
+    );
 }
 
 fn layout(text: &Text, out: &mut impl Sink) {
@@ -147,29 +221,89 @@ fn layout(text: &Text, out: &mut impl Sink) {
     }
     out.put("questions", Aspect::Style, Free, questions as f32);
     out.put("exclamations", Aspect::Style, Free, exclamations as f32);
-    out.put("technical_marks", Aspect::Style, Free, share(technical, text.words.len()));
+    out.put(
+        "technical_marks",
+        Aspect::Style,
+        Free,
+        share(technical, text.words.len()),
+    );
     out.put("wrapped_lines", Aspect::Style, Rising, wrapped as f32);
     out.put("lines", Aspect::Style, Free, lines as f32);
-    out.put("formatting_tags", Aspect::Style, Free, text.formatting_tags as f32);
+    out.put(
+        "formatting_tags",
+        Aspect::Style,
+        Free,
+        text.formatting_tags as f32,
+    );
     out.put("mail_addresses", Aspect::Style, Free, text.emails as f32);
 }
 
 fn link_counts(document: &Document, text: &Text, out: &mut impl Sink) {
     let links = || document.body_links().map(|(_, link)| link);
-    let on_site = |link: &Link| document.page.as_ref().is_some_and(|page| page.domain() == link.domain());
-    let familiar =
-        |link: &Link| link.standing == Standing::WellKnown || !link.has_known_suffix || on_site(link);
+    let on_site = |link: &Link| {
+        document
+            .page
+            .as_ref()
+            .is_some_and(|page| page.domain() == link.domain())
+    };
+    let familiar = |link: &Link| {
+        link.standing == Standing::WellKnown || !link.has_known_suffix || on_site(link)
+    };
     let unfamiliar = || links().filter(|link| !familiar(link));
     let written_as = |syntax| unfamiliar().filter(|link| link.syntax == syntax).count() as f32;
-    let own = |link: &Link| document.own_links().any(|own| own.domain() == link.domain());
-    out.put("familiar_links", Aspect::Links, Free, links().filter(|link| familiar(link)).count() as f32);
-    out.put("unfamiliar_links", Aspect::Links, Rising, unfamiliar().count() as f32);
-    out.put("html_links", Aspect::Links, Rising, written_as(Syntax::Html));
-    out.put("markdown_links", Aspect::Links, Free, written_as(Syntax::Markdown));
-    out.put("bbcode_links", Aspect::Links, Rising, written_as(Syntax::BbCode));
-    out.put("bare_links", Aspect::Links, Rising, written_as(Syntax::Bare));
-    out.put("link_density", Aspect::Links, Rising, share(unfamiliar().count(), text.words.len() + 1));
-    out.put("links_to_own_site", Aspect::Links, Free, unfamiliar().filter(|link| own(link)).count() as f32);
+    let own = |link: &Link| {
+        document
+            .own_links()
+            .any(|own| own.domain() == link.domain())
+    };
+    out.put(
+        "familiar_links",
+        Aspect::Links,
+        Free,
+        links().filter(|link| familiar(link)).count() as f32,
+    );
+    out.put(
+        "unfamiliar_links",
+        Aspect::Links,
+        Rising,
+        unfamiliar().count() as f32,
+    );
+    out.put(
+        "html_links",
+        Aspect::Links,
+        Rising,
+        written_as(Syntax::Html),
+    );
+    out.put(
+        "markdown_links",
+        Aspect::Links,
+        Free,
+        written_as(Syntax::Markdown),
+    );
+    out.put(
+        "bbcode_links",
+        Aspect::Links,
+        Rising,
+        written_as(Syntax::BbCode),
+    );
+    out.put(
+        "bare_links",
+        Aspect::Links,
+        Rising,
+        written_as(Syntax::Bare),
+    );
+    out.put(
+        "link_density",
+        Aspect::Links,
+        Rising,
+        share(unfamiliar().count(), text.words.len() + 1),
+    );
+    out.put(
+        "links_to_own_site",
+        Aspect::Links,
+        Free,
+        unfamiliar().filter(|link| own(link)).count() as f32,
+    );
 }
 
 /// Where the most suspect link sits, and what its anchor text says.
@@ -177,19 +311,38 @@ fn placement(document: &Document, text: &Text, link: Option<&Link>, out: &mut im
     let mut put = |name, trend, measure: &dyn Fn(&Link) -> f32| {
         out.put(name, Aspect::Links, trend, link.map_or(ABSENT, measure));
     };
-    let words_before = |offset: usize| text.words.partition_point(|word| word.visible.start < offset);
+    let words_before = |offset: usize| {
+        text.words
+            .partition_point(|word| word.visible.start < offset)
+    };
     let before = |link: &Link| text.visible[..link.span.start].trim_end_matches([' ', '[', '(']);
-    put("words_before_link", Free, &|link| words_before(link.span.start) as f32);
-    put("words_after_link", Free, &|link| (text.words.len() - words_before(link.span.end)) as f32);
-    put("link_introduced", Free, &|link| flag(before(link).trim_end().ends_with(':')));
-    put("link_starts_line", Free, &|link| flag(before(link).is_empty() || before(link).ends_with('\n')));
-    put("link_after_sentence", Free, &|link| flag(before(link).trim_end().ends_with(['.', '!', '?'])));
-    put("anchor_words", Free, &|link| text.anchor_words(link).len() as f32);
+    put("words_before_link", Free, &|link| {
+        words_before(link.span.start) as f32
+    });
+    put("words_after_link", Free, &|link| {
+        (text.words.len() - words_before(link.span.end)) as f32
+    });
+    put("link_introduced", Free, &|link| {
+        flag(before(link).trim_end().ends_with(':'))
+    });
+    put("link_starts_line", Free, &|link| {
+        flag(before(link).is_empty() || before(link).ends_with('\n'))
+    });
+    put("link_after_sentence", Free, &|link| {
+        flag(before(link).trim_end().ends_with(['.', '!', '?']))
+    });
+    put("anchor_words", Free, &|link| {
+        text.anchor_words(link).len() as f32
+    });
     put("anchor_commercial", Rising, &|link| {
         count_class(text.anchor_words(link), WordClass::COMMERCIAL) as f32
     });
-    put("anchor_stop_words", Free, &|link| count_class(text.anchor_words(link), WordClass::STOP) as f32);
-    put("anchor_title_overlap", Free, &|link| title_overlap(text.anchor_words(link), &document.page_title));
+    put("anchor_stop_words", Free, &|link| {
+        count_class(text.anchor_words(link), WordClass::STOP) as f32
+    });
+    put("anchor_title_overlap", Free, &|link| {
+        title_overlap(text.anchor_words(link), &document.page_title)
+    });
 }
 
 fn address(document: &Document, link: Option<&Link>, aspect: Aspect, out: &mut impl Sink) {
@@ -197,14 +350,27 @@ fn address(document: &Document, link: Option<&Link>, aspect: Aspect, out: &mut i
         out.put(name, aspect, trend, link.map_or(ABSENT, measure))
     };
     let label = link.map_or("", Link::label);
-    let written = link.map(|link| format!("{}{}", link.stem(), clip(&link.path, 200)).to_ascii_lowercase());
+    let written =
+        link.map(|link| format!("{}{}", link.stem(), clip(&link.path, 200)).to_ascii_lowercase());
     let written = written.unwrap_or_default();
     let embedded: Vec<_> = lexicon::embedded_words(label).collect();
-    let covered =
-        |wanted| embedded.iter().filter(|(_, class)| class.is(wanted)).map(|(word, _)| word.len()).sum();
+    let covered = |wanted| {
+        embedded
+            .iter()
+            .filter(|(_, class)| class.is(wanted))
+            .map(|(word, _)| word.len())
+            .sum()
+    };
     let echoes = |text: &Text, within: &str| {
-        let words = text.words.iter().filter(is_topical).filter(|word| word.folded.len() > 3).take(24);
-        words.filter(|word| within.contains(text.folded_word(word))).count() as f32
+        let words = text
+            .words
+            .iter()
+            .filter(is_topical)
+            .filter(|word| word.folded.len() > 3)
+            .take(24);
+        words
+            .filter(|word| within.contains(text.folded_word(word)))
+            .count() as f32
     };
     put("standing", Free, &|link| match link.standing {
         Standing::WellKnown => 0.0,
@@ -216,27 +382,53 @@ fn address(document: &Document, link: Option<&Link>, aspect: Aspect, out: &mut i
     put("https", Free, &|link| flag(link.is_https));
     put("subdomains", Free, &|link| link.subdomain_count() as f32);
     put("path_length", Free, &|link| link.path.len() as f32);
-    put("path_depth", Free, &|link| link.path.split('/').filter(|part| !part.is_empty()).count() as f32);
+    put("path_depth", Free, &|link| {
+        link.path.split('/').filter(|part| !part.is_empty()).count() as f32
+    });
     put("query", Free, &|link| flag(link.path.contains('?')));
     put("label_length", Free, &|_| label.len() as f32);
-    put("label_digits", Free, &|_| label.bytes().filter(u8::is_ascii_digit).count() as f32);
-    put("label_commercial", Rising, &|_| share(covered(WordClass::COMMERCIAL), label.len()));
+    put("label_digits", Free, &|_| {
+        label.bytes().filter(u8::is_ascii_digit).count() as f32
+    });
+    put("label_commercial", Rising, &|_| {
+        share(covered(WordClass::COMMERCIAL), label.len())
+    });
     let in_path = |link: &Link| {
         let parts = written[link.stem().len()..].split(|c: char| !c.is_ascii_alphabetic());
-        parts.filter(|part| part.len() > 2 && lexicon::class_of(part).is(WordClass::COMMERCIAL)).count()
-            as f32
+        parts
+            .filter(|part| part.len() > 2 && lexicon::class_of(part).is(WordClass::COMMERCIAL))
+            .count() as f32
     };
     put("path_commercial", Rising, &in_path);
-    put("path_littered", Rising, &|link| flag(link.path.contains(['"', '<', '>', ' ', '[', ']'])));
-    put("label_personal", Free, &|_| share(covered(WordClass::PERSONAL_NAME), label.len()));
-    put("address_has_name", Free, &|_| echoes(&document.author_name, &written));
-    put("address_has_text", Free, &|_| echoes(&document.content, &written));
-    put("address_has_title", Free, &|_| echoes(&document.page_title, &written));
+    put("path_littered", Rising, &|link| {
+        flag(link.path.contains(['"', '<', '>', ' ', '[', ']']))
+    });
+    put("label_personal", Free, &|_| {
+        share(covered(WordClass::PERSONAL_NAME), label.len())
+    });
+    put("address_has_name", Free, &|_| {
+        echoes(&document.author_name, &written)
+    });
+    put("address_has_text", Free, &|_| {
+        echoes(&document.content, &written)
+    });
+    put("address_has_title", Free, &|_| {
+        echoes(&document.page_title, &written)
+    });
 }
 
 fn author(name: &Text, out: &mut impl Sink) {
     let mut put = |feature, trend, value| {
-        out.put(feature, Aspect::Author, trend, if name.visible.is_empty() { ABSENT } else { value });
+        out.put(
+            feature,
+            Aspect::Author,
+            trend,
+            if name.visible.is_empty() {
+                ABSENT
+            } else {
+                value
+            },
+        );
     };
     let visible = clip(&name.visible, LONGEST_LABEL);
     let words = &name.words;
@@ -245,24 +437,51 @@ fn author(name: &Text, out: &mut impl Sink) {
         .windows(2)
         .filter(|two| two[0].is_ascii_lowercase() && two[1].is_ascii_uppercase());
     let embedded: Vec<_> = lexicon::embedded_words(clip(&name.folded, 60)).collect();
-    let leading = embedded
-        .first()
-        .filter(|(word, class)| class.is(WordClass::PERSONAL_NAME) && name.folded.starts_with(word));
-    let commercial = embedded.iter().filter(|(_, class)| class.is(WordClass::COMMERCIAL));
+    let leading = embedded.first().filter(|(word, class)| {
+        class.is(WordClass::PERSONAL_NAME) && name.folded.starts_with(word)
+    });
+    let commercial = embedded
+        .iter()
+        .filter(|(_, class)| class.is(WordClass::COMMERCIAL));
     put("name_words", Free, words.len() as f32);
     put("name_length", Free, visible.chars().count() as f32);
-    put("name_personal", Free, share(count_class(words, WordClass::PERSONAL_NAME), words.len()));
-    put("name_commercial", Rising, count_class(words, WordClass::COMMERCIAL).max(commercial.count()) as f32);
-    put("name_stop_words", Free, count_class(words, WordClass::STOP) as f32);
-    put("name_lower_case", Free, flag(visible.starts_with(char::is_lowercase)));
+    put(
+        "name_personal",
+        Free,
+        share(count_class(words, WordClass::PERSONAL_NAME), words.len()),
+    );
+    put(
+        "name_commercial",
+        Rising,
+        count_class(words, WordClass::COMMERCIAL).max(commercial.count()) as f32,
+    );
+    put(
+        "name_stop_words",
+        Free,
+        count_class(words, WordClass::STOP) as f32,
+    );
+    put(
+        "name_lower_case",
+        Free,
+        flag(visible.starts_with(char::is_lowercase)),
+    );
     put(
         "name_capitals",
         Free,
-        share(visible.chars().filter(|c| c.is_uppercase()).count(), visible.chars().count()),
+        share(
+            visible.chars().filter(|c| c.is_uppercase()).count(),
+            visible.chars().count(),
+        ),
     );
     put("name_humps", Free, humps.count() as f32);
-    put("name_digits", Free, visible.bytes().filter(u8::is_ascii_digit).count() as f32);
+    put(
+        "name_digits",
+        Free,
+        visible.bytes().filter(u8::is_ascii_digit).count() as f32,
+    );
     // Bots glue a few random letters to a given name.
-    let glued = leading.filter(|_| words.len() == 1).map_or(0, |(word, _)| name.folded.len() - word.len());
+    let glued = leading
+        .filter(|_| words.len() == 1)
+        .map_or(0, |(word, _)| name.folded.len() - word.len());
     put("name_tail", Free, glued as f32);
 }

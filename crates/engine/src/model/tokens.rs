@@ -48,7 +48,11 @@ impl View {
     }
 
     fn own_slot(self, hash: u64, profile: Profile) -> u32 {
-        self.shared_slots() as u32 + spread(pair(hash, profile as u64), self.slots() - self.shared_slots())
+        self.shared_slots() as u32
+            + spread(
+                pair(hash, profile as u64),
+                self.slots() - self.shared_slots(),
+            )
     }
 }
 
@@ -58,7 +62,9 @@ fn spread(hash: u64, slots: usize) -> u32 {
 
 /// Combines two hashes; the order matters.
 pub(crate) fn pair(first: u64, second: u64) -> u64 {
-    (first.rotate_left(23) ^ second).wrapping_mul(0xd6e8_feb8_6659_fd93).rotate_left(31)
+    (first.rotate_left(23) ^ second)
+        .wrapping_mul(0xd6e8_feb8_6659_fd93)
+        .rotate_left(31)
 }
 
 fn tagged(tag: u8, text: impl AsRef<[u8]>) -> u64 {
@@ -76,7 +82,15 @@ pub(crate) struct Tokens {
 impl Tokens {
     pub fn of(document: &Document) -> Self {
         let (words, paragraphs) = words(document);
-        Self { views: [words, letters(document), links(document), author(&document.author_name)], paragraphs }
+        Self {
+            views: [
+                words,
+                letters(document),
+                links(document),
+                author(&document.author_name),
+            ],
+            paragraphs,
+        }
     }
 
     pub fn view(&self, view: View) -> &[u32] {
@@ -132,14 +146,20 @@ impl Bag {
     /// Drops repeats through a table with no probing: a rare repeat slips by, and no input can slow it down.
     /// `places` are positions in the bag, in order, and are moved along.
     fn finish_with(mut self, places: &mut [usize]) -> Vec<u32> {
-        let mut seen = vec![u32::MAX; (self.slots.len() * 4).next_power_of_two().min(self.view.slots())];
+        let mut seen = vec![
+            u32::MAX;
+            (self.slots.len() * 4)
+                .next_power_of_two()
+                .min(self.view.slots())
+        ];
         let (slots, mask) = (self.slots.as_mut_slice(), seen.len() - 1);
         let (mut from, mut kept, mut end) = (0, 0, slots.len());
         for place in places.iter_mut().chain([&mut end]) {
             for at in from..*place {
                 let slot = slots[at];
                 slots[kept] = slot;
-                kept += usize::from(std::mem::replace(&mut seen[slot as usize & mask], slot) != slot);
+                kept +=
+                    usize::from(std::mem::replace(&mut seen[slot as usize & mask], slot) != slot);
             }
             (from, *place) = (*place, kept);
         }
@@ -150,20 +170,34 @@ impl Bag {
 
 /// Numbers count by their length alone.
 pub(super) fn word_hash(text: &Text, word: &Word) -> u64 {
-    let is_number =
-        word.class.is(WordClass::NUMBER) && text.folded_word(word).bytes().all(|byte| byte.is_ascii_digit());
-    if is_number { word.folded.len().min(12) as u64 } else { word.hash }
+    let is_number = word.class.is(WordClass::NUMBER)
+        && text
+            .folded_word(word)
+            .bytes()
+            .all(|byte| byte.is_ascii_digit());
+    if is_number {
+        word.folded.len().min(12) as u64
+    } else {
+        word.hash
+    }
 }
 
 fn words(document: &Document) -> (Vec<u32>, Vec<usize>) {
     let mut paragraphs = Vec::new();
-    let mut bag = Bag::new(View::Words, document.profile, document.word_count() * 5 / 2 + 2);
+    let mut bag = Bag::new(
+        View::Words,
+        document.profile,
+        document.word_count() * 5 / 2 + 2,
+    );
     for text in document.body().filter(|text| !text.words.is_empty()) {
         let (mut previous, mut previous_end) = (0, 0);
         for word in &text.words {
             let hash = word_hash(text, word);
             let gap = &text.visible.as_bytes()[previous_end..word.visible.start];
-            if word.starts_sentence && !bag.slots.is_empty() && gap.windows(2).any(|two| two == b"\n\n") {
+            if word.starts_sentence
+                && !bag.slots.is_empty()
+                && gap.windows(2).any(|two| two == b"\n\n")
+            {
                 paragraphs.push(bag.slots.len());
             }
             if gap != b" " && gap.len() <= 6 {
@@ -179,7 +213,11 @@ fn words(document: &Document) -> (Vec<u32>, Vec<usize>) {
 }
 
 fn letters(document: &Document) -> Vec<u32> {
-    let mut bag = Bag::new(View::Letters, document.profile, document.content.folded.len() + 2);
+    let mut bag = Bag::new(
+        View::Letters,
+        document.profile,
+        document.content.folded.len() + 2,
+    );
     for text in document.body() {
         let mut run = u32::from(b' ');
         bag.add_all(text.folded.bytes().map(|byte| {
@@ -195,16 +233,24 @@ fn letters(document: &Document) -> Vec<u32> {
 }
 
 fn links(document: &Document) -> Vec<u32> {
-    let mut bag = Bag::new(View::Links, document.profile, document.links().take(MOST_LINKS).count() * 64);
+    let mut bag = Bag::new(
+        View::Links,
+        document.profile,
+        document.links().take(MOST_LINKS).count() * 64,
+    );
     for link in document.own_links() {
         address(link, &mut bag);
     }
     let mut previous = "";
-    let distinct =
-        document.body_links().filter(|(_, link)| std::mem::replace(&mut previous, &link.host) != link.host);
+    let distinct = document
+        .body_links()
+        .filter(|(_, link)| std::mem::replace(&mut previous, &link.host) != link.host);
     for (text, link) in distinct.take(MOST_LINKS) {
         address(link, &mut bag);
-        text.anchor_words(link).iter().take(12).for_each(|word| bag.add(pair(b'a'.into(), word.hash)));
+        text.anchor_words(link)
+            .iter()
+            .take(12)
+            .for_each(|word| bag.add(pair(b'a'.into(), word.hash)));
     }
     bag.finish()
 }
@@ -215,20 +261,35 @@ fn address(link: &Link, bag: &mut Bag) {
     if link.standing != Standing::WellKnown {
         bag.add(tagged(b's', link.suffix()));
         bag.add_runs(b'l', clip(link.label(), 40), 3..=5);
-        link.stem().rsplit('.').skip(1).take(3).for_each(|label| bag.add(tagged(b'b', label)));
+        link.stem()
+            .rsplit('.')
+            .skip(1)
+            .take(3)
+            .for_each(|label| bag.add(tagged(b'b', label)));
     }
     let path = clip(&link.path, 200).to_ascii_lowercase();
-    for part in path.split(|c: char| !c.is_ascii_alphabetic()).filter(|part| part.len() > 1).take(12) {
+    for part in path
+        .split(|c: char| !c.is_ascii_alphabetic())
+        .filter(|part| part.len() > 1)
+        .take(12)
+    {
         bag.add(tagged(b'p', part));
     }
 }
 
 fn author(name: &Text) -> Vec<u32> {
-    let mut bag = Bag::new(View::Author, Profile::Comment, name.folded.len().min(40) * 4);
+    let mut bag = Bag::new(
+        View::Author,
+        Profile::Comment,
+        name.folded.len().min(40) * 4,
+    );
     if name.visible.is_empty() {
         return Vec::new();
     }
-    name.words.iter().take(12).for_each(|word| bag.add(word.hash));
+    name.words
+        .iter()
+        .take(12)
+        .for_each(|word| bag.add(word.hash));
     // Letters of other alphabets would only tell the language.
     if name.folded.is_ascii() {
         bag.add_runs(b'n', clip(&name.folded, 40), 2..=4);
@@ -239,7 +300,10 @@ fn author(name: &Text) -> Vec<u32> {
         _ if c.is_numeric() => '0',
         _ => c,
     };
-    let mut shape: Vec<char> = clip(&name.visible, LONGEST_LABEL).chars().map(class).collect();
+    let mut shape: Vec<char> = clip(&name.visible, LONGEST_LABEL)
+        .chars()
+        .map(class)
+        .collect();
     shape.dedup();
     bag.add(tagged(b'c', shape.into_iter().take(12).collect::<String>()));
     bag.finish()

@@ -28,7 +28,13 @@ pub enum Profile {
 
 impl Profile {
     #[cfg(feature = "train")]
-    pub(crate) const ALL: [Self; 5] = [Self::Comment, Self::Message, Self::Listing, Self::Idea, Self::Name];
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Comment,
+        Self::Message,
+        Self::Listing,
+        Self::Idea,
+        Self::Name,
+    ];
 
     /// The least and the most that the model adds. The floor keeps honest-looking padding from cancelling
     /// the rules; a name is too short for the model to be sure of.
@@ -47,13 +53,25 @@ const TEN_AN_HOUR: (Scope, RateLimit) = (Scope::Address, RateLimit::new(10, 3600
 type BuiltIn = (&'static str, Profile, &'static [(Scope, RateLimit)]);
 
 const BUILT_IN: [BuiltIn; 7] = [
-    ("comment", Profile::Comment, &[FIVE_IN_TEN_MINUTES, (Scope::Page, RateLimit::new(50, 3600))]),
+    (
+        "comment",
+        Profile::Comment,
+        &[FIVE_IN_TEN_MINUTES, (Scope::Page, RateLimit::new(50, 3600))],
+    ),
     ("message", Profile::Message, &[FIVE_IN_TEN_MINUTES]),
     ("listing", Profile::Listing, &[TEN_AN_HOUR]),
     ("idea", Profile::Idea, &[TEN_AN_HOUR]),
     ("signup", Profile::Name, &[TEN_AN_HOUR]),
-    ("organization", Profile::Name, &[(Scope::AuthorOrAddress, RateLimit::new(3, 3600))]),
-    ("invitation", Profile::Name, &[(Scope::Author, RateLimit::new(5, 900))]),
+    (
+        "organization",
+        Profile::Name,
+        &[(Scope::AuthorOrAddress, RateLimit::new(3, 3600))],
+    ),
+    (
+        "invitation",
+        Profile::Name,
+        &[(Scope::Author, RateLimit::new(5, 900))],
+    ),
 ];
 
 /// A named policy, with every setting resolved.
@@ -88,18 +106,31 @@ pub struct Kind {
 impl Kind {
     /// A signal's weight at full strength in this kind.
     pub fn weight(&self, id: SignalId) -> f32 {
-        self.weights.get(&id).copied().unwrap_or_else(|| id.default_weight())
+        self.weights
+            .get(&id)
+            .copied()
+            .unwrap_or_else(|| id.default_weight())
     }
 
     pub(crate) fn built_in(model: &Model) -> BTreeMap<String, Self> {
         let kind = |profile| Self::new(profile, model.rule_weights(), model.block_threshold());
         let named = |&(name, profile, limits): &BuiltIn| {
-            (name.to_owned(), Self { limits: limits.iter().copied().collect(), ..kind(profile) })
+            (
+                name.to_owned(),
+                Self {
+                    limits: limits.iter().copied().collect(),
+                    ..kind(profile)
+                },
+            )
         };
         BUILT_IN.iter().map(named).collect()
     }
 
-    pub(crate) fn new(profile: Profile, fitted: &BTreeMap<SignalId, f32>, block_threshold: f64) -> Self {
+    pub(crate) fn new(
+        profile: Profile,
+        fitted: &BTreeMap<SignalId, f32>,
+        block_threshold: f64,
+    ) -> Self {
         use SignalId::*;
         let conversation = matches!(profile, Profile::Comment | Profile::Message);
         let premoderated = matches!(profile, Profile::Listing | Profile::Idea);
@@ -107,12 +138,18 @@ impl Kind {
             Profile::Comment => &[],
             // Leaving a number to call is what a contact form is for.
             Profile::Message => &[(ContactLure, 0.4)],
-            Profile::Listing => {
-                &[(KeywordAnchor, 0.5), (ContactLure, 1.0), (KeywordName, 0.2), (SpamPhrase, 2.4)]
-            }
-            Profile::Idea => {
-                &[(SpamPhrase, 4.2), (ExcessiveLinks, 1.0), (ScriptInjection, 1.5), (ExcessiveCaps, 1.2)]
-            }
+            Profile::Listing => &[
+                (KeywordAnchor, 0.5),
+                (ContactLure, 1.0),
+                (KeywordName, 0.2),
+                (SpamPhrase, 2.4),
+            ],
+            Profile::Idea => &[
+                (SpamPhrase, 4.2),
+                (ExcessiveLinks, 1.0),
+                (ScriptInjection, 1.5),
+                (ExcessiveCaps, 1.2),
+            ],
             // A name has no other text to speak for it, so one clear fault is enough for a look.
             Profile::Name => &[
                 (PlaceholderName, 3.6),
@@ -133,7 +170,11 @@ impl Kind {
         Self {
             profile,
             review_threshold: 0.5,
-            block_threshold: if profile == Profile::Name { NAME_BLOCK_THRESHOLD } else { block_threshold },
+            block_threshold: if profile == Profile::Name {
+                NAME_BLOCK_THRESHOLD
+            } else {
+                block_threshold
+            },
             may_block: !premoderated,
             premoderated,
             reports_to_hide: if profile == Profile::Listing { 1 } else { 3 },
@@ -141,7 +182,12 @@ impl Kind {
             limits: BTreeMap::new(),
             max_links: if conversation { 3 } else { 5 },
             flag_on: match profile {
-                Profile::Listing => vec![KeywordStuffing, RepeatedPhrase, ExcessiveLinks, ScriptInjection],
+                Profile::Listing => vec![
+                    KeywordStuffing,
+                    RepeatedPhrase,
+                    ExcessiveLinks,
+                    ScriptInjection,
+                ],
                 _ => Vec::new(),
             },
             weights: fitted

@@ -60,7 +60,11 @@ pub struct RateLimit {
 impl RateLimit {
     /// At most `count` submissions in any `seconds`.
     pub const fn new(count: u32, seconds: u32) -> Self {
-        Self { count, seconds, refuse: false }
+        Self {
+            count,
+            seconds,
+            refuse: false,
+        }
     }
 
     pub(super) fn is_sound(&self) -> bool {

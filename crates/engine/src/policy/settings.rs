@@ -102,38 +102,67 @@ pub struct InvalidPolicy {
 
 impl InvalidPolicy {
     pub(crate) fn new(field: impl Into<String>, reason: impl ToString) -> Self {
-        Self { field: field.into(), reason: reason.to_string() }
+        Self {
+            field: field.into(),
+            reason: reason.to_string(),
+        }
     }
 }
 
 fn require(holds: bool, field: &str, reason: &str) -> Result<(), InvalidPolicy> {
-    if holds { Ok(()) } else { Err(InvalidPolicy::new(field, reason)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(InvalidPolicy::new(field, reason))
+    }
 }
 
 impl Policy {
     pub(crate) fn resolve(&self, model: &Model) -> Result<BTreeMap<String, Kind>, InvalidPolicy> {
-        require(self.kinds.len() <= MOST_KINDS, "kinds", &format!("there may be at most {MOST_KINDS}"))?;
-        let is_short = |text: &String| text.len() <= LONGEST_TEXT && !text.contains(char::is_control);
+        require(
+            self.kinds.len() <= MOST_KINDS,
+            "kinds",
+            &format!("there may be at most {MOST_KINDS}"),
+        )?;
+        let is_short =
+            |text: &String| text.len() <= LONGEST_TEXT && !text.contains(char::is_control);
         let short = format!("must be one line of at most {LONGEST_TEXT} bytes");
         require(is_short(&self.support_contact), "support_contact", &short)?;
-        for (field, phrases) in
-            [("added_phrases", &self.added_phrases), ("removed_phrases", &self.removed_phrases)]
-        {
-            require(phrases.len() <= MOST_PHRASES, field, &format!("there may be at most {MOST_PHRASES}"))?;
-            require(phrases.iter().all(is_short), field, &format!("each {short}"))?;
+        for (field, phrases) in [
+            ("added_phrases", &self.added_phrases),
+            ("removed_phrases", &self.removed_phrases),
+        ] {
+            require(
+                phrases.len() <= MOST_PHRASES,
+                field,
+                &format!("there may be at most {MOST_PHRASES}"),
+            )?;
+            require(
+                phrases.iter().all(is_short),
+                field,
+                &format!("each {short}"),
+            )?;
         }
         check_weights("weights", &self.weights)?;
         let mut built_in = Kind::built_in(model);
-        built_in.values_mut().for_each(|kind| kind.weights.extend(&self.weights));
+        built_in
+            .values_mut()
+            .for_each(|kind| kind.weights.extend(&self.weights));
         let mut kinds = built_in.clone();
         for (name, settings) in &self.kinds {
             let field = format!("kinds.{name}");
-            let is_plain = |b: u8| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'_' || b == b'-';
+            let is_plain =
+                |b: u8| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'_' || b == b'-';
             let named_well = (1..=40).contains(&name.len()) && name.bytes().all(is_plain);
-            require(named_well, &field, "a name is up to 40 lower-case letters, digits, `_` and `-`")?;
+            require(
+                named_well,
+                &field,
+                "a name is up to 40 lower-case letters, digits, `_` and `-`",
+            )?;
             let own = built_in.contains_key(name).then_some(name.as_str());
             let base = built_in.get(settings.like.as_deref().or(own).unwrap_or("comment"));
-            let unknown = || InvalidPolicy::new(format!("{field}.like"), "must name a built-in kind");
+            let unknown =
+                || InvalidPolicy::new(format!("{field}.like"), "must name a built-in kind");
             let mut kind = base.cloned().ok_or_else(unknown)?;
             settings.apply(&mut kind);
             if settings.block_threshold.is_none() {
@@ -154,7 +183,11 @@ fn check_kind(field: &str, kind: &Kind) -> Result<(), InvalidPolicy> {
         "must be above 0 and at most 1",
     )?;
     let order = "must be from the review threshold to 1";
-    require((review..=1.0).contains(&block), &format!("{field}.block_threshold"), order)?;
+    require(
+        (review..=1.0).contains(&block),
+        &format!("{field}.block_threshold"),
+        order,
+    )?;
     let sound = kind.limits.values().all(RateLimit::is_sound);
     require(
         sound,
@@ -167,6 +200,10 @@ fn check_kind(field: &str, kind: &Kind) -> Result<(), InvalidPolicy> {
 fn check_weights(field: &str, weights: &BTreeMap<SignalId, f32>) -> Result<(), InvalidPolicy> {
     let reason = format!("must be from -{HEAVIEST_WEIGHT} to {HEAVIEST_WEIGHT}");
     weights.iter().try_for_each(|(id, weight)| {
-        require(weight.abs() <= HEAVIEST_WEIGHT, &format!("{field}.{id}"), &reason)
+        require(
+            weight.abs() <= HEAVIEST_WEIGHT,
+            &format!("{field}.{id}"),
+            &reason,
+        )
     })
 }

@@ -53,7 +53,11 @@ pub(crate) fn weigh(findings: Vec<Finding>, kind: &Kind, policy: &Policy) -> Ver
         _ => Outcome::Allow,
     };
     signals.sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.id.cmp(&b.id)));
-    let outcome = if policy.shadow { Outcome::Allow } else { judged };
+    let outcome = if policy.shadow {
+        Outcome::Allow
+    } else {
+        judged
+    };
     Verdict {
         outcome,
         score,
@@ -68,16 +72,34 @@ pub(crate) fn weigh(findings: Vec<Finding>, kind: &Kind, policy: &Policy) -> Ver
 /// Applies the kind's weights, and scales down each group whose total passes its cap.
 pub(crate) fn capped_signals(mut findings: Vec<Finding>, kind: &Kind) -> Vec<Signal> {
     findings.retain(|finding| kind.weight(finding.id) != 0.0 && finding.strength.is_finite());
-    let weights: Vec<(Group, f32)> =
-        findings.iter().map(|f| (f.id.group(), kind.weight(f.id) * f.strength)).collect();
+    let weights: Vec<(Group, f32)> = findings
+        .iter()
+        .map(|f| (f.id.group(), kind.weight(f.id) * f.strength))
+        .collect();
     let capped = |(group, weight): (Group, f32)| {
-        let alike = weights.iter().filter(|&&(other, w)| other == group && (w > 0.0) == (weight > 0.0));
+        let alike = weights
+            .iter()
+            .filter(|&&(other, w)| other == group && (w > 0.0) == (weight > 0.0));
         let sizes = alike.map(|(_, weight)| weight.abs());
         // An operator who gives one signal more than its group's cap means it.
-        let (cap, sum) = (sizes.clone().fold(group.cap(), f32::max), sizes.sum::<f32>());
-        round(f64::from(if sum > cap { weight * cap / sum } else { weight }), 3)
+        let (cap, sum) = (
+            sizes.clone().fold(group.cap(), f32::max),
+            sizes.sum::<f32>(),
+        );
+        round(
+            f64::from(if sum > cap {
+                weight * cap / sum
+            } else {
+                weight
+            }),
+            3,
+        )
     };
-    let signal = |(Finding { id, evidence, .. }, &weight)| Signal { id, weight: capped(weight), evidence };
+    let signal = |(Finding { id, evidence, .. }, &weight)| Signal {
+        id,
+        weight: capped(weight),
+        evidence,
+    };
     findings.into_iter().zip(&weights).map(signal).collect()
 }
 
@@ -85,11 +107,20 @@ pub(crate) fn capped_signals(mut findings: Vec<Finding>, kind: &Kind) -> Vec<Sig
 fn honour_approval(signals: &mut [Signal]) {
     let read_from_text = |signal: &&Signal| {
         use Group::*;
-        matches!(signal.id.group(), Wording | Style | Evasion | Link | Name | Model)
-            || matches!(signal.id, SignalId::KnownSpam | SignalId::SpamDomain)
+        matches!(
+            signal.id.group(),
+            Wording | Style | Evasion | Link | Name | Model
+        ) || matches!(signal.id, SignalId::KnownSpam | SignalId::SpamDomain)
     };
-    let against: f64 = signals.iter().filter(read_from_text).map(|signal| signal.weight).sum();
-    if let Some(approval) = signals.iter_mut().find(|signal| signal.id == SignalId::KnownHonest) {
+    let against: f64 = signals
+        .iter()
+        .filter(read_from_text)
+        .map(|signal| signal.weight)
+        .sum();
+    if let Some(approval) = signals
+        .iter_mut()
+        .find(|signal| signal.id == SignalId::KnownHonest)
+    {
         approval.weight = round(approval.weight.min(-against), 3);
     }
 }
@@ -97,12 +128,19 @@ fn honour_approval(signals: &mut [Signal]) {
 /// The signal that settles the verdict whatever the rest add up to. A review may still become a block.
 fn decisive_signal(signals: &[Signal], kind: &Kind) -> Option<(usize, Outcome)> {
     use SignalId::*;
-    let find = |ids: &[SignalId], outcome| Some((signals.iter().position(|s| ids.contains(&s.id))?, outcome));
+    let find = |ids: &[SignalId], outcome| {
+        Some((signals.iter().position(|s| ids.contains(&s.id))?, outcome))
+    };
     let unless_approved =
         |ids, outcome| find(ids, outcome).filter(|_| find(&[KnownHonest], outcome).is_none());
-    let refusal = if kind.may_block { Outcome::Block } else { Outcome::Review };
-    let seconded =
-        signals.iter().any(|s| s.id != Honeypot && !is_circumstantial(s.id) && s.weight >= HONEYPOT_WITNESS);
+    let refusal = if kind.may_block {
+        Outcome::Block
+    } else {
+        Outcome::Review
+    };
+    let seconded = signals
+        .iter()
+        .any(|s| s.id != Honeypot && !is_circumstantial(s.id) && s.weight >= HONEYPOT_WITNESS);
     let honeypot = match () {
         () if kind.honeypot_blocks => Outcome::Block,
         () if seconded => refusal,
@@ -118,29 +156,43 @@ fn decisive_signal(signals: &[Signal], kind: &Kind) -> Option<(usize, Outcome)> 
 }
 
 fn is_blatant(signals: &[Signal], kind: &Kind) -> bool {
-    let circumstantial: f64 = signals.iter().filter(|s| is_circumstantial(s.id)).map(|s| s.weight).sum();
+    let circumstantial: f64 = signals
+        .iter()
+        .filter(|s| is_circumstantial(s.id))
+        .map(|s| s.weight)
+        .sum();
     logistic(total(signals) - circumstantial) >= kind.block_threshold && is_corroborated(signals)
 }
 
 /// What can befall any honest visitor, and so never helps to block one.
 fn is_circumstantial(id: SignalId) -> bool {
     use SignalId::*;
-    matches!(id, TokenMissing | TokenExpired | ChallengeUnanswered | PageRate | SiteRate)
+    matches!(
+        id,
+        TokenMissing | TokenExpired | ChallengeUnanswered | PageRate | SiteRate
+    )
 }
 
 /// Whether two signals that are not the same evidence speak against the submission.
 pub(crate) fn is_corroborated(signals: &[Signal]) -> bool {
-    let heavy =
-        signals.iter().filter(|signal| signal.weight >= LIGHTEST_WITNESS && !is_circumstantial(signal.id));
+    let heavy = signals
+        .iter()
+        .filter(|signal| signal.weight >= LIGHTEST_WITNESS && !is_circumstantial(signal.id));
     let mut witnesses = heavy.map(|signal| signal.id.group().witness());
-    witnesses.next().is_some_and(|first| witnesses.any(|other| other != first))
+    witnesses
+        .next()
+        .is_some_and(|first| witnesses.any(|other| other != first))
 }
 
 fn message(outcome: Outcome, kind: &Kind, support_contact: &str) -> String {
     let waits = kind.premoderated || (outcome == Outcome::Review && kind.profile != Profile::Name);
     match outcome {
         Outcome::Block => {
-            let contact = if support_contact.is_empty() { "us" } else { support_contact };
+            let contact = if support_contact.is_empty() {
+                "us"
+            } else {
+                support_contact
+            };
             format!(
                 "Sorry, we could not accept this. If you think that is a mistake, please contact {contact}."
             )

@@ -7,12 +7,14 @@ use super::link::{Link, Syntax, is_web_scheme};
 /// Endings that make a link of a name with no scheme, `www.` or path. Others, such as `.py`, `.sh`, `.in` and
 /// `.name`, more often end a file name, a method call or a sentence that lacks its space.
 const PLAIN_ENDINGS: &[&str] = &[
-    "com", "net", "org", "edu", "gov", "biz", "io", "co", "ai", "xyz", "top", "site", "online", "club",
-    "shop", "vip", "icu", "ru", "su", "ua", "uk", "de", "fr", "nl", "eu", "ch", "cz", "cn", "jp", "kr", "vn",
-    "br", "au", "ca", "nz", "za", "tv", "tk", "ga", "gq", "ly", "pw", "рф",
+    "com", "net", "org", "edu", "gov", "biz", "io", "co", "ai", "xyz", "top", "site", "online",
+    "club", "shop", "vip", "icu", "ru", "su", "ua", "uk", "de", "fr", "nl", "eu", "ch", "cz", "cn",
+    "jp", "kr", "vn", "br", "au", "ca", "nz", "za", "tv", "tk", "ga", "gq", "ly", "pw", "рф",
 ];
 /// Endings that are file types even when a path follows.
-const FILE_ENDINGS: &[&str] = &["py", "rs", "sh", "md", "so", "zip", "mov", "java", "pm", "tf", "mk", "ac"];
+const FILE_ENDINGS: &[&str] = &[
+    "py", "rs", "sh", "md", "so", "zip", "mov", "java", "pm", "tf", "mk", "ac",
+];
 
 #[derive(Debug, Default)]
 pub(super) struct Addresses {
@@ -38,7 +40,12 @@ pub(super) fn find(text: &str) -> Addresses {
 
 /// The link in a place meant for one address, even with litter around it.
 pub(super) fn sole_address(text: &str, syntax: Syntax) -> Option<Link> {
-    let buried = || find(text).links.into_iter().find(|link| link.syntax == Syntax::Bare);
+    let buried = || {
+        find(text)
+            .links
+            .into_iter()
+            .find(|link| link.syntax == Syntax::Bare)
+    };
     let mut link = Link::parse(text, syntax).or_else(buried)?;
     link.syntax = syntax;
     Some(link)
@@ -46,25 +53,37 @@ pub(super) fn sole_address(text: &str, syntax: Syntax) -> Option<Link> {
 
 fn with_scheme(text: &str, done: usize, colon: usize, found: &mut Addresses) -> usize {
     let end = address_end(text, colon + 3);
-    let Some(start) = scheme_start(&text[done..colon]).map(|start| done + start) else { return end };
+    let Some(start) = scheme_start(&text[done..colon]).map(|start| done + start) else {
+        return end;
+    };
     found.add(text, start..end, Syntax::Bare);
     end
 }
 
 fn scheme_start(before: &str) -> Option<usize> {
-    let starts = [5, 4, 3].into_iter().filter_map(|length| before.len().checked_sub(length));
-    starts.into_iter().find(|&start| before.get(start..).is_some_and(is_web_scheme))
+    let starts = [5, 4, 3]
+        .into_iter()
+        .filter_map(|length| before.len().checked_sub(length));
+    starts
+        .into_iter()
+        .find(|&start| before.get(start..).is_some_and(is_web_scheme))
 }
 
 fn without_scheme(text: &str, done: usize, dot: usize, found: &mut Addresses) -> usize {
     // Scripts without spaces run straight into an address, so a host is in one alphabet.
     let cyrillic = text[dot + 1..].starts_with(|c| matches!(c, 'а'..='я'));
-    let in_label = |c: char| c.is_ascii_alphanumeric() || c == '-' || (cyrillic && matches!(c, 'А'..='я'));
+    let in_label =
+        |c: char| c.is_ascii_alphanumeric() || c == '-' || (cyrillic && matches!(c, 'А'..='я'));
     let start = done + text[done..dot].trim_end_matches(in_label).len();
     let mut previous = ' ';
-    let ends =
-        |c: char| (std::mem::replace(&mut previous, c) == '.' && c == '.') || !(in_label(c) || c == '.');
-    let run = text[dot..].split(ends).next().unwrap_or_default().trim_end_matches(['.', '-']);
+    let ends = |c: char| {
+        (std::mem::replace(&mut previous, c) == '.' && c == '.') || !(in_label(c) || c == '.')
+    };
+    let run = text[dot..]
+        .split(ends)
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches(['.', '-']);
     // "example.com.Thanks" lacks a space.
     let run = run
         .rsplit_once('.')
@@ -78,7 +97,9 @@ fn without_scheme(text: &str, done: usize, dot: usize, found: &mut Addresses) ->
     // An underscore joins a name in code, unless it is Markdown's emphasis.
     let before_host = text[..start].trim_end_matches('_');
     let in_code_name = (before_host.len() < start && before_host.ends_with(char::is_alphanumeric))
-        || rest.strip_prefix('_').is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+        || rest
+            .strip_prefix('_')
+            .is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
         || (rest.starts_with('(') && !host.ends_with(".com"));
     if start == dot || rest.starts_with('@') || in_code_name {
         return host_end.max(dot + 1);
@@ -86,17 +107,27 @@ fn without_scheme(text: &str, done: usize, dot: usize, found: &mut Addresses) ->
     if let Some(before) = text[..start].strip_suffix('@') {
         let in_mailbox = |c: char| c.is_ascii_alphanumeric() || "._+-".contains(c);
         let floor = found.end();
-        let mailbox = floor + before.get(floor..).unwrap_or_default().trim_end_matches(in_mailbox).len();
+        let mailbox = floor
+            + before
+                .get(floor..)
+                .unwrap_or_default()
+                .trim_end_matches(in_mailbox)
+                .len();
         if mailbox < before.len() {
             found.emails.push(mailbox..host_end);
         }
         return host_end;
     }
     let has_path = rest.starts_with('/');
-    let Some(syntax) = schemeless_syntax(host, has_path).filter(|_| !is_in_path(&text[..start])) else {
+    let Some(syntax) = schemeless_syntax(host, has_path).filter(|_| !is_in_path(&text[..start]))
+    else {
         return host_end;
     };
-    let end = if has_path { address_end(text, host_end) } else { host_end };
+    let end = if has_path {
+        address_end(text, host_end)
+    } else {
+        host_end
+    };
     found.add(text, start..end, syntax);
     end
 }
@@ -107,10 +138,17 @@ fn is_in_path(before: &str) -> bool {
 
 fn schemeless_syntax(host: &str, has_path: bool) -> Option<Syntax> {
     let ending = host.rsplit('.').next()?;
-    let is = |endings: &[&str]| endings.iter().any(|known| ending.eq_ignore_ascii_case(known));
+    let is = |endings: &[&str]| {
+        endings
+            .iter()
+            .any(|known| ending.eq_ignore_ascii_case(known))
+    };
     // `ASP.NET` and `System.IO` are not addresses; a shouted `.COM` is.
     let cased_like_address = !ending.contains(char::is_uppercase) || is(&["com"]);
-    if host.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("www.")) {
+    if host
+        .get(..4)
+        .is_some_and(|start| start.eq_ignore_ascii_case("www."))
+    {
         Some(Syntax::Bare)
     } else if has_path {
         (!is(FILE_ENDINGS) && (cased_like_address || ending.len() == 2)).then_some(Syntax::Bare)
@@ -127,8 +165,9 @@ fn address_end(text: &str, from: usize) -> usize {
     let ends = |&(at, c): &(usize, char)| {
         depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
         in_host &= !matches!(c, '/' | '?' | '#' | '\\');
-        let is_wide_dot =
-            in_host && c == '。' && rest[at + c.len_utf8()..].starts_with(|c: char| c.is_ascii_lowercase());
+        let is_wide_dot = in_host
+            && c == '。'
+            && rest[at + c.len_utf8()..].starts_with(|c: char| c.is_ascii_lowercase());
         depth < 0
             || c.is_whitespace()
             || "<>\"`|".contains(c)
@@ -136,8 +175,13 @@ fn address_end(text: &str, from: usize) -> usize {
             || (matches!(c, ',' | ';') && rest[at + 1..].starts_with("http"))
             || !(c.is_ascii() || c.is_lowercase() || c.is_uppercase() || is_wide_dot)
     };
-    let address = &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)];
-    from + address.trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '*', '_', '~', '}']).len()
+    let address = &rest[..rest
+        .char_indices()
+        .find(ends)
+        .map_or(rest.len(), |(at, _)| at)];
+    from + address
+        .trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '*', '_', '~', '}'])
+        .len()
 }
 
 impl Addresses {

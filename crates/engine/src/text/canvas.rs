@@ -22,13 +22,18 @@ pub(super) struct Canvas {
 impl Canvas {
     pub fn write(&mut self, raw: &str) {
         let decoded = htmlize::unescape(raw);
-        if decoded.bytes().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
+        if decoded.bytes().fold(true, |plain, byte| {
+            plain & matches!(byte, b' '..=b'~' | b'\n' | b'\t')
+        }) {
             return self.text.push_str(&decoded);
         }
         let composed = ComposingNormalizerBorrowed::new_nfc().normalize(&decoded);
         let (mut rest, mut previous) = (&*composed, ' ');
         while let Some(character) = rest.chars().next() {
-            let plain = rest.bytes().take_while(|byte| matches!(byte, b' '..=b'~')).count();
+            let plain = rest
+                .bytes()
+                .take_while(|byte| matches!(byte, b' '..=b'~'))
+                .count();
             if plain > 0 {
                 self.text.push_str(&rest[..plain]);
                 (rest, previous) = (&rest[plain..], ' ');
@@ -48,7 +53,9 @@ impl Canvas {
             '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => self.text.push('\n'),
             // The remains of a wrong encoding, not a disguise.
             '\u{fffd}' | '\u{80}'..='\u{9f}' => {}
-            EMOJI_SELECTOR => self.emoji += usize::from(is_pictograph(previous) && !is_emoji(previous)),
+            EMOJI_SELECTOR => {
+                self.emoji += usize::from(is_pictograph(previous) && !is_emoji(previous))
+            }
             _ if is_invisible(character) => self.marks.push((self.text.len(), Disguise::Invisible)),
             '´' => self.text.push('\''),
             // These would otherwise turn into letters and join the word before them.
@@ -59,7 +66,8 @@ impl Canvas {
                     self.text.push(letter);
                 }
                 None if is_emoji(character) => {
-                    let continues = previous == ZERO_WIDTH_JOINER || matches!(character, '🏻'..='🏿');
+                    let continues =
+                        previous == ZERO_WIDTH_JOINER || matches!(character, '🏻'..='🏿');
                     self.emoji += usize::from(!continues);
                     self.text.push(character);
                 }
@@ -70,12 +78,15 @@ impl Canvas {
 
     fn write_compatible(&mut self, character: char) {
         let start = self.text.len();
-        self.text.extend(ComposingNormalizerBorrowed::new_nfkc().normalize_iter(std::iter::once(character)));
+        self.text.extend(
+            ComposingNormalizerBorrowed::new_nfkc().normalize_iter(std::iter::once(character)),
+        );
         // A ligature of a whole sentence would multiply the work.
         if self.text.len() - start > 8 {
             self.text.truncate(start);
             self.text.push(character);
-        } else if matches!(&self.text.as_bytes()[start..], [letter] if letter.is_ascii_alphabetic()) {
+        } else if matches!(&self.text.as_bytes()[start..], [letter] if letter.is_ascii_alphabetic())
+        {
             self.marks.push((start, Disguise::Styled));
         }
     }
@@ -97,13 +108,14 @@ fn is_pictograph(character: char) -> bool {
 
 /// The plain form of the styled letters that compatibility normalisation leaves alone.
 pub(super) fn styled_letter(character: char) -> Option<char> {
-    let nth_letter = |first: char| char::from_u32(u32::from('A') + u32::from(character) - u32::from(first));
+    let nth_letter =
+        |first: char| char::from_u32(u32::from('A') + u32::from(character) - u32::from(first));
     match character {
         '🅐'..='🅩' => nth_letter('🅐'),
         '🅰'..='🆉' => nth_letter('🅰'),
-        'ĸ' | 'ɢ'..='ʟ' | 'ᴀ'..='ᴢ' | 'ꜰ'..='ꞯ' => {
-            SMALL_CAPITALS.split_once(character).and_then(|(_, rest)| rest.chars().next())
-        }
+        'ĸ' | 'ɢ'..='ʟ' | 'ᴀ'..='ᴢ' | 'ꜰ'..='ꞯ' => SMALL_CAPITALS
+            .split_once(character)
+            .and_then(|(_, rest)| rest.chars().next()),
         _ => None,
     }
 }

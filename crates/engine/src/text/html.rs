@@ -33,7 +33,8 @@ impl<'a> Tag<'a> {
     pub fn read(source: &'a str) -> Option<Self> {
         let closing = source.starts_with("</");
         let after_bracket = &source[1 + usize::from(closing)..];
-        let (name, mut rest) = split_before(after_bracket, |c| !c.is_ascii_alphanumeric() && c != '-');
+        let (name, mut rest) =
+            split_before(after_bracket, |c| !c.is_ascii_alphanumeric() && c != '-');
         let ends_name = |c: char| c.is_whitespace() || c == '>' || c == '/';
         if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !rest.starts_with(ends_name) {
             return None;
@@ -53,7 +54,9 @@ impl<'a> Tag<'a> {
             rest = rest.trim_start_matches(|c: char| c.is_whitespace() || c == '/');
             // Until an attribute shows that this is a tag, what starts other markup ends it.
             if tag.has_value {
-                rest = rest.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '/' | '[' | '`'));
+                rest = rest.trim_start_matches(|c: char| {
+                    c.is_whitespace() || matches!(c, '/' | '[' | '`')
+                });
                 rest = rest.strip_prefix("< ").unwrap_or(rest).trim_start();
             }
             if rest.is_empty() || rest.starts_with(['<', '>', '[', '`']) {
@@ -82,14 +85,23 @@ impl<'a> Tag<'a> {
         };
         self.has_value = true;
         // A quote that finds no partner is the last of its sort, so this search fails at most twice.
-        let quoted = ['"', '\''].into_iter().find_map(|quote| rest.strip_prefix(quote)?.split_once(quote));
-        let (value, rest) = quoted.unwrap_or_else(|| split_before(rest, |c| c.is_whitespace() || c == '>'));
+        let quoted = ['"', '\'']
+            .into_iter()
+            .find_map(|quote| rest.strip_prefix(quote)?.split_once(quote));
+        let (value, rest) =
+            quoted.unwrap_or_else(|| split_before(rest, |c| c.is_whitespace() || c == '>'));
         let name = name.rsplit('/').next().unwrap_or(name).to_ascii_lowercase();
         if is_event_handler(&name) {
             self.script.get_or_insert(format!("{name}="));
         } else if is_script_address(&htmlize::unescape(value)) {
             self.script.get_or_insert("javascript:".to_owned());
-        } else if name == if self.role == Role::Anchor { "href" } else { "src" } {
+        } else if name
+            == if self.role == Role::Anchor {
+                "href"
+            } else {
+                "src"
+            }
+        {
             self.target.get_or_insert(value);
         } else if is_prose(value) && !PRESENTATION.contains(&name.as_str()) {
             self.stray_text.push(value);
@@ -113,25 +125,34 @@ fn role(name: &str) -> Role {
         "img" | "iframe" | "video" | "embed" | "source" => Role::Embed,
         "pre" => Role::Code("</pre>"),
         "code" => Role::Code("</code>"),
-        "p" | "br" | "div" | "hr" | "li" | "ul" | "ol" | "blockquote" | "table" | "tbody" | "thead"
-        | "tr" | "td" | "th" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6" | "center" | "details" | "summary" => {
-            Role::Block
-        }
-        "b" | "i" | "u" | "s" | "em" | "strong" | "span" | "font" | "small" | "big" | "sub" | "sup"
-        | "tt" | "del" | "ins" | "strike" | "mark" | "abbr" | "cite" | "kbd" | "q" | "wbr" => Role::Inline,
+        "p" | "br" | "div" | "hr" | "li" | "ul" | "ol" | "blockquote" | "table" | "tbody"
+        | "thead" | "tr" | "td" | "th" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6" | "center"
+        | "details" | "summary" => Role::Block,
+        "b" | "i" | "u" | "s" | "em" | "strong" | "span" | "font" | "small" | "big" | "sub"
+        | "sup" | "tt" | "del" | "ins" | "strike" | "mark" | "abbr" | "cite" | "kbd" | "q"
+        | "wbr" => Role::Inline,
         _ => Role::Unknown,
     }
 }
 
 fn is_event_handler(attribute: &str) -> bool {
-    let event = attribute.strip_prefix("on").filter(|event| !matches!(*event, "line" | "set" | "ward"));
-    event.is_some_and(|event| (3..40).contains(&event.len()) && event.bytes().all(|b| b.is_ascii_lowercase()))
+    let event = attribute
+        .strip_prefix("on")
+        .filter(|event| !matches!(*event, "line" | "set" | "ward"));
+    event.is_some_and(|event| {
+        (3..40).contains(&event.len()) && event.bytes().all(|b| b.is_ascii_lowercase())
+    })
 }
 
 /// Browsers skip white space and control characters in a scheme, so this does too.
 pub(crate) fn is_script_address(address: &str) -> bool {
-    ["javascript:", "vbscript:", "data:text/html"].into_iter().any(|scheme| {
-        let significant = address.bytes().filter(|&byte| byte > b' ' && byte != b'"');
-        significant.take(scheme.len()).map(|byte| byte.to_ascii_lowercase()).eq(scheme.bytes())
-    })
+    ["javascript:", "vbscript:", "data:text/html"]
+        .into_iter()
+        .any(|scheme| {
+            let significant = address.bytes().filter(|&byte| byte > b' ' && byte != b'"');
+            significant
+                .take(scheme.len())
+                .map(|byte| byte.to_ascii_lowercase())
+                .eq(scheme.bytes())
+        })
 }

@@ -14,7 +14,8 @@ const NEIGHBOURS: std::ops::RangeInclusive<char> = '\u{370}'..='\u{58f}';
 static LATIN_TWINS: LazyLock<Vec<Option<char>>> = LazyLock::new(|| {
     let skeleton = |letter: char| {
         let twin = unicode_security::skeleton(letter.encode_utf8(&mut [0; 4])).next()?;
-        Some(styled_letter(twin).unwrap_or(twin).to_ascii_lowercase()).filter(char::is_ascii_lowercase)
+        Some(styled_letter(twin).unwrap_or(twin).to_ascii_lowercase())
+            .filter(char::is_ascii_lowercase)
     };
     let twin = |letter: char| match (letter, skeleton(letter)) {
         // Stands in for the small capital F that Unicode long lacked.
@@ -81,7 +82,9 @@ pub(super) fn fold(word: &str, surroundings: Surroundings, out: &mut String) -> 
         match twin.and_then(|twin| twin(letter)).unwrap_or(letter) {
             letter @ ('а'..='я' | 'a'..='z') => out.push(letter),
             'ǫ' if surroundings.styled => out.push('q'),
-            letter => letter.to_lowercase().for_each(|letter| push_unaccented(letter, out)),
+            letter => letter
+                .to_lowercase()
+                .for_each(|letter| push_unaccented(letter, out)),
         }
     }
     twin.is_some()
@@ -103,8 +106,9 @@ fn twin_alphabet(word: &str, surroundings: Surroundings) -> Option<fn(char) -> O
         return None;
     }
     let reads_as_latin = neighbours().all(|letter| latin_twin(letter).is_some());
-    let reads_as_cyrillic =
-        mixed && neighbours().all(is_cyrillic) && latin().all(|letter| cyrillic_twin(letter).is_some());
+    let reads_as_cyrillic = mixed
+        && neighbours().all(is_cyrillic)
+        && latin().all(|letter| cyrillic_twin(letter).is_some());
     match (reads_as_latin, reads_as_cyrillic) {
         (true, true) if surroundings.mostly_cyrillic => Some(cyrillic_twin),
         (true, _) => Some(latin_twin),
@@ -124,7 +128,9 @@ fn push_unaccented(letter: char, out: &mut String) {
         '\u{300}'..='\u{36f}' | '\u{20d0}'..='\u{20ff}' => {}
         'à'..='ɏ' | 'Ḁ'..='ỿ' => {
             out.extend(
-                DecomposingNormalizerBorrowed::new_nfd().normalize_iter(std::iter::once(letter)).next(),
+                DecomposingNormalizerBorrowed::new_nfd()
+                    .normalize_iter(std::iter::once(letter))
+                    .next(),
             );
         }
         _ => out.push(letter),

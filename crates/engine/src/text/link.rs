@@ -45,24 +45,41 @@ impl Link {
     /// Reads an address as a browser would. Relative addresses and other schemes than the web's are no links.
     pub fn parse(address: &str, syntax: Syntax) -> Option<Self> {
         let address = address.trim_matches(|c: char| c.is_whitespace() || "\"'\\<>“”".contains(c));
-        let scheme =
-            address.split_once(':').filter(|(scheme, _)| scheme.bytes().all(|b| b.is_ascii_alphabetic()));
+        let scheme = address
+            .split_once(':')
+            .filter(|(scheme, _)| scheme.bytes().all(|b| b.is_ascii_alphabetic()));
         let (explicit, rest) = match scheme {
             Some((scheme, rest)) if is_web_scheme(scheme) => (true, rest),
             Some(_) => return None,
-            None => address.strip_prefix("//").map_or((false, address), |rest| (true, rest)),
+            None => address
+                .strip_prefix("//")
+                .map_or((false, address), |rest| (true, rest)),
         };
-        let rest = if explicit { rest.trim_start_matches(['/', '\\']) } else { rest };
-        let (authority, path) =
-            rest.split_at(rest.find(['/', '\\', '?', '#', ' ', '"']).unwrap_or(rest.len()));
+        let rest = if explicit {
+            rest.trim_start_matches(['/', '\\'])
+        } else {
+            rest
+        };
+        let (authority, path) = rest.split_at(
+            rest.find(['/', '\\', '?', '#', ' ', '"'])
+                .unwrap_or(rest.len()),
+        );
         let (host, is_ip) = parse_host(authority)?;
-        let suffix = if is_ip { None } else { psl::suffix(host.as_bytes()) };
+        let suffix = if is_ip {
+            None
+        } else {
+            psl::suffix(host.as_bytes())
+        };
         let has_known_suffix = suffix.is_some_and(|suffix| suffix.is_known());
         let suffix_start = host.len() - suffix.map_or(0, |suffix| suffix.as_bytes().len());
         if !explicit && (authority.contains('@') || !has_known_suffix || !host.contains('.')) {
             return None;
         }
-        let before_suffix = if is_ip { "" } else { &host[..suffix_start.saturating_sub(1)] };
+        let before_suffix = if is_ip {
+            ""
+        } else {
+            &host[..suffix_start.saturating_sub(1)]
+        };
         let domain_start = before_suffix.rfind('.').map_or(0, |dot| dot + 1);
         let private_suffix = suffix.is_some_and(|suffix| suffix.typ() == Some(psl::Type::Private));
         Some(Self {
@@ -105,7 +122,11 @@ impl Link {
         let mut labels = self.stem().rsplit('.');
         let registered = labels.next().unwrap_or_default();
         let shared = self.standing == Standing::Shared && lexicon::is_shared_host(self.domain());
-        if shared { labels.next().unwrap_or(registered) } else { registered }
+        if shared {
+            labels.next().unwrap_or(registered)
+        } else {
+            registered
+        }
     }
 
     pub fn subdomain_count(&self) -> usize {
@@ -113,7 +134,10 @@ impl Link {
     }
 
     pub fn has_anchor(&self) -> bool {
-        matches!(self.syntax, Syntax::Html | Syntax::Markdown | Syntax::BbCode)
+        matches!(
+            self.syntax,
+            Syntax::Html | Syntax::Markdown | Syntax::BbCode
+        )
     }
 
     /// Whether this is at or under `entry`, a host with an optional path such as `bit.ly/scam`.
@@ -128,7 +152,9 @@ impl Link {
 
 /// The parts of a path and query as a server would see them, whatever their spelling.
 fn segments(path: &str) -> Vec<String> {
-    let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy().to_lowercase();
+    let path = percent_encoding::percent_decode_str(path)
+        .decode_utf8_lossy()
+        .to_lowercase();
     let mut segments = Vec::new();
     for segment in path.split(['/', '\\', '?', '&', '#', ' ', '"']) {
         match segment {
@@ -142,16 +168,23 @@ fn segments(path: &str) -> Vec<String> {
 
 /// A host and each domain above it.
 pub(crate) fn with_parents(host: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(host), |host| host.split_once('.').map(|(_, parent)| parent))
+    std::iter::successors(Some(host), |host| {
+        host.split_once('.').map(|(_, parent)| parent)
+    })
 }
 
 pub(super) fn is_web_scheme(scheme: &str) -> bool {
-    ["http", "https", "ftp", "hxxp", "hxxps"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
+    ["http", "https", "ftp", "hxxp", "hxxps"]
+        .iter()
+        .any(|known| scheme.eq_ignore_ascii_case(known))
 }
 
 fn parse_host(authority: &str) -> Option<(String, bool)> {
     let host_and_port = authority.rsplit('@').next()?;
-    let end = host_and_port.find(']').map(|at| at + 1).or_else(|| host_and_port.find(':'));
+    let end = host_and_port
+        .find(']')
+        .map(|at| at + 1)
+        .or_else(|| host_and_port.find(':'));
     let host = host_and_port[..end.unwrap_or(host_and_port.len())].trim_end_matches('.');
     if host.len() > LONGEST_HOST {
         return None;

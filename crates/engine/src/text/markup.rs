@@ -22,7 +22,15 @@ pub(super) struct Markup {
 impl Markup {
     pub fn read(&mut self, source: &str) {
         self.canvas.text.reserve(source.len());
-        Scanner { source, written: 0, out: self, anchor: None, bracket: None, unclosed: Vec::new() }.run();
+        Scanner {
+            source,
+            written: 0,
+            out: self,
+            anchor: None,
+            bracket: None,
+            unclosed: Vec::new(),
+        }
+        .run();
     }
 }
 
@@ -43,8 +51,9 @@ impl Scanner<'_> {
     fn run(&mut self) {
         let bytes = self.source.as_bytes();
         let mut at = 0;
-        while let Some(skipped) =
-            bytes[at..].iter().position(|byte| matches!(byte, b'<' | b'[' | b']' | b'`' | b'~' | b'\n'))
+        while let Some(skipped) = bytes[at..]
+            .iter()
+            .position(|byte| matches!(byte, b'<' | b'[' | b']' | b'`' | b'~' | b'\n'))
         {
             at += skipped;
             at = match bytes[at] {
@@ -63,7 +72,9 @@ impl Scanner<'_> {
 
     /// Writes the pending text, then `replacement` in place of `markup`. Returns where to go on.
     fn replace(&mut self, markup: Range<usize>, replacement: &str) -> usize {
-        self.out.canvas.write(&self.source[self.written..markup.start]);
+        self.out
+            .canvas
+            .write(&self.source[self.written..markup.start]);
         self.out.canvas.text.push_str(replacement);
         self.written = markup.end;
         markup.end
@@ -82,7 +93,8 @@ impl Scanner<'_> {
             return start;
         };
         // A browser follows a link inside `<code>` like any other.
-        if closer.starts_with('<') && find_ignoring_case(&self.source[start..start + length], "<a ").is_some()
+        if closer.starts_with('<')
+            && find_ignoring_case(&self.source[start..start + length], "<a ").is_some()
         {
             self.unclosed.push(closer);
             return self.replace(opener..start, " ");
@@ -99,7 +111,10 @@ impl Scanner<'_> {
     }
 
     fn backticks(&mut self, at: usize) -> usize {
-        let run = self.source[at..].bytes().take_while(|&byte| byte == b'`').count();
+        let run = self.source[at..]
+            .bytes()
+            .take_while(|&byte| byte == b'`')
+            .count();
         // A lone backtick after a letter is someone's apostrophe.
         if run == 1 && self.source[..at].ends_with(char::is_alphanumeric) {
             return at + 1;
@@ -110,7 +125,10 @@ impl Scanner<'_> {
     fn indented_code(&mut self, at: usize) -> usize {
         let indented = |line: &str| line.starts_with("    ") || line.starts_with('\t');
         let rest = &self.source[at + 1..];
-        let Some(block) = rest.strip_prefix('\n').or_else(|| rest.strip_prefix("\r\n")) else {
+        let Some(block) = rest
+            .strip_prefix('\n')
+            .or_else(|| rest.strip_prefix("\r\n"))
+        else {
             return at + 1;
         };
         if !indented(block) {
@@ -118,7 +136,11 @@ impl Scanner<'_> {
         }
         let start = self.source.len() - block.len();
         let end = start
-            + block.split_inclusive('\n').take_while(|line| indented(line)).map(str::len).sum::<usize>();
+            + block
+                .split_inclusive('\n')
+                .take_while(|line| indented(line))
+                .map(str::len)
+                .sum::<usize>();
         self.replace(start..start, "");
         self.write_code(end..end)
     }
@@ -126,11 +148,13 @@ impl Scanner<'_> {
     fn html_tag(&mut self, at: usize) -> usize {
         if self.source[at..].starts_with("<!--") {
             let rest = self.source[at + 4..].trim_start();
-            return rest
-                .strip_prefix("-->")
-                .map_or(at + 4, |rest| self.replace(at..self.source.len() - rest.len(), ""));
+            return rest.strip_prefix("-->").map_or(at + 4, |rest| {
+                self.replace(at..self.source.len() - rest.len(), "")
+            });
         }
-        let Some(tag) = Tag::read(&self.source[at..]) else { return at + 1 };
+        let Some(tag) = Tag::read(&self.source[at..]) else {
+            return at + 1;
+        };
         let end = at + tag.length;
         if self.out.script.is_none() {
             self.out.script.clone_from(&tag.script);
@@ -162,7 +186,9 @@ impl Scanner<'_> {
         let mut cleaned = Canvas::default();
         cleaned.write(target);
         if html::is_script_address(&cleaned.text) {
-            self.out.script.get_or_insert_with(|| "javascript:".to_owned());
+            self.out
+                .script
+                .get_or_insert_with(|| "javascript:".to_owned());
         }
         let mut link = super::bare::sole_address(&cleaned.text, syntax)?;
         link.span = self.position()..self.position();
@@ -187,13 +213,19 @@ impl Scanner<'_> {
 
     fn bbcode_tag(&mut self, at: usize) -> Option<usize> {
         let rest = &self.source[at + 1..];
-        let length = rest.find(['[', ']', '\n']).filter(|&length| rest[length..].starts_with(']'))?;
+        let length = rest
+            .find(['[', ']', '\n'])
+            .filter(|&length| rest[length..].starts_with(']'))?;
         let end = at + length + 2;
         if self.source[end..].starts_with('(') {
             return None;
         }
-        let (name, value) = rest[..length].split_once('=').unwrap_or((&rest[..length], ""));
-        let (closing, name) = name.strip_prefix('/').map_or((false, name), |name| (true, name));
+        let (name, value) = rest[..length]
+            .split_once('=')
+            .unwrap_or((&rest[..length], ""));
+        let (closing, name) = name
+            .strip_prefix('/')
+            .map_or((false, name), |name| (true, name));
         let is = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
         if is(&["code"]) && !closing {
             return Some(self.code(at, end, "[/code]"));
@@ -202,15 +234,22 @@ impl Scanner<'_> {
             self.replace(at..end, " ");
             self.close_anchor();
             if !closing {
-                let enclosed = || self.source[end..].split(['[', '\n']).next().unwrap_or_default();
+                let enclosed = || {
+                    self.source[end..]
+                        .split(['[', '\n'])
+                        .next()
+                        .unwrap_or_default()
+                };
                 let target = if value.is_empty() { enclosed() } else { value };
                 self.anchor = self.add_link(target, Syntax::BbCode);
             }
             return Some(end);
         }
         // `[i]` and `[b]` index arrays too, so only closing tags are counted.
-        let (is_inline, is_bare) =
-            (is(&["b", "i", "u", "size", "color"]), !html::is_prose(value) && !value.contains('.'));
+        let (is_inline, is_bare) = (
+            is(&["b", "i", "u", "size", "color"]),
+            !html::is_prose(value) && !value.contains('.'),
+        );
         (is_bare && (is_inline || is(&["img", "quote", "center"]))).then(|| {
             self.out.formatting_tags += usize::from(closing);
             self.replace(at..end, if is_inline { "" } else { " " })
@@ -218,12 +257,23 @@ impl Scanner<'_> {
     }
 
     fn close_bracket(&mut self, at: usize) -> usize {
-        let Some((start, image)) = self.bracket.take() else { return at + 1 };
-        let Some(rest) = self.source[at..].strip_prefix("](") else { return at + 1 };
+        let Some((start, image)) = self.bracket.take() else {
+            return at + 1;
+        };
+        let Some(rest) = self.source[at..].strip_prefix("](") else {
+            return at + 1;
+        };
         let (target, length) = markdown_destination(rest);
         let end = at + 2 + length;
         self.replace(at..at, "");
-        let Some(index) = self.add_link(target, if image { Syntax::Image } else { Syntax::Markdown }) else {
+        let Some(index) = self.add_link(
+            target,
+            if image {
+                Syntax::Image
+            } else {
+                Syntax::Markdown
+            },
+        ) else {
             return end;
         };
         self.out.links[index].span.start = start;
@@ -245,13 +295,18 @@ fn markdown_destination(text: &str) -> (&str, usize) {
     if closed && (title.is_empty() || (title.starts_with('"') && !html::is_prose(title))) {
         (address, inside.len() + 1)
     } else {
-        (address, inside.len() - inside.trim_start().len() + address.len())
+        (
+            address,
+            inside.len() - inside.trim_start().len() + address.len(),
+        )
     }
 }
 
 /// `needle` is ASCII and starts with punctuation.
 fn find_ignoring_case(text: &str, needle: &str) -> Option<usize> {
     let (text, needle) = (text.as_bytes(), needle.as_bytes());
-    memchr::memchr_iter(*needle.first()?, text)
-        .find(|&at| text.get(at..at + needle.len()).is_some_and(|found| found.eq_ignore_ascii_case(needle)))
+    memchr::memchr_iter(*needle.first()?, text).find(|&at| {
+        text.get(at..at + needle.len())
+            .is_some_and(|found| found.eq_ignore_ascii_case(needle))
+    })
 }

@@ -59,7 +59,10 @@ impl Text {
 
     /// Reads several fields as one text. Markup left open in one does not reach into the next.
     pub fn parse_all<'a>(sources: impl IntoIterator<Item = &'a str>) -> Self {
-        let mut sources = sources.into_iter().filter(|source| !source.is_empty()).peekable();
+        let mut sources = sources
+            .into_iter()
+            .filter(|source| !source.is_empty())
+            .peekable();
         if sources.peek().is_none() {
             return Self::default();
         }
@@ -70,9 +73,23 @@ impl Text {
             }
             markup.read(source);
         }
-        let Markup { canvas, mut links, code, script, formatting_tags } = markup;
-        let bare::Addresses { links: bare_links, emails } = bare::find(&canvas.text);
-        let mut verbatim: Vec<_> = bare_links.iter().map(|link| &link.span).chain(&emails).cloned().collect();
+        let Markup {
+            canvas,
+            mut links,
+            code,
+            script,
+            formatting_tags,
+        } = markup;
+        let bare::Addresses {
+            links: bare_links,
+            emails,
+        } = bare::find(&canvas.text);
+        let mut verbatim: Vec<_> = bare_links
+            .iter()
+            .map(|link| &link.span)
+            .chain(&emails)
+            .cloned()
+            .collect();
         verbatim.sort_by_key(|range| range.start);
         let (folded, mut words) = words::split(&canvas.text, &canvas.marks, &verbatim);
 
@@ -80,7 +97,10 @@ impl Text {
         let anchors: Vec<_> = links.iter().map(|link| link.span.clone()).collect();
         let mut classes = WordClass::default();
         for word in &mut words {
-            let is_number = folded.as_bytes().get(word.folded.start).is_some_and(u8::is_ascii_digit);
+            let is_number = folded
+                .as_bytes()
+                .get(word.folded.start)
+                .is_some_and(u8::is_ascii_digit);
             word.class = lexicon::word_class(word.hash).and(if is_number {
                 WordClass::NUMBER
             } else {
@@ -92,7 +112,9 @@ impl Text {
         }
         for mut link in bare_links {
             // An address used as its own anchor text is one link, not two.
-            if covering(&anchors, link.span.start).is_none_or(|anchor| links[anchor].host != link.host) {
+            if covering(&anchors, link.span.start)
+                .is_none_or(|anchor| links[anchor].host != link.host)
+            {
                 link.in_code = covering(&code, link.span.start).is_some();
                 links.push(link);
             }
@@ -100,7 +122,11 @@ impl Text {
         links.sort_by_key(|link| link.span.start);
         verbatim.extend(code);
         verbatim.sort_by_key(|range| range.start);
-        let Canvas { text: visible, emoji, .. } = canvas;
+        let Canvas {
+            text: visible,
+            emoji,
+            ..
+        } = canvas;
         Self {
             visible,
             folded,
@@ -141,8 +167,14 @@ impl Text {
 
     /// The words outside code that a wording rule looks for.
     pub fn cues(&self) -> impl Iterator<Item = &Word> {
-        let words = if self.has(WordClass::CUE) { &self.words[..] } else { &[] };
-        words.iter().filter(|word| word.class.is(WordClass::CUE) && !word.in_code)
+        let words = if self.has(WordClass::CUE) {
+            &self.words[..]
+        } else {
+            &[]
+        };
+        words
+            .iter()
+            .filter(|word| word.class.is(WordClass::CUE) && !word.in_code)
     }
 
     /// The words outside code.
@@ -153,22 +185,32 @@ impl Text {
     /// The stretches of visible text outside code and addresses.
     pub fn prose(&self) -> impl Iterator<Item = &str> {
         let end = self.visible.len();
-        self.verbatim.iter().cloned().chain(std::iter::once(end..end)).scan(0, |from, skipped| {
-            let stretch = self.visible.get(*from..skipped.start).unwrap_or_default();
-            *from = skipped.end.max(*from);
-            Some(stretch)
-        })
+        self.verbatim
+            .iter()
+            .cloned()
+            .chain(std::iter::once(end..end))
+            .scan(0, |from, skipped| {
+                let stretch = self.visible.get(*from..skipped.start).unwrap_or_default();
+                *from = skipped.end.max(*from);
+                Some(stretch)
+            })
     }
 
     /// The words of a link's anchor text.
     pub fn anchor_words(&self, link: &Link) -> &[Word] {
-        let first_at = |offset: usize| self.words.partition_point(|word| word.visible.start < offset);
+        let first_at = |offset: usize| {
+            self.words
+                .partition_point(|word| word.visible.start < offset)
+        };
         &self.words[first_at(link.span.start)..first_at(link.span.end)]
     }
 
     /// The word that holds this offset of the folded text.
     pub fn word_at(&self, folded_offset: usize) -> Option<&Word> {
-        self.words.get(self.words.partition_point(|word| word.folded.end <= folded_offset))
+        self.words.get(
+            self.words
+                .partition_point(|word| word.folded.end <= folded_offset),
+        )
     }
 }
 
@@ -176,7 +218,9 @@ impl Text {
 pub fn fold(phrase: &str) -> String {
     let mut canvas = Canvas::default();
     canvas.write(phrase);
-    words::split(&canvas.text, &canvas.marks, &[]).0.replace('\n', " ")
+    words::split(&canvas.text, &canvas.marks, &[])
+        .0
+        .replace('\n', " ")
 }
 
 /// Reads the value of a field that should hold one address.
@@ -191,6 +235,8 @@ pub(crate) fn parse_address(address: &str) -> Option<Link> {
 
 /// The index of the range that holds `offset`, among ranges sorted by their start.
 fn covering(ranges: &[Range<usize>], offset: usize) -> Option<usize> {
-    let index = ranges.partition_point(|range| range.start <= offset).checked_sub(1)?;
+    let index = ranges
+        .partition_point(|range| range.start <= offset)
+        .checked_sub(1)?;
     ranges[index].contains(&offset).then_some(index)
 }

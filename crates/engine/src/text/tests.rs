@@ -4,7 +4,11 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn hosts(source: &str) -> Vec<String> {
-    Text::parse(source).links.into_iter().map(|link| link.host).collect()
+    Text::parse(source)
+        .links
+        .into_iter()
+        .map(|link| link.host)
+        .collect()
 }
 
 #[test]
@@ -81,23 +85,42 @@ fn a_link_knows_its_registrable_domain() {
 #[test]
 fn markup_goes_and_what_only_looks_like_it_stays() {
     let folded = |source| Text::parse(source).folded;
-    assert_eq!(folded("<p>C<!-- -->a<b></b>f[i][/i]&eacute; &amp; [b]tea[/b]</p>"), "cafe tea");
-    assert_eq!(folded("if a<b and c>d use List<String>"), "if a b and c d use list string");
+    assert_eq!(
+        folded("<p>C<!-- -->a<b></b>f[i][/i]&eacute; &amp; [b]tea[/b]</p>"),
+        "cafe tea"
+    );
+    assert_eq!(
+        folded("if a<b and c>d use List<String>"),
+        "if a b and c d use list string"
+    );
     assert_eq!(folded("<a unclosed words stay"), "a unclosed words stay");
 }
 
 #[test]
 fn code_is_marked_in_every_notation() {
-    for source in ["a `b` c", "a ```\nb\n``` c", "a <code>b</code> c", "a [CODE]b[/code] c", "a\n\n    b\nc"]
-    {
+    for source in [
+        "a `b` c",
+        "a ```\nb\n``` c",
+        "a <code>b</code> c",
+        "a [CODE]b[/code] c",
+        "a\n\n    b\nc",
+    ] {
         let text = Text::parse(source);
         assert_eq!(
-            text.words.iter().map(|word| word.in_code).collect::<Vec<_>>(),
+            text.words
+                .iter()
+                .map(|word| word.in_code)
+                .collect::<Vec<_>>(),
             [false, true, false],
             "{source:?}"
         );
     }
-    assert!(Text::parse("a ``` never closed").words.iter().all(|word| !word.in_code));
+    assert!(
+        Text::parse("a ``` never closed")
+            .words
+            .iter()
+            .all(|word| !word.in_code)
+    );
 }
 
 #[test]
@@ -167,14 +190,20 @@ fn tangle() -> impl Strategy<Value = String> {
 
 fn disguise(word: &str, style: usize) -> String {
     let shifted = |first: char| {
-        word.chars().filter_map(|c| char::from_u32(first as u32 + c as u32 - 'a' as u32)).collect()
+        word.chars()
+            .filter_map(|c| char::from_u32(first as u32 + c as u32 - 'a' as u32))
+            .collect()
     };
     match style {
         0 => shifted('𝐚'),
         1 => shifted('ａ'),
         2 => shifted('ⓐ'),
         3 => word.chars().map(String::from).collect::<Vec<_>>().join("."),
-        4 => word.chars().map(String::from).collect::<Vec<_>>().join("\u{2062}"),
+        4 => word
+            .chars()
+            .map(String::from)
+            .collect::<Vec<_>>()
+            .join("\u{2062}"),
         5 => word.replace('a', "а").replace('e', "е").replace('o', "ο"),
         _ => word.to_uppercase(),
     }

@@ -28,12 +28,19 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     pub fn new(inputs: &'a [Inputs]) -> Self {
         let column = |feature: usize| inputs.iter().map(move |row| row[feature]);
-        let edges: Vec<Vec<f32>> =
-            (0..FEATURES.len()).map(|feature| edges(column(feature).collect())).collect();
+        let edges: Vec<Vec<f32>> = (0..FEATURES.len())
+            .map(|feature| edges(column(feature).collect()))
+            .collect();
         let bins = edges.iter().enumerate().map(|(feature, edges)| {
-            column(feature).map(|value| edges.partition_point(|&edge| edge < value) as u8).collect()
+            column(feature)
+                .map(|value| edges.partition_point(|&edge| edge < value) as u8)
+                .collect()
         });
-        Self { inputs, bins: bins.collect(), edges }
+        Self {
+            inputs,
+            bins: bins.collect(),
+            edges,
+        }
     }
 }
 
@@ -41,9 +48,14 @@ impl<'a> Table<'a> {
 fn edges(mut values: Vec<f32>) -> Vec<f32> {
     values.sort_by(f32::total_cmp);
     let most = values.len() / (BINS * 4) + 1;
-    let values: Vec<f32> =
-        values.chunk_by(|a, b| a == b).flat_map(|run| run.iter().take(most)).copied().collect();
-    let mut edges: Vec<f32> = (0..BINS - 1).map(|bin| values[bin * values.len() / (BINS - 1)]).collect();
+    let values: Vec<f32> = values
+        .chunk_by(|a, b| a == b)
+        .flat_map(|run| run.iter().take(most))
+        .copied()
+        .collect();
+    let mut edges: Vec<f32> = (0..BINS - 1)
+        .map(|bin| values[bin * values.len() / (BINS - 1)])
+        .collect();
     edges.dedup();
     edges
 }
@@ -61,7 +73,10 @@ impl Sums {
     }
 
     fn without(self, other: Self) -> Self {
-        Self { gradient: self.gradient - other.gradient, curvature: self.curvature - other.curvature }
+        Self {
+            gradient: self.gradient - other.gradient,
+            curvature: self.curvature - other.curvature,
+        }
     }
 
     fn value(self, (low, high): (f32, f32)) -> f32 {
@@ -75,7 +90,9 @@ impl Sums {
 
 /// Learns from every fold but `held_out`, starting from the log-odds in `start`.
 pub(super) fn fit(table: &Table, rows: &[Row], start: &[f32], held_out: usize) -> Vec<Tree> {
-    let training: Vec<usize> = (0..rows.len()).filter(|&at| rows[at].fold != held_out).collect();
+    let training: Vec<usize> = (0..rows.len())
+        .filter(|&at| rows[at].fold != held_out)
+        .collect();
     let mut log_odds = start.to_vec();
     let mut random = Random(held_out as u64);
     let mut features: Vec<usize> = (0..FEATURES.len()).collect();
@@ -86,18 +103,28 @@ pub(super) fn fit(table: &Table, rows: &[Row], start: &[f32], held_out: usize) -
             // Rows that are already right are many and say little, so few of them stand in for the rest.
             let one_in = if error.abs() < 0.02 { 8 } else { 2 };
             let weight = rows[at].weight * one_in as f32 / 2.0;
-            let sums =
-                Sums { gradient: weight * error, curvature: weight * probability * (1.0 - probability) };
+            let sums = Sums {
+                gradient: weight * error,
+                curvature: weight * probability * (1.0 - probability),
+            };
             (random.below(one_in) == 0).then_some((at, sums))
         });
         let sample = sample.collect();
         random.shuffle(&mut features);
-        let tree = Tree { splits: [NO_SPLIT; SPLITS], values: vec![0.0; 2 * SPLITS + 1] };
-        let mut grower =
-            Grower { table, features: &features[..(features.len() as f32 * FEATURE_SHARE) as usize], tree };
+        let tree = Tree {
+            splits: [NO_SPLIT; SPLITS],
+            values: vec![0.0; 2 * SPLITS + 1],
+        };
+        let mut grower = Grower {
+            table,
+            features: &features[..(features.len() as f32 * FEATURE_SHARE) as usize],
+            tree,
+        };
         grower.grow(0, sample, (-4.0, 4.0));
         let tree = grower.tree;
-        training.iter().for_each(|&at| log_odds[at] += tree.walk(&table.inputs[at]));
+        training
+            .iter()
+            .for_each(|&at| log_odds[at] += tree.walk(&table.inputs[at]));
         tree
     };
     (0..TREES).map(grow).collect()
@@ -125,14 +152,24 @@ impl Grower<'_> {
         if node >= SPLITS {
             return;
         }
-        let splits =
-            self.features.iter().filter_map(|&feature| self.best_split(feature, &sample, total, bounds));
-        let Some(Split { feature, bin, middle, .. }) = splits.max_by(|a, b| a.gain.total_cmp(&b.gain)) else {
+        let splits = self
+            .features
+            .iter()
+            .filter_map(|&feature| self.best_split(feature, &sample, total, bounds));
+        let Some(Split {
+            feature,
+            bin,
+            middle,
+            ..
+        }) = splits.max_by(|a, b| a.gain.total_cmp(&b.gain))
+        else {
             return self.grow(2 * node + 1, sample, bounds);
         };
         self.tree.splits[node] = (feature as u8, self.table.edges[feature][bin]);
         let bins = &self.table.bins[feature];
-        let (left, right) = sample.into_iter().partition(|&(at, _)| usize::from(bins[at]) <= bin);
+        let (left, right) = sample
+            .into_iter()
+            .partition(|&(at, _)| usize::from(bins[at]) <= bin);
         let (lower, upper) = ((bounds.0, middle), (middle, bounds.1));
         let (left_bounds, right_bounds) = match FEATURES[feature].trend {
             Trend::Rising => (lower, upper),
@@ -152,11 +189,15 @@ impl Grower<'_> {
     ) -> Option<Split> {
         let mut histogram = [Sums::default(); BINS];
         let bins = &self.table.bins[feature];
-        sample.iter().for_each(|&(at, sums)| histogram[usize::from(bins[at])].add(sums));
+        sample
+            .iter()
+            .for_each(|&(at, sums)| histogram[usize::from(bins[at])].add(sums));
         let unsplit = total.gain(total.value(bounds));
         let mut left = Sums::default();
-        let splits =
-            histogram[..self.table.edges[feature].len()].iter().enumerate().filter_map(|(bin, &sums)| {
+        let splits = histogram[..self.table.edges[feature].len()]
+            .iter()
+            .enumerate()
+            .filter_map(|(bin, &sums)| {
                 left.add(sums);
                 let right = total.without(left);
                 let (left_value, right_value) = (left.value(bounds), right.value(bounds));
@@ -166,8 +207,15 @@ impl Grower<'_> {
                     Trend::Free => true,
                 };
                 let gain = left.gain(left_value) + right.gain(right_value) - unsplit;
-                (follows_trend && gain > 0.0 && left.curvature.min(right.curvature) >= LEAST_CURVATURE)
-                    .then_some(Split { gain, feature, bin, middle: left_value.midpoint(right_value) })
+                (follows_trend
+                    && gain > 0.0
+                    && left.curvature.min(right.curvature) >= LEAST_CURVATURE)
+                    .then_some(Split {
+                        gain,
+                        feature,
+                        bin,
+                        middle: left_value.midpoint(right_value),
+                    })
             });
         splits.max_by(|a, b| a.gain.total_cmp(&b.gain))
     }

@@ -45,7 +45,11 @@ pub enum SourceStanding {
 impl Source {
     /// A representative source.
     pub fn new(name: impl Into<String>, examples: Vec<(Submission, Label)>) -> Self {
-        Self { name: name.into(), examples, standing: SourceStanding::Representative }
+        Self {
+            name: name.into(),
+            examples,
+            standing: SourceStanding::Representative,
+        }
     }
 }
 
@@ -90,26 +94,46 @@ pub struct Trained {
 
 /// Trains a model on all cores.
 pub fn train(sources: &[Source]) -> Result<Trained, TrainingError> {
-    let spam =
-        sources.iter().flat_map(|source| &source.examples).filter(|(_, label)| label.is_spam()).count();
-    let honest = sources.iter().map(|source| source.examples.len()).sum::<usize>() - spam;
+    let spam = sources
+        .iter()
+        .flat_map(|source| &source.examples)
+        .filter(|(_, label)| label.is_spam())
+        .count();
+    let honest = sources
+        .iter()
+        .map(|source| source.examples.len())
+        .sum::<usize>()
+        - spam;
     if spam.min(honest) < FEWEST_EXAMPLES {
         return Err(TrainingError::TooFewExamples { spam, honest });
     }
     let mut rows = rows::prepare(sources)?;
-    let fold_heads: Vec<Heads> = (0..FOLDS).into_par_iter().map(|fold| linear::fit(&rows, fold)).collect();
-    rows.iter_mut()
-        .for_each(|row| row.familiarity = fold_heads[row.fold].familiarity(row.vocabulary.iter().copied()));
-    let inputs: Vec<Inputs> = rows.par_iter().map(|row| row_inputs(row, &fold_heads[row.fold])).collect();
+    let fold_heads: Vec<Heads> = (0..FOLDS)
+        .into_par_iter()
+        .map(|fold| linear::fit(&rows, fold))
+        .collect();
+    rows.iter_mut().for_each(|row| {
+        row.familiarity = fold_heads[row.fold].familiarity(row.vocabulary.iter().copied())
+    });
+    let inputs: Vec<Inputs> = rows
+        .par_iter()
+        .map(|row| row_inputs(row, &fold_heads[row.fold]))
+        .collect();
     let (rule_fit, start) = rules::fit(&rows, &inputs);
     let table = boost::Table::new(&inputs);
     // The last of these leaves no fold out.
     let mut stacks: Vec<Stack> = (0..=FOLDS)
         .into_par_iter()
-        .map(|fold| Stack { trees: boost::fit(&table, &rows, &start, fold), ..rule_fit.clone() })
+        .map(|fold| Stack {
+            trees: boost::fit(&table, &rows, &start, fold),
+            ..rule_fit.clone()
+        })
         .collect();
-    let estimates: Vec<f32> =
-        rows.par_iter().zip(&inputs).map(|(row, inputs)| stacks[row.fold].estimate(inputs)).collect();
+    let estimates: Vec<f32> = rows
+        .par_iter()
+        .zip(&inputs)
+        .map(|(row, inputs)| stacks[row.fold].estimate(inputs))
+        .collect();
     let stack = stacks.swap_remove(FOLDS);
     let calibration = calibrate::fit(&rows, &estimates, &stack);
     let model = Model::new(linear::average(&fold_heads), stack, calibration);
@@ -141,7 +165,9 @@ impl Random {
     }
 
     fn shuffle<T>(&mut self, items: &mut [T]) {
-        (1..items.len()).rev().for_each(|last| items.swap(last, self.below(last + 1)));
+        (1..items.len())
+            .rev()
+            .for_each(|last| items.swap(last, self.below(last + 1)));
     }
 }
 

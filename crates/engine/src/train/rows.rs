@@ -50,8 +50,11 @@ pub(super) fn prepare(sources: &[Source]) -> Result<Vec<Row>, TrainingError> {
     let engine = Engine::new();
     let mut rows = Vec::new();
     for (index, source) in sources.iter().enumerate() {
-        let read: Vec<_> =
-            source.examples.par_iter().map(|(submission, _)| read(&engine, submission)).collect();
+        let read: Vec<_> = source
+            .examples
+            .par_iter()
+            .map(|(submission, _)| read(&engine, submission))
+            .collect();
         for (number, (row, (_, label))) in (1..).zip(read.into_iter().zip(&source.examples)) {
             let row = row.map_err(|cause| TrainingError::InvalidExample {
                 name: source.name.clone(),
@@ -69,7 +72,11 @@ pub(super) fn prepare(sources: &[Source]) -> Result<Vec<Row>, TrainingError> {
     cluster(&mut rows);
     deal(&mut rows, sources);
     weigh(&mut rows, sources);
-    let submissions: Vec<&Submission> = sources.iter().flat_map(|s| &s.examples).map(|(s, _)| s).collect();
+    let submissions: Vec<&Submission> = sources
+        .iter()
+        .flat_map(|s| &s.examples)
+        .map(|(s, _)| s)
+        .collect();
     let altered = alterations(&engine, &rows, &submissions);
     rows.extend(altered);
     Ok(rows)
@@ -108,7 +115,9 @@ fn language(text: &str) -> &'static str {
             whatlang::Script::Cyrillic => "cyrillic",
             _ => found.lang().code(),
         },
-        Some(found) if found.is_reliable() && found.lang() != whatlang::Lang::Eng => found.lang().code(),
+        Some(found) if found.is_reliable() && found.lang() != whatlang::Lang::Eng => {
+            found.lang().code()
+        }
         _ => "",
     }
 }
@@ -138,7 +147,10 @@ fn deal(rows: &mut [Row], sources: &[Source]) {
     order.sort_by_key(|&index| std::cmp::Reverse(sources[index].examples.len()));
     let mut folds = vec![None; sources.len()];
     if order.len() >= FOLDS {
-        order.into_iter().enumerate().for_each(|(rank, index)| folds[index] = Some(rank % FOLDS));
+        order
+            .into_iter()
+            .enumerate()
+            .for_each(|(rank, index)| folds[index] = Some(rank % FOLDS));
     }
     for row in rows {
         row.fold = folds[row.source].unwrap_or(row.cluster % FOLDS);
@@ -148,7 +160,8 @@ fn deal(rows: &mut [Row], sources: &[Source]) {
 /// No campaign, site or language may speak for the rest.
 fn weigh(rows: &mut [Row], sources: &[Source]) {
     let copies = totals(rows, |row| row.cluster);
-    rows.iter_mut().for_each(|row| row.weight = copies[&row.cluster].sqrt().recip());
+    rows.iter_mut()
+        .for_each(|row| row.weight = copies[&row.cluster].sqrt().recip());
 
     let sizes = totals(rows, |row| (row.source, row.spam));
     for row in rows.iter_mut() {
@@ -165,8 +178,9 @@ fn weigh(rows: &mut [Row], sources: &[Source]) {
     let unit = rows.iter().map(|row| row.weight).sum::<f32>() / rows.len() as f32;
     for row in rows.iter_mut().filter(|row| !row.language.is_empty()) {
         // Scale the label that is over-represented in this language down to the other's share.
-        let share =
-            |spam| (languages.get(&(row.language, spam)).unwrap_or(&0.0) + 5.0 * unit) / labels[&spam];
+        let share = |spam| {
+            (languages.get(&(row.language, spam)).unwrap_or(&0.0) + 5.0 * unit) / labels[&spam]
+        };
         row.weight *= (share(!row.spam) / share(row.spam)).min(1.0);
     }
 
@@ -176,7 +190,8 @@ fn weigh(rows: &mut [Row], sources: &[Source]) {
 
 fn totals<K: Ord>(rows: &[Row], key: impl Fn(&Row) -> K) -> BTreeMap<K, f32> {
     let mut totals = BTreeMap::new();
-    rows.iter().for_each(|row| *totals.entry(key(row)).or_default() += row.weight);
+    rows.iter()
+        .for_each(|row| *totals.entry(key(row)).or_default() += row.weight);
     totals
 }
 
@@ -184,16 +199,21 @@ fn totals<K: Ord>(rows: &[Row], key: impl Fn(&Row) -> K) -> BTreeMap<K, f32> {
 /// trees take none of these for evidence.
 fn alterations(engine: &Engine, rows: &[Row], submissions: &[&Submission]) -> Vec<Row> {
     let comments = || {
-        rows.iter().zip(submissions).filter(|(row, _)| row.representative && row.profile == Profile::Comment)
+        rows.iter()
+            .zip(submissions)
+            .filter(|(row, _)| row.representative && row.profile == Profile::Comment)
     };
     let mut padding: [Vec<&str>; FOLDS] = Default::default();
-    for (row, submission) in comments().filter(|(row, s)| !row.spam && (100..900).contains(&s.content.len()))
+    for (row, submission) in
+        comments().filter(|(row, s)| !row.spam && (100..900).contains(&s.content.len()))
     {
         padding[row.fold].push(&submission.content);
     }
     let mut websites: [Vec<&Author>; FOLDS] = Default::default();
-    for (row, submission) in
-        rows.iter().zip(submissions).filter(|(row, s)| !row.spam && !s.author.url.is_empty())
+    for (row, submission) in rows
+        .iter()
+        .zip(submissions)
+        .filter(|(row, s)| !row.spam && !s.author.url.is_empty())
     {
         websites[row.fold].push(&submission.author);
     }
@@ -201,7 +221,11 @@ fn alterations(engine: &Engine, rows: &[Row], submissions: &[&Submission]) -> Ve
     let mut alter = |row: &Row, submission: &Submission| {
         let mut submission = submission.clone();
         let pads = &padding[row.fold];
-        let pad = if pads.is_empty() { "" } else { pads[random.below(pads.len())] };
+        let pad = if pads.is_empty() {
+            ""
+        } else {
+            pads[random.below(pads.len())]
+        };
         match random.below(12) {
             0 | 1 => submission.content = format!("{pad}\n\n{}", submission.content),
             2 => submission.content = format!("{}\n\n{pad}", submission.content),
@@ -209,16 +233,25 @@ fn alterations(engine: &Engine, rows: &[Row], submissions: &[&Submission]) -> Ve
             4 => (submission.context, submission.author.name) = Default::default(),
             // Many sites lost their honest commenters' websites in an import, and none lost the spammers'.
             5..8 if !row.spam && !websites[row.fold].is_empty() => {
-                submission.author = websites[row.fold][random.below(websites[row.fold].len())].clone();
+                submission.author =
+                    websites[row.fold][random.below(websites[row.fold].len())].clone();
             }
             _ => return None,
         }
         Some(submission)
     };
-    let altered: Vec<_> =
-        comments().filter_map(|(row, submission)| Some((row, alter(row, submission)?))).collect();
+    let altered: Vec<_> = comments()
+        .filter_map(|(row, submission)| Some((row, alter(row, submission)?)))
+        .collect();
     let reread = |(original, submission): &(&Row, Submission)| {
-        let &&Row { source, fold, spam, cluster, weight, .. } = original;
+        let &&Row {
+            source,
+            fold,
+            spam,
+            cluster,
+            weight,
+            ..
+        } = original;
         let row = read(engine, submission).ok()?;
         Some(Row {
             source,

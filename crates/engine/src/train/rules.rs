@@ -32,17 +32,33 @@ struct Term {
 /// Returns a stack without trees, and each row's log-odds under it, rules included.
 pub(super) fn fit(rows: &[Row], inputs: &[Inputs]) -> (Stack, Vec<f32>) {
     let fitted = || {
-        rows.iter().enumerate().filter(|(_, row)| matches!(row.profile, Profile::Comment | Profile::Message))
+        rows.iter()
+            .enumerate()
+            .filter(|(_, row)| matches!(row.profile, Profile::Comment | Profile::Message))
     };
-    let free = |floor, uses| Term { value: 0.0, prior: 0.0, pull: 1.0, floor, uses };
-    let mut terms: Vec<Term> =
-        (0..VIEWS).map(|view| free(0.0, fitted().map(|(at, _)| (at, inputs[at][view])).collect())).collect();
+    let free = |floor, uses| Term {
+        value: 0.0,
+        prior: 0.0,
+        pull: 1.0,
+        floor,
+        uses,
+    };
+    let mut terms: Vec<Term> = (0..VIEWS)
+        .map(|view| {
+            free(
+                0.0,
+                fitted().map(|(at, _)| (at, inputs[at][view])).collect(),
+            )
+        })
+        .collect();
     terms.push(free(f32::MIN, fitted().map(|(at, _)| (at, 1.0)).collect()));
     let mut uses: BTreeMap<SignalId, Vec<(usize, f32)>> = BTreeMap::new();
     for (at, row) in fitted() {
-        row.findings
-            .iter()
-            .for_each(|finding| uses.entry(finding.id).or_default().push((at, finding.strength)));
+        row.findings.iter().for_each(|finding| {
+            uses.entry(finding.id)
+                .or_default()
+                .push((at, finding.strength))
+        });
     }
     let ids: Vec<SignalId> = uses.keys().copied().collect();
     terms.extend(uses.into_iter().map(|(id, uses)| Term {
@@ -55,17 +71,24 @@ pub(super) fn fit(rows: &[Row], inputs: &[Inputs]) -> (Stack, Vec<f32>) {
 
     let mut log_odds = vec![0.0; rows.len()];
     for _ in 0..ROUNDS {
-        terms.iter_mut().for_each(|term| improve(term, rows, &mut log_odds));
+        terms
+            .iter_mut()
+            .for_each(|term| improve(term, rows, &mut log_odds));
     }
     let rounded = |term: &Term| (term.value * 100.0).round() / 100.0;
     let stack = Stack {
         view_factors: std::array::from_fn(|view| terms[view].value * LINEAR_SHARE),
         bias: terms[VIEWS].value,
-        rule_weights: ids.into_iter().zip(terms[VIEWS + 1..].iter().map(rounded)).collect(),
+        rule_weights: ids
+            .into_iter()
+            .zip(terms[VIEWS + 1..].iter().map(rounded))
+            .collect(),
         trees: Vec::new(),
     };
     let start = rule_totals(rows, &stack).into_iter().zip(inputs);
-    let start = start.map(|(rules, inputs)| rules + stack.estimate(inputs)).collect();
+    let start = start
+        .map(|(rules, inputs)| rules + stack.estimate(inputs))
+        .collect();
     (stack, start)
 }
 
@@ -79,12 +102,16 @@ fn improve(term: &mut Term, rows: &[Row], log_odds: &mut [f32]) {
     }
     let step = (term.value - (slope / curvature).clamp(-1.0, 1.0)).max(term.floor) - term.value;
     term.value += step;
-    term.uses.iter().for_each(|&(at, input)| log_odds[at] += step * input);
+    term.uses
+        .iter()
+        .for_each(|&(at, input)| log_odds[at] += step * input);
 }
 
 /// What the rules add to each row under its built-in kind.
 pub(super) fn rule_totals(rows: &[Row], stack: &Stack) -> Vec<f32> {
     let kinds = Profile::ALL.map(|profile| Kind::new(profile, &stack.rule_weights, 1.0));
     let signals = |row: &Row| capped_signals(row.findings.clone(), &kinds[row.profile as usize]);
-    rows.iter().map(|row| signals(row).iter().map(|signal| signal.weight as f32).sum()).collect()
+    rows.iter()
+        .map(|row| signals(row).iter().map(|signal| signal.weight as f32).sum())
+        .collect()
 }

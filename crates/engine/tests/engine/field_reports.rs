@@ -10,8 +10,14 @@ const PITCH: &str = "Order now and lose weight with this miracle cure";
 #[track_caller]
 fn assert_seen_through(text: &str) {
     let verdict = check(text);
-    assert!(fired(&verdict, "content.obfuscation") && verdict.outcome != Outcome::Allow, "{verdict:?}");
-    assert_eq!(verdict.signal(SignalId::SpamPhrase), check(PITCH).signal(SignalId::SpamPhrase));
+    assert!(
+        fired(&verdict, "content.obfuscation") && verdict.outcome != Outcome::Allow,
+        "{verdict:?}"
+    );
+    assert_eq!(
+        verdict.signal(SignalId::SpamPhrase),
+        check(PITCH).signal(SignalId::SpamPhrase)
+    );
 }
 
 #[track_caller]
@@ -40,21 +46,37 @@ fn small_capitals_hide_nothing() {
 fn a_lure_is_read_in_a_spaced_or_superscript_name() {
     for name in ["W h a t s a p p  m e  @desk", "ᵀᵉˡᵉᵍʳᵃᵐ ᵐᵉ @desk"] {
         let verdict = check(json!({"content": "Thanks for watching", "author": {"name": name}}));
-        assert!(fired(&verdict, "content.contact_lure") && verdict.outcome != Outcome::Allow, "{verdict:?}");
+        assert!(
+            fired(&verdict, "content.contact_lure") && verdict.outcome != Outcome::Allow,
+            "{verdict:?}"
+        );
     }
 }
 
 #[test]
 fn a_phrase_matches_whole_words_only() {
-    assert!(!fired(&check("The winners' list is in the border nowhere"), "content.spam_phrase"));
+    assert!(!fired(
+        &check("The winners' list is in the border nowhere"),
+        "content.spam_phrase"
+    ));
 }
 
 #[test]
 fn links_count_in_markdown_and_bbcode() {
-    for notation in ["[loan](http://N.example)", "[url=http://N.example]loan[/url]"] {
-        let verdict =
-            check((0..4).map(|n| notation.replace('N', &format!("loan{n}"))).collect::<Vec<_>>().join(" "));
-        assert!(fired(&verdict, "link.excessive") && verdict.outcome != Outcome::Allow, "{verdict:?}");
+    for notation in [
+        "[loan](http://N.example)",
+        "[url=http://N.example]loan[/url]",
+    ] {
+        let verdict = check(
+            (0..4)
+                .map(|n| notation.replace('N', &format!("loan{n}")))
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
+        assert!(
+            fired(&verdict, "link.excessive") && verdict.outcome != Outcome::Allow,
+            "{verdict:?}"
+        );
     }
 }
 
@@ -110,6 +132,9 @@ fn honest_padding_does_not_save_spam() {
         warns about the firmware version. Does anyone know whether that matters on the older boards?";
     let spam = r#"Thanks for sharing this great post. <a href="https://best-essay-writers.example.com">cheap essay writing service</a>"#;
     assert_allowed(padding);
-    assert_ne!(check(format!("{padding}\n\n{spam}")).outcome, Outcome::Allow);
+    assert_ne!(
+        check(format!("{padding}\n\n{spam}")).outcome,
+        Outcome::Allow
+    );
     assert_ne!(check(format!("{spam} {padding}")).outcome, Outcome::Allow);
 }

@@ -19,7 +19,12 @@ fn page() -> Result<String, std::fmt::Error> {
     ids.sort_by_key(|id| id.group());
     let mut page = INTRODUCTION.to_owned();
     for group in ids.chunk_by(|a, b| a.group() == b.group()) {
-        writeln!(page, "\n## {:?} (capped at {})\n", group[0].group(), group[0].group().cap())?;
+        writeln!(
+            page,
+            "\n## {:?} (capped at {})\n",
+            group[0].group(),
+            group[0].group().cap()
+        )?;
         writeln!(
             page,
             "| signal | fires when | comment | listing | idea | name |\n|---|---|--:|--:|--:|--:|"
@@ -27,7 +32,12 @@ fn page() -> Result<String, std::fmt::Error> {
         for &id in group {
             let weights = ["comment", "listing", "idea", "signup"]
                 .map(|kind| ENGINE.kinds()[kind].weight(id).to_string());
-            writeln!(page, "| `{id}` | {} | {} |", id.description(), weights.join(" | "))?;
+            writeln!(
+                page,
+                "| `{id}` | {} | {} |",
+                id.description(),
+                weights.join(" | ")
+            )?;
         }
     }
     Ok(page)

@@ -13,8 +13,8 @@ fn each_rule_fires_on_its_examples_and_not_on_near_misses() {
             id = line;
             continue;
         };
-        let example =
-            serde_json::from_str(example).unwrap_or_else(|_| Value::from(example.replace("\\n", "\n")));
+        let example = serde_json::from_str(example)
+            .unwrap_or_else(|_| Value::from(example.replace("\\n", "\n")));
         if fired(&check(example), id) != (sign == "+") {
             wrong.push(format!("{id}: {line}"));
         }
@@ -25,7 +25,9 @@ fn each_rule_fires_on_its_examples_and_not_on_near_misses() {
 #[test]
 fn every_rule_has_examples() {
     let is_rule = |id: &&SignalId| {
-        ["content.", "link.", "contact.", "name."].iter().any(|group| id.as_str().starts_with(group))
+        ["content.", "link.", "contact.", "name."]
+            .iter()
+            .any(|group| id.as_str().starts_with(group))
     };
     for id in SignalId::ALL.iter().filter(is_rule) {
         assert!(EXAMPLES.contains(&format!("\n{id}\n+ ")), "{id}");

@@ -26,7 +26,10 @@ pub(super) struct Local {
 
 impl Default for Local {
     fn default() -> Self {
-        Self { start: Instant::now(), logs: Mutex::default() }
+        Self {
+            start: Instant::now(),
+            logs: Mutex::default(),
+        }
     }
 }
 
@@ -38,8 +41,14 @@ impl Local {
     /// For each window, the milliseconds until it has room.
     pub fn run(&self, windows: &[Window], mode: Mode, now: u64) -> Vec<u64> {
         let mut logs = self.logs.lock();
-        let waits: Vec<u64> = windows.iter().map(|window| logs.wait(window, now)).collect();
-        let refused = windows.iter().zip(&waits).any(|(window, &wait)| window.refuses && wait > 0);
+        let waits: Vec<u64> = windows
+            .iter()
+            .map(|window| logs.wait(window, now))
+            .collect();
+        let refused = windows
+            .iter()
+            .zip(&waits)
+            .any(|(window, &wait)| window.refuses && wait > 0);
         for window in windows {
             match mode {
                 Mode::Take if !refused => {
@@ -66,7 +75,9 @@ impl Generations {
         }
         // Being asked about keeps a key young, so one that is being refused is not forgotten.
         let log = self.log(window.key);
-        log.len().checked_sub(window.limit as usize).map_or(0, |deciding| log[deciding].saturating_sub(now))
+        log.len()
+            .checked_sub(window.limit as usize)
+            .map_or(0, |deciding| log[deciding].saturating_sub(now))
     }
 
     fn log(&mut self, key: u128) -> &mut Log {
@@ -74,7 +85,9 @@ impl Generations {
         if self.current.len() >= GENERATION && !self.current.contains_key(&key) {
             self.previous = std::mem::take(&mut self.current);
         }
-        self.current.entry(key).or_insert_with(|| older.unwrap_or_default())
+        self.current
+            .entry(key)
+            .or_insert_with(|| older.unwrap_or_default())
     }
 }
 
@@ -85,21 +98,35 @@ mod tests {
     use super::*;
 
     fn window(key: u128, limit: u32) -> Window {
-        Window { key, limit, span: Duration::from_secs(10), refuses: true }
+        Window {
+            key,
+            limit,
+            span: Duration::from_secs(10),
+            refuses: true,
+        }
     }
 
     #[test]
     fn the_window_slides_with_each_event() {
         let local = Local::default();
         let take = |at| local.run(&[window(1, 2)], Mode::Take, at)[0];
-        assert_eq!([take(0), take(4000), take(5000), take(10_000), take(11_000)], [0, 0, 5000, 0, 3000]);
+        assert_eq!(
+            [take(0), take(4000), take(5000), take(10_000), take(11_000)],
+            [0, 0, 5000, 0, 3000]
+        );
     }
 
     #[test]
     fn a_refusal_counts_in_no_window_and_a_lenient_one_never_refuses() {
         let local = Local::default();
         let windows = [window(1, 1).lenient(), window(2, 2), window(3, 3)];
-        let full = |mode| local.run(&windows, mode, 0).iter().map(|&wait| wait > 0).collect::<Vec<_>>();
+        let full = |mode| {
+            local
+                .run(&windows, mode, 0)
+                .iter()
+                .map(|&wait| wait > 0)
+                .collect::<Vec<_>>()
+        };
         assert_eq!(full(Mode::Take), [false, false, false]);
         assert_eq!(full(Mode::Take), [true, false, false]);
         assert_eq!(full(Mode::Take), [true, true, false]);

@@ -25,16 +25,29 @@ impl Window {
     pub fn new(key: &[&str], limit: u32, span: Duration) -> Self {
         let hash = key
             .iter()
-            .fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0xff]))
+            .fold(Sha256::new(), |hash, part| {
+                hash.chain_update(part).chain_update([0xff])
+            })
             .finalize();
-        let key = hash.iter().take(16).fold(0, |key, &byte| key << 8 | u128::from(byte));
-        Self { key, limit: limit.max(1), span, refuses: true }
+        let key = hash
+            .iter()
+            .take(16)
+            .fold(0, |key, &byte| key << 8 | u128::from(byte));
+        Self {
+            key,
+            limit: limit.max(1),
+            span,
+            refuses: true,
+        }
     }
 
     /// A window that tells when it is full, and counts on.
     #[must_use]
     pub fn lenient(self) -> Self {
-        Self { refuses: false, ..self }
+        Self {
+            refuses: false,
+            ..self
+        }
     }
 }
 
@@ -89,11 +102,17 @@ impl Counters {
 
     /// Marks a token, as a window of one, as used. Returns whether it was fresh.
     pub async fn spend(&self, token: Window) -> bool {
-        self.run(&self.spent, &[token], Mode::Take).await.retry_after.is_none()
+        self.run(&self.spent, &[token], Mode::Take)
+            .await
+            .retry_after
+            .is_none()
     }
 
     pub async fn is_spent(&self, token: Window) -> bool {
-        self.run(&self.spent, &[token], Mode::Peek).await.retry_after.is_some()
+        self.run(&self.spent, &[token], Mode::Peek)
+            .await
+            .retry_after
+            .is_some()
     }
 
     pub async fn unspend(&self, token: Window) {
@@ -117,8 +136,15 @@ impl Counters {
         // Counted here as well, so that an outage does not start everyone afresh.
         let own = local.run(windows, mode, local.now());
         let waits = answer.unwrap_or(own);
-        let refusing = windows.iter().zip(&waits).filter(|(window, wait)| window.refuses && **wait > 0);
+        let refusing = windows
+            .iter()
+            .zip(&waits)
+            .filter(|(window, wait)| window.refuses && **wait > 0);
         let retry_after = refusing.map(|(_, &wait)| Duration::from_millis(wait)).max();
-        Admission { full: waits.iter().map(|&wait| wait > 0).collect(), retry_after, degraded }
+        Admission {
+            full: waits.iter().map(|&wait| wait > 0).collect(),
+            retry_after,
+            degraded,
+        }
     }
 }

@@ -25,7 +25,12 @@ impl Shared {
         let client = Client::open(url)
             .map_err(|error| Error::Refused(format!("the Redis URL is not valid: {error}")))?;
         let script = Script::new(include_str!("windows.lua"));
-        Ok(Self { client, script, connection: Default::default(), failed_at: Mutex::default() })
+        Ok(Self {
+            client,
+            script,
+            connection: Default::default(),
+            failed_at: Mutex::default(),
+        })
     }
 
     /// For each window, the milliseconds until it has room; `None` if Redis did not answer.
@@ -44,7 +49,10 @@ impl Shared {
             Err(_) => "no answer in time".to_owned(),
         };
         if self.failed_at.lock().replace(Instant::now()).is_none() {
-            tracing::warn!(cause, "Redis is down; limits are counted on this node alone");
+            tracing::warn!(
+                cause,
+                "Redis is down; limits are counted on this node alone"
+            );
         }
         if let Ok(mut connection) = self.connection.try_lock() {
             *connection = None;
@@ -57,13 +65,17 @@ impl Shared {
             let mut kept = self.connection.lock().await;
             match &*kept {
                 Some(connection) => connection.clone(),
-                None => kept.insert(self.client.get_multiplexed_async_connection().await?).clone(),
+                None => kept
+                    .insert(self.client.get_multiplexed_async_connection().await?)
+                    .clone(),
             }
         };
         let mut call = self.script.arg(format!("{mode:?}"));
         for window in windows {
             call.key(format!("sluicegate:{:032x}", window.key));
-            call.arg(window.limit).arg(window.span.as_millis() as u64).arg(u8::from(window.refuses));
+            call.arg(window.limit)
+                .arg(window.span.as_millis() as u64)
+                .arg(u8::from(window.refuses));
         }
         call.invoke_async(&mut connection).await
     }

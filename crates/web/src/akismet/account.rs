@@ -46,7 +46,10 @@ pub(super) async fn stats(shared: State, call: Call) -> Result<Json<Value>, Refu
         _ => YEAR,
     };
     let totals = shared.app.akismet_stats(&call.client, days).await?.totals;
-    let (spam, wrong) = (totals.flagged + totals.blocked, totals.misses + totals.false_positives);
+    let (spam, wrong) = (
+        totals.flagged + totals.blocked,
+        totals.misses + totals.false_positives,
+    );
     Ok(Json(json!({
         "spam": spam,
         "ham": totals.allowed,
@@ -63,14 +66,24 @@ async fn month_of(shared: &State, call: &Call) -> Result<(String, Vec<Figures>),
         .filter(|month| format!("{month}-01T00:00:00Z").parse::<Timestamp>().is_ok());
     let month = asked.map_or_else(|| Timestamp::now().date()[..7].to_owned(), str::to_owned);
     let days = shared.app.akismet_stats(&call.client, YEAR).await?.days;
-    let figures =
-        days.into_iter().filter(|day| day.date.starts_with(&month)).map(|day| day.figures).collect();
+    let figures = days
+        .into_iter()
+        .filter(|day| day.date.starts_with(&month))
+        .map(|day| day.figures)
+        .collect();
     Ok((month, figures))
 }
 
 pub(super) async fn usage_limit(shared: State, call: Call) -> Result<Json<Value>, Refusal> {
-    let usage: i64 = month_of(&shared, &call).await?.1.iter().map(|day| day.submissions).sum();
-    Ok(Json(json!({ "limit": "none", "usage": usage, "percentage": "0.00", "throttled": false })))
+    let usage: i64 = month_of(&shared, &call)
+        .await?
+        .1
+        .iter()
+        .map(|day| day.submissions)
+        .sum();
+    Ok(Json(
+        json!({ "limit": "none", "usage": usage, "percentage": "0.00", "throttled": false }),
+    ))
 }
 
 /// A key belongs to one site, so there is at most one row.
@@ -78,24 +91,35 @@ pub(super) async fn key_sites(shared: State, call: Call) -> Result<Response, Ref
     let (month, days) = month_of(&shared, &call).await?;
     let sum = |figure: fn(&Figures) -> i64| days.iter().map(figure).sum::<i64>();
     let (calls, ham) = (sum(|day| day.submissions), sum(|day| day.allowed));
-    let (spam, missed, wrongly_held) = (calls - ham, sum(|day| day.misses), sum(|day| day.false_positives));
-    let (limit, offset) =
-        (call.field("limit").parse().unwrap_or(500_u64), call.field("offset").parse().unwrap_or(0_u64));
+    let (spam, missed, wrongly_held) = (
+        calls - ham,
+        sum(|day| day.misses),
+        sum(|day| day.false_positives),
+    );
+    let (limit, offset) = (
+        call.field("limit").parse().unwrap_or(500_u64),
+        call.field("offset").parse().unwrap_or(0_u64),
+    );
     let site = call.client.site_name();
     let total = u8::from(site.contains(call.field("filter")));
     let listed = total == 1 && limit > 0 && offset == 0;
     if call.field("format") == "csv" {
         // Nothing that would need quoting, or could start a formula.
-        let site: String = site.chars().filter(|c| c.is_alphanumeric() || " ._".contains(*c)).collect();
+        let site: String = site
+            .chars()
+            .filter(|c| c.is_alphanumeric() || " ._".contains(*c))
+            .collect();
         let row = if listed {
             format!("{site},{calls},{spam},{ham},{missed},{wrongly_held},false\n")
         } else {
             String::new()
         };
-        let heading =
-            format!("Active sites during {month} (limit:{limit} / offset: {offset} / total: {total})");
-        let table =
-            format!("{heading}\nSite,Total API Calls,Spam,Ham,Missed Spam,False Positives,Is Revoked\n{row}");
+        let heading = format!(
+            "Active sites during {month} (limit:{limit} / offset: {offset} / total: {total})"
+        );
+        let table = format!(
+            "{heading}\nSite,Total API Calls,Spam,Ham,Missed Spam,False Positives,Is Revoked\n{row}"
+        );
         return Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], table).into_response());
     }
     let row = json!({

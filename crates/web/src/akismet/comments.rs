@@ -22,7 +22,13 @@ enum Answer {
 impl Call {
     /// Takes only the fields that are used. WordPress forwards every form field and header, passwords included.
     fn submission(&self, slashed: bool) -> Submission {
-        let text = |name| if slashed { unslash(self.field(name)) } else { self.field(name).to_owned() };
+        let text = |name| {
+            if slashed {
+                unslash(self.field(name))
+            } else {
+                self.field(name).to_owned()
+            }
+        };
         let mut submission = Submission::comment(text("comment_content"));
         submission.kind = match self.field("comment_type") {
             "contact-form" | "contact_form" => "message",
@@ -31,12 +37,20 @@ impl Call {
         }
         .to_owned();
         let (author, context) = (&mut submission.author, &mut submission.context);
-        (author.name, author.email, author.url) =
-            (text("comment_author"), text("comment_author_email"), text("comment_author_url"));
+        (author.name, author.email, author.url) = (
+            text("comment_author"),
+            text("comment_author_email"),
+            text("comment_author_url"),
+        );
         if self.is_wordpress && self.field("user_ID").parse::<u64>().is_ok_and(|id| id > 0) {
             author.id = text("user_ID");
         }
-        if self.field("user_ip").trim().parse::<std::net::IpAddr>().is_ok() {
+        if self
+            .field("user_ip")
+            .trim()
+            .parse::<std::net::IpAddr>()
+            .is_ok()
+        {
             context.ip = text("user_ip");
         }
         (context.user_agent, context.referrer) = (text("user_agent"), text("referrer"));
@@ -46,15 +60,23 @@ impl Call {
     }
 
     fn is_test(&self) -> bool {
-        ["1", "true"].iter().any(|yes| self.field("is_test").eq_ignore_ascii_case(yes))
+        ["1", "true"]
+            .iter()
+            .any(|yes| self.field("is_test").eq_ignore_ascii_case(yes))
     }
 
     /// The documented test values.
     fn guaranteed(&self) -> Option<Answer> {
-        let spam = matches!(self.field("comment_author"), "akismet-guaranteed-spam" | "viagra-test-123")
-            || self.field("comment_author_email") == "akismet-guaranteed-spam@example.com";
-        let administrator = self.field("user_role").split(',').any(|role| role.trim() == "administrator");
-        spam.then_some(Answer::Spam).or(administrator.then_some(Answer::Publish))
+        let spam = matches!(
+            self.field("comment_author"),
+            "akismet-guaranteed-spam" | "viagra-test-123"
+        ) || self.field("comment_author_email") == "akismet-guaranteed-spam@example.com";
+        let administrator = self
+            .field("user_role")
+            .split(',')
+            .any(|role| role.trim() == "administrator");
+        spam.then_some(Answer::Spam)
+            .or(administrator.then_some(Answer::Publish))
     }
 
     fn respond(&self, answer: Answer, guid: Option<String>) -> Response {
@@ -74,8 +96,16 @@ impl Call {
 /// WordPress's live checks carry PHP's added slashes; its rechecks and feedback do not.
 fn unslash(text: &str) -> String {
     let mut characters = text.chars();
-    std::iter::from_fn(|| characters.next().and_then(|c| if c == '\\' { characters.next() } else { Some(c) }))
-        .collect()
+    std::iter::from_fn(|| {
+        characters.next().and_then(|c| {
+            if c == '\\' {
+                characters.next()
+            } else {
+                Some(c)
+            }
+        })
+    })
+    .collect()
 }
 
 pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal> {
@@ -85,24 +115,32 @@ pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal
     let recheck = !call.field("recheck_reason").is_empty();
     let submission = call.submission(call.is_wordpress && !recheck);
     let judged = if call.is_test() {
-        shared.app.akismet_test(&call.client, submission).await.map(|verdict| match verdict.outcome {
-            Outcome::Allow => (Answer::Publish, None),
-            Outcome::Review => (Answer::Hold, None),
-            Outcome::Block => (Answer::Discard, None),
-        })
+        shared
+            .app
+            .akismet_test(&call.client, submission)
+            .await
+            .map(|verdict| match verdict.outcome {
+                Outcome::Allow => (Answer::Publish, None),
+                Outcome::Review => (Answer::Hold, None),
+                Outcome::Block => (Answer::Discard, None),
+            })
     } else {
-        shared.app.akismet_check(&call.client, submission, call.field("callback"), recheck).await.map(
-            |item| {
+        shared
+            .app
+            .akismet_check(&call.client, submission, call.field("callback"), recheck)
+            .await
+            .map(|item| {
                 shared.metrics.count(&item.verdict);
                 let answer = match item.status {
                     Status::Approved => Answer::Publish,
                     Status::Pending | Status::Flagged => Answer::Hold,
                     Status::Blocked => Answer::Discard,
-                    Status::Rejected | Status::Suspended | Status::Escalated | Status::Erased => Answer::Spam,
+                    Status::Rejected | Status::Suspended | Status::Escalated | Status::Erased => {
+                        Answer::Spam
+                    }
                 };
                 (answer, Some(item.id))
-            },
-        )
+            })
     };
     match judged {
         Ok((answer, guid)) => Ok(call.respond(answer, guid)),
@@ -111,9 +149,11 @@ pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal
         Err(Error::Invalid { reason, .. }) if reason.starts_with("nothing to judge") => {
             Ok(call.respond(Answer::Publish, None))
         }
-        Err(invalid @ Error::Invalid { .. }) => {
-            Ok((debug_help(&invalid.to_string()), call.respond(Answer::Hold, None)).into_response())
-        }
+        Err(invalid @ Error::Invalid { .. }) => Ok((
+            debug_help(&invalid.to_string()),
+            call.respond(Answer::Hold, None),
+        )
+            .into_response()),
         Err(error) => Err(error.into()),
     }
 }
@@ -128,7 +168,12 @@ async fn correct(shared: State, call: Call, label: Label) -> Result<&'static str
         .find(|guid| !guid.is_empty());
     match shared
         .app
-        .akismet_feedback(&call.client, guid.unwrap_or_default(), call.submission(false), label)
+        .akismet_feedback(
+            &call.client,
+            guid.unwrap_or_default(),
+            call.submission(false),
+            label,
+        )
         .await
     {
         // An empty comment has nothing to teach.

@@ -26,8 +26,14 @@ pub(crate) fn routes() -> Routes {
             .route("/1.1/deactivate", post(account::deactivate))
             .route("/1.1/token", post(account::token))
             .route("/1.1/test", any(async || "connected"))
-            .route("/1.2/usage-limit", get(account::usage_limit).post(account::usage_limit))
-            .route("/1.2/key-sites", get(account::key_sites).post(account::key_sites))
+            .route(
+                "/1.2/usage-limit",
+                get(account::usage_limit).post(account::usage_limit),
+            )
+            .route(
+                "/1.2/key-sites",
+                get(account::key_sites).post(account::key_sites),
+            )
     };
     // For clients that put the key only in the host name, and can be given a path instead.
     calls().nest("/akismet/{key}", calls())
@@ -46,16 +52,23 @@ impl<E: Into<Problem>> From<E> for Refusal {
 }
 
 fn debug_help(help: &str) -> [(&'static str, String); 1] {
-    [("x-akismet-debug-help", help.chars().filter(|c| matches!(c, ' '..='~')).take(200).collect())]
+    [(
+        "x-akismet-debug-help",
+        help.chars()
+            .filter(|c| matches!(c, ' '..='~'))
+            .take(200)
+            .collect(),
+    )]
 }
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
         match self {
-            Self::InvalidKey => {
-                (debug_help("The key is not a Sluicegate key of the akismet role."), "invalid")
-                    .into_response()
-            }
+            Self::InvalidKey => (
+                debug_help("The key is not a Sluicegate key of the akismet role."),
+                "invalid",
+            )
+                .into_response(),
             // Any body but `true` or `false` makes WordPress hold the comment and ask again.
             Self::Problem(problem) => problem.respond_with((
                 debug_help(&problem.detail),

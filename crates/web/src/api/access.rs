@@ -38,14 +38,21 @@ async fn create_key(
     Caller(actor): Caller,
     JsonBody(key): JsonBody<NewKey>,
 ) -> Reply<(StatusCode, Json<IssuedKey>)> {
-    Ok((StatusCode::CREATED, Json(shared.app.create_key(&actor, key).await?)))
+    Ok((
+        StatusCode::CREATED,
+        Json(shared.app.create_key(&actor, key).await?),
+    ))
 }
 
 /// Revoke a key
 ///
 /// Role: `admin`.
 #[utoipa::path(delete, path = "/v1/keys/{id}", tag = "access", params(("id" = i64, Path)), responses((status = 204, description = "It no longer works")))]
-async fn revoke_key(shared: State, Caller(actor): Caller, Path(id): Path<i64>) -> Reply<StatusCode> {
+async fn revoke_key(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<i64>,
+) -> Reply<StatusCode> {
     shared.app.revoke_key(&actor, id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -67,7 +74,10 @@ async fn create_user(
     Caller(actor): Caller,
     JsonBody(user): JsonBody<NewUser>,
 ) -> Reply<(StatusCode, Json<User>)> {
-    Ok((StatusCode::CREATED, Json(shared.app.create_user(&actor, user).await?)))
+    Ok((
+        StatusCode::CREATED,
+        Json(shared.app.create_user(&actor, user).await?),
+    ))
 }
 
 /// Remove a console user
@@ -75,7 +85,11 @@ async fn create_user(
 /// Role: `admin`.
 #[utoipa::path(delete, path = "/v1/users/{name}", tag = "access", params(("name" = String, Path)),
     responses((status = 204, description = "They are signed out and gone")))]
-async fn remove_user(shared: State, Caller(actor): Caller, Path(name): Path<String>) -> Reply<StatusCode> {
+async fn remove_user(
+    shared: State,
+    Caller(actor): Caller,
+    Path(name): Path<String>,
+) -> Reply<StatusCode> {
     shared.app.remove_user(&actor, &name).await?;
     Ok(StatusCode::NO_CONTENT)
 }

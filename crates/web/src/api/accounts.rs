@@ -38,7 +38,12 @@ async fn list_accounts(
     Query(filter): Query<Filter>,
     Query(page): Query<PageQuery>,
 ) -> Reply<Json<List<Account>>> {
-    Ok(List::page(shared.app.accounts(&actor, filter.status, page.paging()?).await?))
+    Ok(List::page(
+        shared
+            .app
+            .accounts(&actor, filter.status, page.paging()?)
+            .await?,
+    ))
 }
 
 /// Read an account
@@ -46,7 +51,11 @@ async fn list_accounts(
 /// Role: `submit`.
 #[utoipa::path(get, path = "/v1/accounts/{id}", tag = "accounts", params(("id" = String, Path)),
     responses((status = 200, description = "The account", body = Account)))]
-async fn read_account(shared: State, Caller(actor): Caller, Path(id): Path<String>) -> Reply<Json<Account>> {
+async fn read_account(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+) -> Reply<Json<Account>> {
     Ok(Json(shared.app.account(&actor, &id).await?))
 }
 
@@ -61,7 +70,9 @@ async fn decide_account(
     Path(id): Path<String>,
     JsonBody(decision): JsonBody<AccountDecision>,
 ) -> Reply<Json<Account>> {
-    Ok(Json(shared.app.decide_account(&actor, &id, decision).await?))
+    Ok(Json(
+        shared.app.decide_account(&actor, &id, decision).await?,
+    ))
 }
 
 /// Read an account's history

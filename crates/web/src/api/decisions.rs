@@ -14,7 +14,9 @@ use crate::extract::{Caller, JsonBody, Path, idempotency_key};
 use crate::problem::{Problem, Reply};
 
 pub(super) fn routes() -> Api {
-    Api::new().routes(routes!(decide)).routes(routes!(decide_many))
+    Api::new()
+        .routes(routes!(decide))
+        .routes(routes!(decide_many))
 }
 
 /// Decide on a submission
@@ -31,8 +33,13 @@ async fn decide(
     headers: HeaderMap,
     JsonBody(decision): JsonBody<Decision>,
 ) -> Reply<Json<ItemResource>> {
-    let decision = Decision { idempotency_key: idempotency_key(&headers), ..decision };
-    Ok(Json(shared.app.decide(&actor, &id, &decision).await?.into()))
+    let decision = Decision {
+        idempotency_key: idempotency_key(&headers),
+        ..decision
+    };
+    Ok(Json(
+        shared.app.decide(&actor, &id, &decision).await?.into(),
+    ))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -74,14 +81,24 @@ async fn decide_many(
     headers: HeaderMap,
     JsonBody(bulk): JsonBody<BulkDecision>,
 ) -> Reply<Json<List<BulkResult>>> {
-    let decision =
-        Decision { reason: bulk.reason, idempotency_key: idempotency_key(&headers), ..bulk.action.into() };
-    let targets: Vec<_> = bulk.items.into_iter().map(|target| (target.id, target.version)).collect();
+    let decision = Decision {
+        reason: bulk.reason,
+        idempotency_key: idempotency_key(&headers),
+        ..bulk.action.into()
+    };
+    let targets: Vec<_> = bulk
+        .items
+        .into_iter()
+        .map(|target| (target.id, target.version))
+        .collect();
     let results = shared.app.decide_many(&actor, &targets, &decision).await?;
-    let results = targets.into_iter().zip(results).map(|((id, _), result)| BulkResult {
-        id,
-        item: result.as_ref().ok().map(ItemStatus::from),
-        error: result.err().map(Problem::from),
-    });
+    let results = targets
+        .into_iter()
+        .zip(results)
+        .map(|((id, _), result)| BulkResult {
+            id,
+            item: result.as_ref().ok().map(ItemStatus::from),
+            error: result.err().map(Problem::from),
+        });
     Ok(List::whole(results.collect::<Vec<_>>()))
 }

@@ -13,7 +13,9 @@ use crate::extract::{Caller, JsonBody, Path};
 use crate::problem::Reply;
 
 pub(super) fn routes() -> Api {
-    Api::new().routes(routes!(list_entries, add_entry)).routes(routes!(remove_entry))
+    Api::new()
+        .routes(routes!(list_entries, add_entry))
+        .routes(routes!(remove_entry))
 }
 
 /// List the allow and deny entries
@@ -35,7 +37,10 @@ async fn add_entry(
     Caller(actor): Caller,
     JsonBody(entry): JsonBody<NewListEntry>,
 ) -> Reply<(StatusCode, Json<StoredListEntry>)> {
-    Ok((StatusCode::CREATED, Json(shared.app.add_list_entry(&actor, entry).await?)))
+    Ok((
+        StatusCode::CREATED,
+        Json(shared.app.add_list_entry(&actor, entry).await?),
+    ))
 }
 
 /// Remove an entry
@@ -43,7 +48,11 @@ async fn add_entry(
 /// Role: `moderate`.
 #[utoipa::path(delete, path = "/v1/lists/{id}", tag = "tuning", params(("id" = i64, Path)),
     responses((status = 204, description = "It is gone")))]
-async fn remove_entry(shared: State, Caller(actor): Caller, Path(id): Path<i64>) -> Reply<StatusCode> {
+async fn remove_entry(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<i64>,
+) -> Reply<StatusCode> {
     shared.app.remove_list_entry(&actor, id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

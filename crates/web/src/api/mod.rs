@@ -60,19 +60,38 @@ pub(crate) fn routes() -> Routes {
 /// The OpenAPI document, for a server under `prefix`.
 pub fn openapi(prefix: &str) -> openapi::OpenApi {
     let mut document = api().into_openapi();
-    document.servers = Some(vec![Server::new(if prefix.is_empty() { "/" } else { prefix })]);
+    document.servers = Some(vec![Server::new(if prefix.is_empty() {
+        "/"
+    } else {
+        prefix
+    })]);
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
-    document.components.get_or_insert_default().add_security_scheme("key", bearer);
+    document
+        .components
+        .get_or_insert_default()
+        .add_security_scheme("key", bearer);
     let problem = ResponseBuilder::new()
         .description("An error. 429 and 503 carry `Retry-After`.")
-        .content("application/problem+json", Content::new(Some(Ref::from_schema_name("Problem"))))
+        .content(
+            "application/problem+json",
+            Content::new(Some(Ref::from_schema_name("Problem"))),
+        )
         .build();
     for path in document.paths.paths.values_mut() {
-        for operation in [&mut path.get, &mut path.post, &mut path.put, &mut path.patch, &mut path.delete]
-            .into_iter()
-            .flatten()
+        for operation in [
+            &mut path.get,
+            &mut path.post,
+            &mut path.put,
+            &mut path.patch,
+            &mut path.delete,
+        ]
+        .into_iter()
+        .flatten()
         {
-            operation.responses.responses.insert("default".to_owned(), problem.clone().into());
+            operation
+                .responses
+                .responses
+                .insert("default".to_owned(), problem.clone().into());
         }
     }
     document

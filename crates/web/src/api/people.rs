@@ -14,7 +14,9 @@ use crate::extract::{Caller, JsonBody};
 use crate::problem::Reply;
 
 pub(super) fn routes() -> Api {
-    Api::new().routes(routes!(export_person)).routes(routes!(erase_person))
+    Api::new()
+        .routes(routes!(export_person))
+        .routes(routes!(erase_person))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -33,9 +35,17 @@ struct ExportedItem {
 
 impl From<PersonalData> for PersonalExport {
     fn from(data: PersonalData) -> Self {
-        let submissions =
-            data.items.into_iter().map(|(item, revisions)| ExportedItem { item: item.into(), revisions });
-        Self { submissions: submissions.collect(), reports: data.reports }
+        let submissions = data
+            .items
+            .into_iter()
+            .map(|(item, revisions)| ExportedItem {
+                item: item.into(),
+                revisions,
+            });
+        Self {
+            submissions: submissions.collect(),
+            reports: data.reports,
+        }
     }
 }
 
@@ -49,7 +59,9 @@ async fn export_person(
     Caller(actor): Caller,
     JsonBody(person): JsonBody<Person>,
 ) -> Reply<Json<PersonalExport>> {
-    Ok(Json(shared.app.export_person(&actor, &person).await?.into()))
+    Ok(Json(
+        shared.app.export_person(&actor, &person).await?.into(),
+    ))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -79,6 +91,14 @@ async fn erase_person(
     Caller(actor): Caller,
     JsonBody(erasure): JsonBody<Erasure>,
 ) -> Reply<Json<Erased>> {
-    let person = Person { author_id: erasure.author_id, email: erasure.email };
-    Ok(Json(Erased { erased: shared.app.erase_person(&actor, &person, &erasure.reason).await? }))
+    let person = Person {
+        author_id: erasure.author_id,
+        email: erasure.email,
+    };
+    Ok(Json(Erased {
+        erased: shared
+            .app
+            .erase_person(&actor, &person, &erasure.reason)
+            .await?,
+    }))
 }

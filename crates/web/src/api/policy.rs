@@ -39,7 +39,11 @@ struct PolicyInForce {
 
 fn in_force(app: &App, actor: &Actor) -> Reply<Json<PolicyInForce>> {
     let (policy, version) = app.policy(actor)?;
-    Ok(Json(PolicyInForce { policy, version, kinds: actor.site.config().engine.kinds().clone() }))
+    Ok(Json(PolicyInForce {
+        policy,
+        version,
+        kinds: actor.site.config().engine.kinds().clone(),
+    }))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -72,7 +76,15 @@ async fn save_policy(
     Caller(actor): Caller,
     JsonBody(change): JsonBody<PolicyChange>,
 ) -> Reply<Json<PolicyInForce>> {
-    shared.app.save_policy(&actor, change.policy, &change.reason.unwrap_or_default(), change.version).await?;
+    shared
+        .app
+        .save_policy(
+            &actor,
+            change.policy,
+            &change.reason.unwrap_or_default(),
+            change.version,
+        )
+        .await?;
     in_force(&shared.app, &actor)
 }
 
@@ -120,7 +132,10 @@ async fn start_scan(
     Caller(actor): Caller,
     JsonBody(scan): JsonBody<NewScan>,
 ) -> Reply<(StatusCode, Json<Scan>)> {
-    Ok((StatusCode::ACCEPTED, Json(shared.app.start_scan(&actor, scan).await?)))
+    Ok((
+        StatusCode::ACCEPTED,
+        Json(shared.app.start_scan(&actor, scan).await?),
+    ))
 }
 
 /// List scans
@@ -140,6 +155,10 @@ async fn list_scans(
 /// Role: `moderate`.
 #[utoipa::path(get, path = "/v1/scans/{id}", tag = "tuning", params(("id" = String, Path)),
     responses((status = 200, description = "The scan", body = Scan)))]
-async fn read_scan(shared: State, Caller(actor): Caller, Path(id): Path<String>) -> Reply<Json<Scan>> {
+async fn read_scan(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+) -> Reply<Json<Scan>> {
     Ok(Json(shared.app.scan(&actor, &id).await?))
 }

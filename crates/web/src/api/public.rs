@@ -23,7 +23,9 @@ use crate::{Routes, State, body};
 const LARGEST_DRAFT: usize = 32 << 10;
 
 pub(super) fn routes() -> Api {
-    Api::new().routes(routes!(issue_token)).routes(routes!(advise))
+    Api::new()
+        .routes(routes!(issue_token))
+        .routes(routes!(advise))
 }
 
 pub(super) fn preflight_routes() -> Routes {
@@ -39,21 +41,39 @@ async fn for_own_origin<R: IntoResponse>(
     headers: &HeaderMap,
     reply: impl AsyncFnOnce(Arc<Site>) -> Reply<R>,
 ) -> Reply<Response> {
-    let (site, origin) = (shared.app.site_with_public_key(key).await?, header_text(headers, header::ORIGIN));
+    let (site, origin) = (
+        shared.app.site_with_public_key(key).await?,
+        header_text(headers, header::ORIGIN),
+    );
     // The demonstration form is served from here, and needs no permission to read a reply.
     let is_demo = key == DEMO_KEY;
     if !is_demo && !site.config().settings().has_origin_of(origin) {
-        return Err(Error::Forbidden("the page's origin is not among the site's origins".to_owned()).into());
+        return Err(Error::Forbidden(
+            "the page's origin is not among the site's origins".to_owned(),
+        )
+        .into());
     }
     let allowed = (!is_demo).then_some([(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin)]);
-    Ok((allowed, [(header::VARY, "Origin"), (header::CACHE_CONTROL, "no-store")], reply(site).await)
+    Ok((
+        allowed,
+        [
+            (header::VARY, "Origin"),
+            (header::CACHE_CONTROL, "no-store"),
+        ],
+        reply(site).await,
+    )
         .into_response())
 }
 
 async fn preflight(shared: State, Path(key): Path<String>, headers: HeaderMap) -> Reply<Response> {
-    let allowed =
-        [(header::ACCESS_CONTROL_ALLOW_HEADERS, "content-type"), (header::ACCESS_CONTROL_MAX_AGE, "3600")];
-    for_own_origin(&shared, &key, &headers, async |_| Ok((StatusCode::NO_CONTENT, allowed))).await
+    let allowed = [
+        (header::ACCESS_CONTROL_ALLOW_HEADERS, "content-type"),
+        (header::ACCESS_CONTROL_MAX_AGE, "3600"),
+    ];
+    for_own_origin(&shared, &key, &headers, async |_| {
+        Ok((StatusCode::NO_CONTENT, allowed))
+    })
+    .await
 }
 
 #[derive(Serialize, ToSchema)]
@@ -72,8 +92,11 @@ async fn issue_token(
     Visitor(visitor): Visitor,
     headers: HeaderMap,
 ) -> Reply<Response> {
-    let issue =
-        async |site: Arc<Site>| Ok(Json(Token { token: shared.app.form_token(&site, visitor).await? }));
+    let issue = async |site: Arc<Site>| {
+        Ok(Json(Token {
+            token: shared.app.form_token(&site, visitor).await?,
+        }))
+    };
     for_own_origin(&shared, &key, &headers, issue).await
 }
 

@@ -42,9 +42,20 @@ async fn create_report(
 ) -> Reply<(StatusCode, Json<Receipt>)> {
     let filed = shared.app.report(&actor, &id, report).await?;
     let (report, submission) = (filed.report, ItemStatus::from(&filed.item));
-    let receipt =
-        Receipt { id: report.seq, status: report.status, created_at: report.created_at, submission };
-    Ok((if filed.is_new { StatusCode::CREATED } else { StatusCode::OK }, Json(receipt)))
+    let receipt = Receipt {
+        id: report.seq,
+        status: report.status,
+        created_at: report.created_at,
+        submission,
+    };
+    Ok((
+        if filed.is_new {
+            StatusCode::CREATED
+        } else {
+            StatusCode::OK
+        },
+        Json(receipt),
+    ))
 }
 
 /// List a submission's reports

@@ -85,14 +85,33 @@ struct Submitted {
 impl From<Item> for ItemResource {
     fn from(item: Item) -> Self {
         let status = ItemStatus::from(&item);
-        let sluicegate_engine::Submission { title, content, url, author, context, account, fields, .. } =
-            item.body.0;
+        let sluicegate_engine::Submission {
+            title,
+            content,
+            url,
+            author,
+            context,
+            account,
+            fields,
+            ..
+        } = item.body.0;
         Self {
             status,
             verdict: item.verdict.0,
-            submitted: Submitted { title, content, url, author, context, account, fields },
+            submitted: Submitted {
+                title,
+                content,
+                url,
+                author,
+                context,
+                account,
+                fields,
+            },
             // A label on an earlier text is not this one's.
-            label: item.label.filter(|_| item.extras.labelled_body.is_none()).map(Label::from),
+            label: item
+                .label
+                .filter(|_| item.extras.labelled_body.is_none())
+                .map(Label::from),
             decided_by: item.decided_by,
             open_reports: item.open_reports,
         }
@@ -106,8 +125,17 @@ impl ItemResource {
         if actor.may(Role::Moderate) {
             return resource;
         }
-        resource.verdict.signals.iter_mut().for_each(|signal| signal.evidence.clear());
-        Self { submitted: Submitted::default(), label: None, decided_by: None, ..resource }
+        resource
+            .verdict
+            .signals
+            .iter_mut()
+            .for_each(|signal| signal.evidence.clear());
+        Self {
+            submitted: Submitted::default(),
+            label: None,
+            decided_by: None,
+            ..resource
+        }
     }
 }
 
@@ -167,12 +195,14 @@ pub(super) struct PageQuery {
 
 impl PageQuery {
     pub fn paging(&self) -> Reply<Paging> {
-        let limit = Some(self.limit.unwrap_or(50)).filter(|limit| (1..=LONGEST_PAGE).contains(limit));
         let limit =
-            limit.ok_or_else(|| Problem::invalid("limit", format!("must be from 1 to {LONGEST_PAGE}")))?;
+            Some(self.limit.unwrap_or(50)).filter(|limit| (1..=LONGEST_PAGE).contains(limit));
+        let limit = limit.ok_or_else(|| {
+            Problem::invalid("limit", format!("must be from 1 to {LONGEST_PAGE}"))
+        })?;
         let cursor = self.cursor.as_deref().map(str::parse).transpose();
-        let cursor =
-            cursor.map_err(|_| Problem::invalid("cursor", "is not the `next` of an earlier page"))?;
+        let cursor = cursor
+            .map_err(|_| Problem::invalid("cursor", "is not the `next` of an earlier page"))?;
         match self.order.as_deref() {
             None | Some("newest") => Ok(Paging::newest(limit).after(cursor)),
             Some("oldest") => Ok(Paging::oldest(limit).after(cursor)),

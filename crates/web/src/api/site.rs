@@ -61,8 +61,14 @@ struct Span {
 ///
 /// Role: `moderate`.
 #[utoipa::path(get, path = "/v1/stats", tag = "site", params(Span), responses((status = 200, description = "The figures", body = Stats)))]
-async fn read_stats(shared: State, Caller(actor): Caller, Query(span): Query<Span>) -> Reply<Json<Stats>> {
-    Ok(Json(shared.app.stats(&actor, span.days.unwrap_or(30)).await?))
+async fn read_stats(
+    shared: State,
+    Caller(actor): Caller,
+    Query(span): Query<Span>,
+) -> Reply<Json<Stats>> {
+    Ok(Json(
+        shared.app.stats(&actor, span.days.unwrap_or(30)).await?,
+    ))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -84,8 +90,16 @@ async fn read_audit_log(
     Query(query): Query<AuditQuery>,
     Query(page): Query<PageQuery>,
 ) -> Reply<Json<List<AuditEntry>>> {
-    let filter = AuditFilter { subject_type: query.subject_type, actor: query.actor };
-    Ok(List::page(shared.app.audit_log(&actor, &filter, page.paging()?).await?))
+    let filter = AuditFilter {
+        subject_type: query.subject_type,
+        actor: query.actor,
+    };
+    Ok(List::page(
+        shared
+            .app
+            .audit_log(&actor, &filter, page.paging()?)
+            .await?,
+    ))
 }
 
 /// Read the settings
@@ -128,5 +142,7 @@ async fn list_deliveries(
     Caller(actor): Caller,
     Query(page): Query<PageQuery>,
 ) -> Reply<Json<List<Delivery>>> {
-    Ok(List::page(shared.app.deliveries(&actor, page.paging()?).await?))
+    Ok(List::page(
+        shared.app.deliveries(&actor, page.paging()?).await?,
+    ))
 }

@@ -70,10 +70,22 @@ async fn create_submission(
     if !submitted.replayed {
         shared.metrics.count(&submitted.item.verdict);
     }
-    let location =
-        [(header::LOCATION, format!("{}/v1/submissions/{}", shared.options.prefix, submitted.item.id))];
-    let replayed = submitted.replayed.then_some([("idempotent-replayed", "true")]);
-    Ok((StatusCode::CREATED, location, replayed, Json(ItemResource::from(submitted.item))))
+    let location = [(
+        header::LOCATION,
+        format!(
+            "{}/v1/submissions/{}",
+            shared.options.prefix, submitted.item.id
+        ),
+    )];
+    let replayed = submitted
+        .replayed
+        .then_some([("idempotent-replayed", "true")]);
+    Ok((
+        StatusCode::CREATED,
+        location,
+        replayed,
+        Json(ItemResource::from(submitted.item)),
+    ))
 }
 
 #[derive(Default, Deserialize, IntoParams)]
@@ -116,11 +128,32 @@ async fn list_submissions(
     Query(search): Query<Search>,
     Query(page): Query<PageQuery>,
 ) -> Reply<Json<List<ItemResource>>> {
-    let Search { status, kind, signal, q: text, author_id, email, account, external_id, reported, .. } =
-        search;
-    let query =
-        moderation::Query { status, kind, signal, text, author_id, email, account, external_id, reported };
-    Ok(List::page(shared.app.items(&actor, &query, page.paging()?).await?))
+    let Search {
+        status,
+        kind,
+        signal,
+        q: text,
+        author_id,
+        email,
+        account,
+        external_id,
+        reported,
+        ..
+    } = search;
+    let query = moderation::Query {
+        status,
+        kind,
+        signal,
+        text,
+        author_id,
+        email,
+        account,
+        external_id,
+        reported,
+    };
+    Ok(List::page(
+        shared.app.items(&actor, &query, page.paging()?).await?,
+    ))
 }
 
 /// Read a submission
@@ -152,7 +185,10 @@ async fn edit_submission(
     Path(id): Path<String>,
     JsonBody(edit): JsonBody<Edit>,
 ) -> Reply<Json<ItemResource>> {
-    Ok(Json(ItemResource::for_editor(shared.app.edit(&actor, &id, edit).await?, &actor)))
+    Ok(Json(ItemResource::for_editor(
+        shared.app.edit(&actor, &id, edit).await?,
+        &actor,
+    )))
 }
 
 /// Read a submission's history

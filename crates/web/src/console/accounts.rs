@@ -29,23 +29,48 @@ struct Accounts<'a> {
     next: Option<i64>,
 }
 
-async fn latest(visit: &Visit, account: &str, kind: &str, count: usize) -> Result<Vec<Item>, Error> {
-    let query =
-        moderation::Query { account: account.to_owned(), kind: kind.to_owned(), ..Default::default() };
-    Ok(visit.app.items(&visit.actor, &query, Paging::newest(count)).await?.items)
+async fn latest(
+    visit: &Visit,
+    account: &str,
+    kind: &str,
+    count: usize,
+) -> Result<Vec<Item>, Error> {
+    let query = moderation::Query {
+        account: account.to_owned(),
+        kind: kind.to_owned(),
+        ..Default::default()
+    };
+    Ok(visit
+        .app
+        .items(&visit.actor, &query, Paging::newest(count))
+        .await?
+        .items)
 }
 
 pub(super) async fn list(visit: Visit, Query(selection): Query<Selection>) -> Page {
     let status = selection.status.unwrap_or(AccountStatus::Flagged);
-    let page =
-        visit.app.accounts(&visit.actor, Some(status), Paging::newest(50).after(selection.cursor)).await?;
+    let page = visit
+        .app
+        .accounts(
+            &visit.actor,
+            Some(status),
+            Paging::newest(50).after(selection.cursor),
+        )
+        .await?;
     let mut accounts = Vec::new();
     for account in page.items {
-        let name =
-            latest(&visit, &account.id, "organization", 1).await?.pop().map(|item| excerpt(&item.body));
+        let name = latest(&visit, &account.id, "organization", 1)
+            .await?
+            .pop()
+            .map(|item| excerpt(&item.body));
         accounts.push((account, name.unwrap_or_default()));
     }
-    visit.render(&Accounts { shell: &visit.shell, status, accounts, next: page.next })
+    visit.render(&Accounts {
+        shell: &visit.shell,
+        status,
+        accounts,
+        next: page.next,
+    })
 }
 
 #[derive(Template)]
@@ -60,8 +85,13 @@ struct AccountPage<'a> {
 pub(super) async fn show(visit: Visit, Query(Selection { id, .. }): Query<Selection>) -> Page {
     let (account, history) = match visit.app.account(&visit.actor, &id).await {
         // It has submitted nothing yet, and can be suspended all the same.
-        Err(Error::NotFound(_)) if !id.is_empty() => (Account::new(visit.actor.site.id, &id), Vec::new()),
-        account => (account?, visit.app.account_history(&visit.actor, &id).await?),
+        Err(Error::NotFound(_)) if !id.is_empty() => {
+            (Account::new(visit.actor.site.id, &id), Vec::new())
+        }
+        account => (
+            account?,
+            visit.app.account_history(&visit.actor, &id).await?,
+        ),
     };
     visit.render(&AccountPage {
         shell: &visit.shell,
@@ -81,13 +111,32 @@ struct Form {
 }
 
 pub(super) async fn decide(Posted(visit, fields): Posted) -> Page {
-    let Form { id, action, reason, days, version } = fields.parse()?;
-    let until =
-        days.filter(|_| action == AccountAction::Suspend).map(|days| Timestamp::now().add_days(days.into()));
+    let Form {
+        id,
+        action,
+        reason,
+        days,
+        version,
+    } = fields.parse()?;
+    let until = days
+        .filter(|_| action == AccountAction::Suspend)
+        .map(|days| Timestamp::now().add_days(days.into()));
     let account = visit
         .app
-        .decide_account(&visit.actor, &id, AccountDecision { action, reason, until, version })
+        .decide_account(
+            &visit.actor,
+            &id,
+            AccountDecision {
+                action,
+                reason,
+                until,
+                version,
+            },
+        )
         .await?;
     let query = serde_urlencoded::to_string([("id", id)]).unwrap_or_default();
-    visit.done(&format!("/account?{query}"), format!("The account is now {}.", account.status))
+    visit.done(
+        &format!("/account?{query}"),
+        format!("The account is now {}.", account.status),
+    )
 }

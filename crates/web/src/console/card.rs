@@ -46,7 +46,10 @@ impl Written {
             ("Fingerprint", &context.fingerprint),
             ("External id", &body.external_id),
         ];
-        let others = body.fields.iter().map(|(name, value)| (&name[..name.floor_char_boundary(most)], value));
+        let others = body
+            .fields
+            .iter()
+            .map(|(name, value)| (&name[..name.floor_char_boundary(most)], value));
         let details = always
             .into_iter()
             .chain(others.take(if whole { usize::MAX } else { 8 }))
@@ -55,7 +58,9 @@ impl Written {
             title: mark(&body.title),
             content: mark(&body.content),
             author: mark(&author.name),
-            details: details.filter_map(|(name, value)| Some((name.to_owned(), mark(value)?))).collect(),
+            details: details
+                .filter_map(|(name, value)| Some((name.to_owned(), mark(value)?)))
+                .collect(),
             is_cut: !whole
                 && (body.fields.len() > 8
                     || [&body.title, &body.content]
@@ -85,7 +90,11 @@ impl From<Action> for Button {
             Action::Undo => ("Undo", ""),
             Action::Erase => ("Erase", ""),
         };
-        Self { action: action.as_str(), label, key }
+        Self {
+            action: action.as_str(),
+            label,
+            key,
+        }
     }
 }
 
@@ -111,8 +120,13 @@ impl Card {
             Action::Escalate => item.open_reports > 0 || item.status == Status::Suspended,
             _ => true,
         };
-        let offered = Action::open_to(visit.actor.role, &item)
-            .filter(|action| if whole { *action != Action::Erase } else { everyday(action) });
+        let offered = Action::open_to(visit.actor.role, &item).filter(|action| {
+            if whole {
+                *action != Action::Erase
+            } else {
+                everyday(action)
+            }
+        });
         let buttons = offered.map(Button::from).collect();
         Ok(Self {
             written: Written::new(&item.body, &Evidence::of(&item.verdict), whole),

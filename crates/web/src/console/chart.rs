@@ -34,12 +34,19 @@ impl Chart {
         columns: Vec<(String, Vec<f64>)>,
     ) -> Self {
         let total = |values: &[f64]| values.iter().sum::<f64>();
-        let tallest = columns.iter().max_by(|a, b| total(&a.1).total_cmp(&total(&b.1)));
-        let top = tallest.map_or(0.0, |(_, values)| total(values)).max(1.0).ceil();
+        let tallest = columns
+            .iter()
+            .max_by(|a, b| total(&a.1).total_cmp(&total(&b.1)));
+        let top = tallest
+            .map_or(0.0, |(_, values)| total(values))
+            .max(1.0)
+            .ceil();
         let mut bars = Vec::new();
         for (column, (label, values)) in columns.iter().enumerate() {
             let mut y = 100.0;
-            for (&value, &(class, name)) in values.iter().zip(series).filter(|(value, _)| **value > 0.0) {
+            for (&value, &(class, name)) in
+                values.iter().zip(series).filter(|(value, _)| **value > 0.0)
+            {
                 let height = value / top * 100.0;
                 y -= height;
                 bars.push(Bar {
@@ -51,9 +58,13 @@ impl Chart {
                 });
             }
         }
-        let label = |column: Option<&(String, _)>| column.map(|(label, _)| label.clone()).unwrap_or_default();
+        let label = |column: Option<&(String, _)>| {
+            column.map(|(label, _)| label.clone()).unwrap_or_default()
+        };
         let summary = match tallest.filter(|_| !bars.is_empty()) {
-            Some((label, values)) => format!("Highest at {label}, with {:.0}{unit}.", total(values)),
+            Some((label, values)) => {
+                format!("Highest at {label}, with {:.0}{unit}.", total(values))
+            }
             None => "Nothing yet.".to_owned(),
         };
         let ends = (label(columns.first()), label(columns.last()));

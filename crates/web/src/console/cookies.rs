@@ -26,12 +26,16 @@ impl Cookies {
             .get_all(header::COOKIE)
             .iter()
             .map(|line| String::from_utf8_lossy(line.as_bytes()).into_owned());
-        let received = lines.flat_map(Cookie::split_parse_encoded).flatten().collect();
+        let received = lines
+            .flat_map(Cookie::split_parse_encoded)
+            .flatten()
+            .collect();
         // Not every client keeps a secure cookie from plain HTTP on loopback, where nobody can listen in anyway.
         let host = header_text(headers, header::HOST);
-        let on_loopback = ["localhost", "127.0.0.1", "[::1]"]
-            .iter()
-            .any(|name| host.strip_prefix(name).is_some_and(|port| port.is_empty() || port.starts_with(':')));
+        let on_loopback = ["localhost", "127.0.0.1", "[::1]"].iter().any(|name| {
+            host.strip_prefix(name)
+                .is_some_and(|port| port.is_empty() || port.starts_with(':'))
+        });
         let over_tls = header_text(headers, header::ORIGIN).starts_with("https:")
             || header_text(headers, "x-forwarded-proto") == "https";
         Self {

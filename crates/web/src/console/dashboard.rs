@@ -34,13 +34,26 @@ pub(super) async fn show(visit: Visit, Query(span): Query<Span>) -> Page {
             .days
             .iter()
             .map(|day| {
-                (day.date.clone(), values(&day.figures).into_iter().map(|value| value as f64).collect())
+                (
+                    day.date.clone(),
+                    values(&day.figures)
+                        .into_iter()
+                        .map(|value| value as f64)
+                        .collect(),
+                )
             })
             .collect()
     };
     let band = |(band, &count): (usize, &i64)| {
-        let sides = if band < 5 { vec![count as f64, 0.0] } else { vec![0.0, count as f64] };
-        (format!("{:.1}–{:.1}", band as f64 / 10.0, (band + 1) as f64 / 10.0), sides)
+        let sides = if band < 5 {
+            vec![count as f64, 0.0]
+        } else {
+            vec![0.0, count as f64]
+        };
+        (
+            format!("{:.1}–{:.1}", band as f64 / 10.0, (band + 1) as f64 / 10.0),
+            sides,
+        )
     };
     let charts = [
         Chart::new(
@@ -64,7 +77,11 @@ pub(super) async fn show(visit: Visit, Query(span): Query<Span>) -> Page {
         Chart::new(
             "Turned away",
             "",
-            &[("bad", "blocked"), ("warn", "rate-limited"), ("info", "challenged")],
+            &[
+                ("bad", "blocked"),
+                ("warn", "rate-limited"),
+                ("info", "challenged"),
+            ],
             daily(|day| vec![day.blocked, day.rate_limited, day.challenged]),
         ),
         Chart::new(
@@ -74,7 +91,17 @@ pub(super) async fn show(visit: Visit, Query(span): Query<Span>) -> Page {
             stats.scores.iter().enumerate().map(band).collect(),
         ),
     ];
-    let waiting = ["flagged", "pending"].iter().filter_map(|status| stats.statuses.get(*status)).sum();
+    let waiting = ["flagged", "pending"]
+        .iter()
+        .filter_map(|status| stats.statuses.get(*status))
+        .sum();
     let warnings = visit.app.warnings(&visit.actor).await?;
-    visit.render(&Dashboard { shell: &visit.shell, days, stats, waiting, charts, warnings })
+    visit.render(&Dashboard {
+        shell: &visit.shell,
+        days,
+        stats,
+        waiting,
+        charts,
+        warnings,
+    })
 }

@@ -30,15 +30,31 @@ fn past_tense(action: Action) -> &'static str {
 }
 
 pub(super) async fn decide(Posted(visit, fields): Posted) -> Page {
-    let Form { action, reason, back } = fields.parse()?;
-    let parse =
-        |target: &String| target.split_once('_').map(|(id, version)| (id.to_owned(), version.parse().ok()));
+    let Form {
+        action,
+        reason,
+        back,
+    } = fields.parse()?;
+    let parse = |target: &String| {
+        target
+            .split_once('_')
+            .map(|(id, version)| (id.to_owned(), version.parse().ok()))
+    };
     let targets: Vec<_> = fields.all("item").iter().filter_map(parse).collect();
     if targets.is_empty() {
         return visit.done(&back, "Nothing was selected.");
     }
-    let results =
-        visit.app.decide_many(&visit.actor, &targets, &Decision { reason, ..action.into() }).await?;
+    let results = visit
+        .app
+        .decide_many(
+            &visit.actor,
+            &targets,
+            &Decision {
+                reason,
+                ..action.into()
+            },
+        )
+        .await?;
     let decided: Vec<String> = results.iter().flatten().map(target).collect();
     let mut text = match decided.len() {
         0 => String::new(),
@@ -56,6 +72,9 @@ pub(super) async fn decide(Posted(visit, fields): Posted) -> Page {
     let can_undo = !matches!(action, Action::Undo | Action::Erase) && decided.len() <= PAGE_SIZE;
     visit.go_with(
         &back,
-        &Notice { text: text.trim().to_owned(), undo: if can_undo { decided } else { Vec::new() } },
+        &Notice {
+            text: text.trim().to_owned(),
+            undo: if can_undo { decided } else { Vec::new() },
+        },
     )
 }

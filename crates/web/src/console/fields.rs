@@ -47,20 +47,37 @@ impl askama::filters::HtmlSafe for Field {}
 impl Field {
     pub fn new(pointer: impl Into<String>, label: impl Into<String>, input: Input) -> Self {
         let (help, placeholder, value) = Default::default();
-        Self { pointer: pointer.into(), label: label.into(), input, help, placeholder, value }
+        Self {
+            pointer: pointer.into(),
+            label: label.into(),
+            input,
+            help,
+            placeholder,
+            value,
+        }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: help.into(), ..self }
+        Self {
+            help: help.into(),
+            ..self
+        }
     }
 
     /// What applies while the field is empty.
     pub fn otherwise(self, placeholder: impl ToString) -> Self {
-        Self { placeholder: placeholder.to_string(), ..self }
+        Self {
+            placeholder: placeholder.to_string(),
+            ..self
+        }
     }
 
     fn show(&mut self, document: &Value) {
-        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let plain = |value: &Value| {
+            value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned)
+        };
         let lines = |lines: Vec<String>| lines.join("\n");
         let limit = |limit: &Value| match limit {
             Value::Null => "off".to_owned(),
@@ -68,7 +85,11 @@ impl Field {
                 "{}/{}{}",
                 limit["count"],
                 limit["seconds"],
-                if limit["refuse"] == true { " refuse" } else { "" }
+                if limit["refuse"] == true {
+                    " refuse"
+                } else {
+                    ""
+                }
             ),
         };
         let webhook = |hook: &Value| {
@@ -76,28 +97,47 @@ impl Field {
                 "{} {}{}",
                 plain(&hook["url"]),
                 plain(&hook["secret"]),
-                if hook["disabled"] == true { " disabled" } else { "" }
+                if hook["disabled"] == true {
+                    " disabled"
+                } else {
+                    ""
+                }
             )
         };
-        self.value = match (self.input, document.pointer(&self.pointer).unwrap_or(&Value::Null)) {
+        self.value = match (
+            self.input,
+            document.pointer(&self.pointer).unwrap_or(&Value::Null),
+        ) {
             (_, Value::Null) | (Input::Flag, Value::Bool(false)) => String::new(),
             (Input::Switch, _) => "true".to_owned(),
             (Input::Webhooks, Value::Array(hooks)) => lines(hooks.iter().map(webhook).collect()),
-            (_, Value::Array(items)) if items.is_empty() && !self.placeholder.is_empty() => NONE.to_owned(),
+            (_, Value::Array(items)) if items.is_empty() && !self.placeholder.is_empty() => {
+                NONE.to_owned()
+            }
             (_, Value::Array(items)) => lines(items.iter().map(plain).collect()),
-            (Input::Limits, Value::Object(limits)) => {
-                lines(limits.iter().map(|(scope, set)| format!("{scope} {}", limit(set))).collect())
-            }
-            (_, Value::Object(weights)) => {
-                lines(weights.iter().map(|(name, weight)| format!("{name} {weight}")).collect())
-            }
+            (Input::Limits, Value::Object(limits)) => lines(
+                limits
+                    .iter()
+                    .map(|(scope, set)| format!("{scope} {}", limit(set)))
+                    .collect(),
+            ),
+            (_, Value::Object(weights)) => lines(
+                weights
+                    .iter()
+                    .map(|(name, weight)| format!("{name} {weight}"))
+                    .collect(),
+            ),
             (_, value) => plain(value),
         };
     }
 
     fn read(&self, text: &str) -> Result<Value, Problem> {
-        let expected =
-            |what: &str| Problem::invalid(self.pointer[1..].replace('/', "."), format!("expected {what}"));
+        let expected = |what: &str| {
+            Problem::invalid(
+                self.pointer[1..].replace('/', "."),
+                format!("expected {what}"),
+            )
+        };
         let number = |text: &str| {
             let whole = text.parse::<i64>().map(Value::from);
             whole
@@ -112,7 +152,10 @@ impl Field {
             [name, weight] => Ok((name.to_owned(), number(weight)?)),
             _ => Err(expected("a name and a weight on each line")),
         };
-        let limit = |row: Vec<&str>| match (&row[..], row.get(1).and_then(|rate| rate.split_once('/'))) {
+        let limit = |row: Vec<&str>| match (
+            &row[..],
+            row.get(1).and_then(|rate| rate.split_once('/')),
+        ) {
             ([scope, "off"], _) => Ok((scope.to_string(), Value::Null)),
             ([scope, _] | [scope, _, "refuse"], Some((count, seconds))) => Ok((
                 scope.to_string(),
@@ -121,7 +164,10 @@ impl Field {
             _ => Err(expected("lines such as `address 5/600` or `page off`")),
         };
         let webhook = |row: Vec<&str>| {
-            let secret = row[1..].iter().find(|word| **word != "disabled").unwrap_or(&"");
+            let secret = row[1..]
+                .iter()
+                .find(|word| **word != "disabled")
+                .unwrap_or(&"");
             json!({ "url": row[0], "secret": secret, "disabled": row[1..].contains(&"disabled") })
         };
         Ok(match self.input {
@@ -148,7 +194,10 @@ pub(super) struct Section {
 
 impl Section {
     pub fn new(title: impl Into<String>, fields: impl IntoIterator<Item = Field>) -> Self {
-        Self { title: title.into(), fields: fields.into_iter().collect() }
+        Self {
+            title: title.into(),
+            fields: fields.into_iter().collect(),
+        }
     }
 
     pub fn is_set(&self) -> bool {
@@ -158,22 +207,36 @@ impl Section {
 
 pub(super) fn fill(mut sections: Vec<Section>, document: &impl serde::Serialize) -> Vec<Section> {
     // Through text, so that a weight of 0.1 does not widen to 0.10000000149.
-    let document =
-        serde_json::to_string(document).and_then(|text| serde_json::from_str(&text)).unwrap_or_default();
-    sections.iter_mut().flat_map(|section| &mut section.fields).for_each(|field| field.show(&document));
+    let document = serde_json::to_string(document)
+        .and_then(|text| serde_json::from_str(&text))
+        .unwrap_or_default();
+    sections
+        .iter_mut()
+        .flat_map(|section| &mut section.fields)
+        .for_each(|field| field.show(&document));
     sections
 }
 
 /// Builds the document from what was posted. Empty fields, and those under a switch that is off, are left out.
-pub(super) fn collect<T: DeserializeOwned>(sections: &[Section], posted: &Fields) -> Result<T, Problem> {
+pub(super) fn collect<T: DeserializeOwned>(
+    sections: &[Section],
+    posted: &Fields,
+) -> Result<T, Problem> {
     let (mut document, mut switched_off) = (json!({}), Vec::new());
     for field in sections.iter().flat_map(|section| &section.fields) {
         let text = posted.get(&field.pointer);
         if text.trim().is_empty() {
-            switched_off.extend((field.input == Input::Switch).then(|| format!("{}/", field.pointer)));
-        } else if !switched_off.iter().any(|off| field.pointer.starts_with(off)) {
-            *field.pointer.split('/').skip(1).fold(&mut document, |parent, name| &mut parent[name]) =
-                field.read(text.trim())?;
+            switched_off
+                .extend((field.input == Input::Switch).then(|| format!("{}/", field.pointer)));
+        } else if !switched_off
+            .iter()
+            .any(|off| field.pointer.starts_with(off))
+        {
+            *field
+                .pointer
+                .split('/')
+                .skip(1)
+                .fold(&mut document, |parent, name| &mut parent[name]) = field.read(text.trim())?;
         }
     }
     serde_path_to_error::deserialize(document).map_err(|error| invalid_at(&error))

@@ -32,15 +32,32 @@ pub(super) async fn show(visit: Visit, Path((_, id)): Path<(String, String)>) ->
     let item = app.item(actor, &id).await?;
     let similar = app.similar(actor, &id).await?;
     let is_open = |item: &&Item| item.decided_by.is_none() && item.status != Status::Suspended;
-    let campaign = [&item].into_iter().chain(&similar).filter(is_open).map(target).collect();
+    let campaign = [&item]
+        .into_iter()
+        .chain(&similar)
+        .filter(is_open)
+        .map(target)
+        .collect();
     let written = |revision: Revision| {
         let written = Written::new(&revision.body, &Evidence::default(), true);
         (revision, written)
     };
-    let revisions = app.revisions(actor, &id).await?.into_iter().rev().map(written).collect();
+    let revisions = app
+        .revisions(actor, &id)
+        .await?
+        .into_iter()
+        .rev()
+        .map(written)
+        .collect();
     let may_erase = Action::open_to(actor.role, &item).any(|action| action == Action::Erase);
-    let (listable, by_author) = (app.listable(actor, &item), app.by_same_author(actor, &item).await?);
-    let (history, card) = (app.history(actor, &id).await?, Card::load(&visit, item, true).await?);
+    let (listable, by_author) = (
+        app.listable(actor, &item),
+        app.by_same_author(actor, &item).await?,
+    );
+    let (history, card) = (
+        app.history(actor, &id).await?,
+        Card::load(&visit, item, true).await?,
+    );
     visit.render(&ItemPage {
         shell: &visit.shell,
         card,

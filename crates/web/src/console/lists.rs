@@ -39,16 +39,35 @@ struct Form {
 }
 
 pub(super) async fn add(Posted(visit, fields): Posted) -> Page {
-    let Form { list, entry_type, value, note, days, back } = fields.parse()?;
+    let Form {
+        list,
+        entry_type,
+        value,
+        note,
+        days,
+        back,
+    } = fields.parse()?;
     let expires_at = days.map(|days| Timestamp::now().add_days(days.into()));
     match visit
         .app
-        .add_list_entry(&visit.actor, NewListEntry { list, entry_type, value, note, expires_at })
+        .add_list_entry(
+            &visit.actor,
+            NewListEntry {
+                list,
+                entry_type,
+                value,
+                note,
+                expires_at,
+            },
+        )
         .await
     {
         Ok(_) => visit.done(
             &back,
-            format!("Added to the {} list.", if list == List::Allow { "allow" } else { "deny" }),
+            format!(
+                "Added to the {} list.",
+                if list == List::Allow { "allow" } else { "deny" }
+            ),
         ),
         Err(Error::Conflict(why)) => visit.done(&back, format!("Nothing was added: {why}.")),
         Err(error) => Err(error.into()),
@@ -56,6 +75,9 @@ pub(super) async fn add(Posted(visit, fields): Posted) -> Page {
 }
 
 pub(super) async fn remove(Posted(visit, fields): Posted) -> Page {
-    visit.app.remove_list_entry(&visit.actor, fields.get("id").parse().unwrap_or_default()).await?;
+    visit
+        .app
+        .remove_list_entry(&visit.actor, fields.get("id").parse().unwrap_or_default())
+        .await?;
     visit.done("/lists", "Removed.")
 }

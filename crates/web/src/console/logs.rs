@@ -29,13 +29,31 @@ struct Audit<'a> {
 }
 
 pub(super) async fn audit(visit: Visit, Query(selection): Query<Selection>) -> Page {
-    let filter = AuditFilter { subject_type: selection.subject_type, actor: selection.actor.clone() };
-    let page =
-        visit.app.audit_log(&visit.actor, &filter, Paging::newest(PAGE_SIZE).after(selection.cursor)).await?;
+    let filter = AuditFilter {
+        subject_type: selection.subject_type,
+        actor: selection.actor.clone(),
+    };
+    let page = visit
+        .app
+        .audit_log(
+            &visit.actor,
+            &filter,
+            Paging::newest(PAGE_SIZE).after(selection.cursor),
+        )
+        .await?;
     let next = page.next.and_then(|next| {
-        serde_urlencoded::to_string(Selection { cursor: Some(next), ..selection.clone() }).ok()
+        serde_urlencoded::to_string(Selection {
+            cursor: Some(next),
+            ..selection.clone()
+        })
+        .ok()
     });
-    visit.render(&Audit { shell: &visit.shell, selection, entries: page.items, next })
+    visit.render(&Audit {
+        shell: &visit.shell,
+        selection,
+        entries: page.items,
+        next,
+    })
 }
 
 #[derive(Template)]
@@ -47,6 +65,16 @@ struct Deliveries<'a> {
 }
 
 pub(super) async fn deliveries(visit: Visit, Query(selection): Query<Selection>) -> Page {
-    let page = visit.app.deliveries(&visit.actor, Paging::newest(PAGE_SIZE).after(selection.cursor)).await?;
-    visit.render(&Deliveries { shell: &visit.shell, deliveries: page.items, next: page.next })
+    let page = visit
+        .app
+        .deliveries(
+            &visit.actor,
+            Paging::newest(PAGE_SIZE).after(selection.cursor),
+        )
+        .await?;
+    visit.render(&Deliveries {
+        shell: &visit.shell,
+        deliveries: page.items,
+        next: page.next,
+    })
 }

@@ -36,14 +36,28 @@ impl Evidence {
 
     pub fn quoted_in<'a>(texts: impl Iterator<Item = &'a str>) -> Self {
         let quotes = texts.flat_map(|text| text.split('"').skip(1).step_by(2));
-        let words = |quote| fold(quote).split_whitespace().map(str::to_owned).collect::<Vec<_>>();
-        Self(quotes.map(words).filter(|words| !words.is_empty()).collect())
+        let words = |quote| {
+            fold(quote)
+                .split_whitespace()
+                .map(str::to_owned)
+                .collect::<Vec<_>>()
+        };
+        Self(
+            quotes
+                .map(words)
+                .filter(|words| !words.is_empty())
+                .collect(),
+        )
     }
 
     fn places_in(&self, text: &str) -> Vec<Range<usize>> {
-        let text =
-            &text[..text.floor_char_boundary(if self.0.is_empty() { 0 } else { MOST_HIGHLIGHTED_BYTES })];
-        let in_word = |c: char| c.is_alphanumeric() || is_invisible(c) || matches!(c, '\'' | '’' | '%');
+        let text = &text[..text.floor_char_boundary(if self.0.is_empty() {
+            0
+        } else {
+            MOST_HIGHLIGHTED_BYTES
+        })];
+        let in_word =
+            |c: char| c.is_alphanumeric() || is_invisible(c) || matches!(c, '\'' | '’' | '%');
         let mut words = Vec::new();
         let mut at = 0;
         for piece in text.split_inclusive(|c| !in_word(c)) {
@@ -52,8 +66,12 @@ impl Evidence {
             at += piece.len();
         }
         let matches = |quote: &Vec<String>| {
-            let found = words.windows(quote.len()).filter(|run| run.iter().map(|(_, word)| word).eq(quote));
-            found.map(|run| run[0].0.start..run[run.len() - 1].0.end).collect::<Vec<_>>()
+            let found = words
+                .windows(quote.len())
+                .filter(|run| run.iter().map(|(_, word)| word).eq(quote));
+            found
+                .map(|run| run[0].0.start..run[run.len() - 1].0.end)
+                .collect::<Vec<_>>()
         };
         let mut places: Vec<_> = self.0.iter().flat_map(matches).collect();
         places.sort_by_key(|place| place.start);
@@ -72,9 +90,17 @@ impl Evidence {
                 && !previous.is_ascii()
                 && !previous.is_lowercase()
                 && !previous.is_uppercase();
-            let (highlighted, invisible) = (at < highlight_end, is_invisible(character) && !belongs);
-            if runs.last().is_none_or(|run| (run.highlighted, run.invisible) != (highlighted, invisible)) {
-                runs.push(Run { text: String::new(), highlighted, invisible });
+            let (highlighted, invisible) =
+                (at < highlight_end, is_invisible(character) && !belongs);
+            if runs
+                .last()
+                .is_none_or(|run| (run.highlighted, run.invisible) != (highlighted, invisible))
+            {
+                runs.push(Run {
+                    text: String::new(),
+                    highlighted,
+                    invisible,
+                });
             }
             match runs.last_mut() {
                 Some(run) if invisible => {
@@ -103,7 +129,9 @@ mod tests {
     fn highlights_evidence_through_a_disguise_and_escapes_the_rest() {
         let text = "<i>zqx</i> Cl\u{200b}ick HERE";
         let mut verdict = Engine::new().check(&Submission::comment(text)).unwrap();
-        verdict.signals.retain(|signal| signal.id.as_str() == "content.spam_phrase");
+        verdict
+            .signals
+            .retain(|signal| signal.id.as_str() == "content.spam_phrase");
         assert_eq!(
             Evidence::of(&verdict).mark(text).to_string(),
             "&#60;i&#62;zqx&#60;/i&#62; <mark>Cl</mark><span class=\"invisible\" title=\"An invisible character\">U+200B</span><mark>ick HERE</mark>"
@@ -112,7 +140,13 @@ mod tests {
 
     #[test]
     fn leaves_emoji_and_persian_joiners_alone_but_not_a_direction_override() {
-        let shown = |text| Evidence::default().mark(text).runs.iter().any(|run| run.invisible);
+        let shown = |text| {
+            Evidence::default()
+                .mark(text)
+                .runs
+                .iter()
+                .any(|run| run.invisible)
+        };
         assert!(!shown("👨‍👩‍👧 ❤️ نمی‌دانم"));
         assert!(shown("photo\u{202e}gpj.exe"));
     }

@@ -58,10 +58,16 @@ pub(crate) fn routes(options: &Options) -> Routes {
         .route("/privacy", get(privacy::show).post(privacy::act))
         .route("/keys", get(access::keys).post(access::create_key))
         .route("/keys/revoke", post(access::revoke_key))
-        .route("/moderators", get(access::moderators).post(access::create_moderator))
+        .route(
+            "/moderators",
+            get(access::moderators).post(access::create_moderator),
+        )
         .route("/moderators/change", post(access::change_moderator))
         .route("/sites", get(access::sites).post(access::create_site))
-        .route("/password", get(sign_in::password_form).post(sign_in::change_password))
+        .route(
+            "/password",
+            get(sign_in::password_form).post(sign_in::change_password),
+        )
         .route("/sign-out", post(sign_in::sign_out));
     Routes::new()
         .route("/", get(sign_in::home))
@@ -89,8 +95,15 @@ pub(crate) fn html(page: &impl Template) -> Response {
 fn download(name: &str, content: &impl serde::Serialize) -> Response {
     let headers = [
         (header::CONTENT_TYPE, "application/json".to_owned()),
-        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")),
+        (
+            header::CONTENT_DISPOSITION,
+            format!("attachment; filename=\"{name}\""),
+        ),
         (header::CACHE_CONTROL, "no-store".to_owned()),
     ];
-    (headers, serde_json::to_string_pretty(content).unwrap_or_default()).into_response()
+    (
+        headers,
+        serde_json::to_string_pretty(content).unwrap_or_default(),
+    )
+        .into_response()
 }

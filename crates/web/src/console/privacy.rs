@@ -16,13 +16,21 @@ struct Privacy<'a> {
 
 pub(super) async fn show(visit: Visit) -> Page {
     visit.actor.require(Role::Admin)?;
-    visit.render(&Privacy { shell: &visit.shell })
+    visit.render(&Privacy {
+        shell: &visit.shell,
+    })
 }
 
 pub(super) async fn act(Posted(visit, fields): Posted) -> Page {
-    let person = Person { author_id: Some(fields.get("author_id")), email: Some(fields.get("email")) };
+    let person = Person {
+        author_id: Some(fields.get("author_id")),
+        email: Some(fields.get("email")),
+    };
     if fields.get("step") == "erase" {
-        let count = visit.app.erase_person(&visit.actor, &person, &fields.get("reason")).await?;
+        let count = visit
+            .app
+            .erase_person(&visit.actor, &person, &fields.get("reason"))
+            .await?;
         return visit.done("/privacy", format!("Submissions erased: {count}."));
     }
     Ok(download(

@@ -22,7 +22,11 @@ struct Scans<'a> {
 }
 
 pub(super) async fn show(visit: Visit) -> Page {
-    let scans = visit.app.scans(&visit.actor, Paging::newest(20)).await?.items;
+    let scans = visit
+        .app
+        .scans(&visit.actor, Paging::newest(20))
+        .await?
+        .items;
     let mut found = Vec::new();
     for id in scans
         .first()
@@ -33,13 +37,40 @@ pub(super) async fn show(visit: Visit) -> Page {
     {
         found.push(visit.app.item(&visit.actor, &id).await?);
     }
-    let kinds = visit.actor.site.config().engine.kinds().keys().cloned().collect();
+    let kinds = visit
+        .actor
+        .site
+        .config()
+        .engine
+        .kinds()
+        .keys()
+        .cloned()
+        .collect();
     let running = scans.iter().any(|scan| scan.status == JobStatus::Queued);
-    visit.render(&Scans { shell: &visit.shell, kinds, scans, found, running })
+    visit.render(&Scans {
+        shell: &visit.shell,
+        kinds,
+        scans,
+        found,
+        running,
+    })
 }
 
 pub(super) async fn start(Posted(visit, fields): Posted) -> Page {
-    let mode = if fields.get("mode") == "flag" { ScanMode::Flag } else { ScanMode::Preview };
-    visit.app.start_scan(&visit.actor, NewScan { mode, kind: Some(fields.get("kind")) }).await?;
+    let mode = if fields.get("mode") == "flag" {
+        ScanMode::Flag
+    } else {
+        ScanMode::Preview
+    };
+    visit
+        .app
+        .start_scan(
+            &visit.actor,
+            NewScan {
+                mode,
+                kind: Some(fields.get("kind")),
+            },
+        )
+        .await?;
     visit.done("/scans", "The scan has started.")
 }

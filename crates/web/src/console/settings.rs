@@ -15,7 +15,8 @@ struct SettingsPage<'a> {
 
 fn service(name: &str, label: &str, sends: &str, needs_key: bool) -> Vec<Field> {
     let at = format!("/providers/{name}");
-    let key = needs_key.then(|| Field::new(format!("{at}/key"), format!("{label} key"), Input::Secret));
+    let key =
+        needs_key.then(|| Field::new(format!("{at}/key"), format!("{label} key"), Input::Secret));
     let address = Field::new(format!("{at}/url"), format!("{label} address"), Input::Text)
         .otherwise("the service's own");
     [Field::new(at, format!("Ask {label}"), Input::Switch).help(sends)]
@@ -30,10 +31,18 @@ fn sections() -> Vec<Section> {
     let forms = [
         Field::new("/origins", "The site's origins", Lines)
             .help("Such as https://blog.example. Only these may use the widget or be called back."),
-        Field::new("/forms/token_kinds", "Kinds that always carry the widget", Lines)
-            .help("For these, a missing token is a signal."),
-        Field::new("/forms/honeypot_fields", "Honeypot fields of your own", Lines)
-            .help("Names in a submission's fields."),
+        Field::new(
+            "/forms/token_kinds",
+            "Kinds that always carry the widget",
+            Lines,
+        )
+        .help("For these, a missing token is a signal."),
+        Field::new(
+            "/forms/honeypot_fields",
+            "Honeypot fields of your own",
+            Lines,
+        )
+        .help("Names in a submission's fields."),
     ];
     let challenges = [
         Field::new("/challenge", "Challenge when in doubt", Switch)
@@ -49,7 +58,10 @@ fn sections() -> Vec<Section> {
         Field::new("/challenge/url", "Verification address", Text).otherwise("the provider's own"),
     ];
     let providers = [
-        vec![Field::new("/providers/deadline_ms", "Deadline in milliseconds", Number).otherwise(1500)],
+        vec![
+            Field::new("/providers/deadline_ms", "Deadline in milliseconds", Number)
+                .otherwise(1500),
+        ],
         service(
             "akismet",
             "Akismet",
@@ -62,12 +74,23 @@ fn sections() -> Vec<Section> {
             "Sends the text, the name, the mail address and the address.",
             true,
         ),
-        service("stopforumspam", "StopForumSpam", "Sends the address and the mail address.", false),
-        service("rdap", "RDAP", "Sends the mail address's domain to its registry, to learn its age.", false),
+        service(
+            "stopforumspam",
+            "StopForumSpam",
+            "Sends the address and the mail address.",
+            false,
+        ),
+        service(
+            "rdap",
+            "RDAP",
+            "Sends the mail address's domain to its registry, to learn its age.",
+            false,
+        ),
         vec![
             Field::new("/providers/dns", "Ask DNS", Switch)
                 .help("Looks up whether the mail address's domain takes mail."),
-            Field::new("/providers/dns/server", "DNS server and port", Text).otherwise("the system's"),
+            Field::new("/providers/dns/server", "DNS server and port", Text)
+                .otherwise("the system's"),
         ],
     ];
     let places = [
@@ -78,16 +101,27 @@ fn sections() -> Vec<Section> {
     let alerts = [
         Field::new("/alerts", "Send alerts to Slack or Discord", Switch),
         Field::new("/alerts/url", "Incoming webhook", Secret).help("For Discord, add /slack."),
-        Field::new("/alerts/console_url", "This console's address", Text).help("For links to the item."),
+        Field::new("/alerts/console_url", "This console's address", Text)
+            .help("For links to the item."),
         Field::new("/alerts/min_score", "Suspicious from score", Number).otherwise(0.8),
-        Field::new("/alerts/digest_seconds", "Seconds to gather a burst", Number).otherwise(10),
+        Field::new(
+            "/alerts/digest_seconds",
+            "Seconds to gather a burst",
+            Number,
+        )
+        .otherwise(10),
         Field::new("/alerts/events", "Events", Lines)
             .otherwise("suspicious\nhigh_risk\nblocked\nrate_limited\nreport\nescalated"),
     ];
     let webhooks = Field::new("/webhooks", "Receivers", Webhooks)
         .help("An address on each line; its signing secret is added when you save.");
     let retention = [
-        Field::new("/retention/address_days", "Days to keep IP addresses", Number).otherwise("for good"),
+        Field::new(
+            "/retention/address_days",
+            "Days to keep IP addresses",
+            Number,
+        )
+        .otherwise("for good"),
         Field::new("/retention/spam_days", "Days to keep spam", Number)
             .otherwise("for good")
             .help("Erasing spam also unlearns it."),
@@ -113,11 +147,17 @@ pub(super) async fn show(visit: Visit) -> Page {
 }
 
 pub(super) async fn save(Posted(visit, posted): Posted) -> Page {
-    visit.app.save_settings(&visit.actor, fields::collect(&sections(), &posted)?).await?;
+    visit
+        .app
+        .save_settings(&visit.actor, fields::collect(&sections(), &posted)?)
+        .await?;
     visit.done("/settings", "The settings are saved.")
 }
 
 pub(super) async fn rotate(Posted(visit, _): Posted) -> Page {
     visit.app.rotate_form_secret(&visit.actor).await?;
-    visit.done("/settings", "New forms use a new secret. Open ones go on working.")
+    visit.done(
+        "/settings",
+        "New forms use a new secret. Open ones go on working.",
+    )
 }

@@ -16,8 +16,7 @@ use crate::extract::Query;
 use crate::problem::Problem;
 use crate::visitor::Visitor;
 
-const NO_COOKIE: &str =
-    "Your browser kept no cookie. Open the console over HTTPS, or start the server with --insecure-cookies.";
+const NO_COOKIE: &str = "Your browser kept no cookie. Open the console over HTTPS, or start the server with --insecure-cookies.";
 
 #[derive(Default, Deserialize, Template)]
 #[serde(default)]
@@ -35,19 +34,37 @@ pub(super) struct SignIn {
 
 impl SignIn {
     fn show(self, shared: &State, cookies: &Cookies) -> Result<Response, Error> {
-        let visit = cookies.get(VISIT).map_or_else(new_token, |visit| Ok(visit.to_owned()))?;
-        let page = Self { base: shared.options.prefix.clone(), csrf: csrf_token(&visit), ..self };
+        let visit = cookies
+            .get(VISIT)
+            .map_or_else(new_token, |visit| Ok(visit.to_owned()))?;
+        let page = Self {
+            base: shared.options.prefix.clone(),
+            csrf: csrf_token(&visit),
+            ..self
+        };
         Ok(cookies.set(html(&page), VISIT, &visit, 86_400))
     }
 }
 
 pub(super) async fn home(shared: State, headers: HeaderMap) -> Page {
-    let (base, cookies) = (&shared.options.prefix, Cookies::of(&headers, &shared.options));
-    let Some(user) = shared.app.session_user(cookies.get(SESSION).unwrap_or_default()).await? else {
+    let (base, cookies) = (
+        &shared.options.prefix,
+        Cookies::of(&headers, &shared.options),
+    );
+    let Some(user) = shared
+        .app
+        .session_user(cookies.get(SESSION).unwrap_or_default())
+        .await?
+    else {
         return Err(Failure::SignIn(format!("{base}/sign-in")));
     };
-    let site =
-        shared.app.sites_of(&user).await?.first().map(|site| site.seq).ok_or(Error::NotFound("site"))?;
+    let site = shared
+        .app
+        .sites_of(&user)
+        .await?
+        .first()
+        .map(|site| site.seq)
+        .ok_or(Error::NotFound("site"))?;
     Ok(Redirect::to(&format!("{base}/sites/{site}/queue")).into_response())
 }
 
@@ -57,31 +74,56 @@ pub(super) async fn form(shared: State, headers: HeaderMap, Query(page): Query<S
 
 pub(super) async fn sign_in(shared: State, Visitor(visitor): Visitor, request: Request) -> Page {
     let cookies = Cookies::of(request.headers(), &shared.options);
-    let visit = cookies.get(VISIT).ok_or_else(|| Error::Forbidden(NO_COOKIE.to_owned()))?;
+    let visit = cookies
+        .get(VISIT)
+        .ok_or_else(|| Error::Forbidden(NO_COOKIE.to_owned()))?;
     let fields = Fields::read(request.into_body(), &csrf_token(visit)).await?;
     let page: SignIn = fields.parse()?;
-    match shared.app.sign_in(page.name.trim(), &fields.get("password"), visitor).await {
+    match shared
+        .app
+        .sign_in(page.name.trim(), &fields.get("password"), visitor)
+        .await
+    {
         Ok(token) => {
-            let is_own_page =
-                page.next.starts_with("/sites/") && page.next.bytes().all(|byte| byte.is_ascii_graphic());
-            let next = format!("{}{}", shared.options.prefix, if is_own_page { &page.next } else { "/" });
-            Ok(cookies.set(Redirect::to(&next).into_response(), SESSION, &token, SESSION_SECONDS))
+            let is_own_page = page.next.starts_with("/sites/")
+                && page.next.bytes().all(|byte| byte.is_ascii_graphic());
+            let next = format!(
+                "{}{}",
+                shared.options.prefix,
+                if is_own_page { &page.next } else { "/" }
+            );
+            Ok(cookies.set(
+                Redirect::to(&next).into_response(),
+                SESSION,
+                &token,
+                SESSION_SECONDS,
+            ))
         }
         Err(error) => {
             let problem = Problem::from(error);
             Ok(problem.respond_with(
-                SignIn { error: Some(problem.detail.clone()), ..page }.show(&shared, &cookies)?,
+                SignIn {
+                    error: Some(problem.detail.clone()),
+                    ..page
+                }
+                .show(&shared, &cookies)?,
             ))
         }
     }
 }
 
 fn signed_out(visit: &Visit) -> Page {
-    Ok(visit.cookies.clear(Redirect::to(&format!("{}/sign-in", visit.shell.base)).into_response(), SESSION))
+    Ok(visit.cookies.clear(
+        Redirect::to(&format!("{}/sign-in", visit.shell.base)).into_response(),
+        SESSION,
+    ))
 }
 
 pub(super) async fn sign_out(Posted(visit, _): Posted) -> Page {
-    visit.app.sign_out(visit.cookies.get(SESSION).unwrap_or_default()).await?;
+    visit
+        .app
+        .sign_out(visit.cookies.get(SESSION).unwrap_or_default())
+        .await?;
     signed_out(&visit)
 }
 
@@ -92,10 +134,23 @@ struct Password<'a> {
 }
 
 pub(super) async fn password_form(visit: Visit) -> Page {
-    visit.render(&Password { shell: &visit.shell })
+    visit.render(&Password {
+        shell: &visit.shell,
+    })
 }
 
-pub(super) async fn change_password(Visitor(visitor): Visitor, Posted(visit, fields): Posted) -> Page {
-    visit.app.change_password(&visit.actor, &fields.get("current"), fields.get("new"), visitor).await?;
+pub(super) async fn change_password(
+    Visitor(visitor): Visitor,
+    Posted(visit, fields): Posted,
+) -> Page {
+    visit
+        .app
+        .change_password(
+            &visit.actor,
+            &fields.get("current"),
+            fields.get("new"),
+            visitor,
+        )
+        .await?;
     signed_out(&visit)
 }

@@ -30,12 +30,32 @@ struct Trial<'a> {
 }
 
 fn render(visit: &Visit, form: Form, result: Option<(Verdict, Written)>) -> Page {
-    let kinds = visit.actor.site.config().engine.kinds().keys().cloned().collect();
-    visit.render(&Trial { shell: &visit.shell, kinds, form, result })
+    let kinds = visit
+        .actor
+        .site
+        .config()
+        .engine
+        .kinds()
+        .keys()
+        .cloned()
+        .collect();
+    visit.render(&Trial {
+        shell: &visit.shell,
+        kinds,
+        form,
+        result,
+    })
 }
 
 pub(super) async fn show(visit: Visit) -> Page {
-    render(&visit, Form { kind: "comment".to_owned(), ..Form::default() }, None)
+    render(
+        &visit,
+        Form {
+            kind: "comment".to_owned(),
+            ..Form::default()
+        },
+        None,
+    )
 }
 
 pub(super) async fn judge(Posted(visit, fields): Posted) -> Page {
@@ -43,7 +63,8 @@ pub(super) async fn judge(Posted(visit, fields): Posted) -> Page {
     let mut submission = Submission::comment(&form.content);
     (submission.kind, submission.title) = (form.kind.clone(), form.title.clone());
     let author = &mut submission.author;
-    (author.name, author.email, author.url) = (form.name.clone(), form.email.clone(), form.website.clone());
+    (author.name, author.email, author.url) =
+        (form.name.clone(), form.email.clone(), form.website.clone());
     let verdict = visit.app.try_text(&visit.actor, submission.clone()).await?;
     let written = Written::new(&submission, &Evidence::of(&verdict), true);
     render(&visit, form, Some((verdict, written)))

@@ -10,7 +10,15 @@ use super::visit::{Page, Posted, Shell, Visit};
 use super::{download, filters};
 use crate::body::parse_json;
 
-const BUILT_IN: &[&str] = &["comment", "message", "listing", "idea", "signup", "organization", "invitation"];
+const BUILT_IN: &[&str] = &[
+    "comment",
+    "message",
+    "listing",
+    "idea",
+    "signup",
+    "organization",
+    "invitation",
+];
 
 #[derive(Template)]
 #[template(path = "tuning.html")]
@@ -26,16 +34,24 @@ struct Tuning<'a> {
 }
 
 fn kind_section(name: &str, default: &Kind) -> Section {
-    let field =
-        |setting: &str, label: &str, input| Field::new(format!("/kinds/{name}/{setting}"), label, input);
+    let field = |setting: &str, label: &str, input| {
+        Field::new(format!("/kinds/{name}/{setting}"), label, input)
+    };
     let yes_no = |value: bool| if value { "yes" } else { "no" };
-    let lines = |lines: Vec<String>| if lines.is_empty() { "none".to_owned() } else { lines.join("\n") };
+    let lines = |lines: Vec<String>| {
+        if lines.is_empty() {
+            "none".to_owned()
+        } else {
+            lines.join("\n")
+        }
+    };
     let limits = default
         .limits
         .iter()
         .map(|(scope, limit)| format!("{} {}/{}", scope.as_str(), limit.count, limit.seconds));
     let is_own = !BUILT_IN.contains(&name);
-    let keep = is_own.then(|| Field::new(format!("/kinds/{name}"), "Keep this kind", Input::Switch));
+    let keep =
+        is_own.then(|| Field::new(format!("/kinds/{name}"), "Keep this kind", Input::Switch));
     let fields = [
         field("like", "Starts from", Input::Choice(BUILT_IN)).otherwise(if is_own { "comment" } else { name }),
         field("review_threshold", "Review from score", Input::Number).otherwise(default.review_threshold),
@@ -59,20 +75,33 @@ fn sections(defaults: &Engine) -> Vec<Section> {
     let general = [
         Field::new("/support_contact", "Support contact", Input::Text)
             .help("Shown to a visitor who was blocked."),
-        Field::new("/shadow", "Shadow mode", Input::Flag).help("Record verdicts, and allow everything."),
+        Field::new("/shadow", "Shadow mode", Input::Flag)
+            .help("Record verdicts, and allow everything."),
         Field::new("/added_phrases", "More spam phrases", Input::Lines),
         Field::new("/removed_phrases", "Built-in phrases to drop", Input::Lines),
     ];
     let weight = |&id: &SignalId| {
-        let for_comments =
-            defaults.kinds().get("comment").map_or(id.default_weight(), |kind| kind.weight(id));
+        let for_comments = defaults
+            .kinds()
+            .get("comment")
+            .map_or(id.default_weight(), |kind| kind.weight(id));
         Field::new(format!("/weights/{id}"), id.as_str(), Input::Number)
             .otherwise(for_comments)
             .help(id.description().replace('`', ""))
     };
-    let kinds = defaults.kinds().iter().map(|(name, kind)| kind_section(name, kind));
-    let weights = Section::new("Signal weights, for every kind", SignalId::ALL.iter().map(weight));
-    [Section::new("General", general)].into_iter().chain(kinds).chain([weights]).collect()
+    let kinds = defaults
+        .kinds()
+        .iter()
+        .map(|(name, kind)| kind_section(name, kind));
+    let weights = Section::new(
+        "Signal weights, for every kind",
+        SignalId::ALL.iter().map(weight),
+    );
+    [Section::new("General", general)]
+        .into_iter()
+        .chain(kinds)
+        .chain([weights])
+        .collect()
 }
 
 /// A policy with the same kinds and nothing changed in them.
@@ -89,12 +118,40 @@ async fn render(
     reason: String,
     replay: Option<Replay>,
 ) -> Page {
-    let kinds = bare(policy.kinds.iter().map(|(name, settings)| (name.clone(), settings.like.clone())));
-    let sections = fields::fill(sections(&visit.app.engine_under(&visit.actor, kinds).await?), policy);
-    let own_kinds = policy.kinds.keys().filter(|name| !BUILT_IN.contains(&name.as_str())).cloned().collect();
-    let filter = AuditFilter { subject_type: Some(SubjectType::Policy), actor: None };
-    let changes = visit.app.audit_log(&visit.actor, &filter, Paging::newest(15)).await?.items;
-    visit.render(&Tuning { shell: &visit.shell, sections, own_kinds, version, reason, replay, changes })
+    let kinds = bare(
+        policy
+            .kinds
+            .iter()
+            .map(|(name, settings)| (name.clone(), settings.like.clone())),
+    );
+    let sections = fields::fill(
+        sections(&visit.app.engine_under(&visit.actor, kinds).await?),
+        policy,
+    );
+    let own_kinds = policy
+        .kinds
+        .keys()
+        .filter(|name| !BUILT_IN.contains(&name.as_str()))
+        .cloned()
+        .collect();
+    let filter = AuditFilter {
+        subject_type: Some(SubjectType::Policy),
+        actor: None,
+    };
+    let changes = visit
+        .app
+        .audit_log(&visit.actor, &filter, Paging::newest(15))
+        .await?
+        .items;
+    visit.render(&Tuning {
+        shell: &visit.shell,
+        sections,
+        own_kinds,
+        version,
+        reason,
+        replay,
+        changes,
+    })
 }
 
 pub(super) async fn show(visit: Visit) -> Page {
@@ -105,29 +162,51 @@ pub(super) async fn show(visit: Visit) -> Page {
 
 pub(super) async fn change(Posted(visit, posted): Posted) -> Page {
     visit.actor.require(Role::Admin)?;
-    let (step, version, reason) = (posted.get("step"), posted.get("version"), posted.get("reason"));
+    let (step, version, reason) = (
+        posted.get("step"),
+        posted.get("version"),
+        posted.get("reason"),
+    );
     let mut policy: Policy = if step == "import" {
         parse_json(posted.get("document").as_bytes())?
     } else {
         let kinds = bare(posted.all("own_kind").into_iter().map(|name| (name, None)));
-        fields::collect(&sections(&visit.app.engine_under(&visit.actor, kinds).await?), &posted)?
+        fields::collect(
+            &sections(&visit.app.engine_under(&visit.actor, kinds).await?),
+            &posted,
+        )?
     };
     if let Some(name) = Some(posted.get("new_kind").trim()).filter(|name| !name.is_empty()) {
         policy.kinds.entry(name.to_owned()).or_default();
     }
     if step == "save" {
-        visit.app.save_policy(&visit.actor, policy, &reason, version.parse().ok()).await?;
+        visit
+            .app
+            .save_policy(&visit.actor, policy, &reason, version.parse().ok())
+            .await?;
         return visit.done("/tuning", "The policy is saved and applies from now.");
     }
-    let replay = visit.app.replay_policy(&visit.actor, policy.clone()).await?;
+    let replay = visit
+        .app
+        .replay_policy(&visit.actor, policy.clone())
+        .await?;
     render(&visit, &policy, version, reason, Some(replay)).await
 }
 
 pub(super) async fn export(visit: Visit) -> Page {
-    Ok(download("sluicegate-policy.json", &visit.app.policy(&visit.actor)?.0))
+    Ok(download(
+        "sluicegate-policy.json",
+        &visit.app.policy(&visit.actor)?.0,
+    ))
 }
 
 pub(super) async fn revert(Posted(visit, posted): Posted) -> Page {
-    visit.app.revert_policy(&visit.actor, posted.get("change").parse().unwrap_or_default()).await?;
+    visit
+        .app
+        .revert_policy(
+            &visit.actor,
+            posted.get("change").parse().unwrap_or_default(),
+        )
+        .await?;
     visit.done("/tuning", "The earlier policy applies again.")
 }

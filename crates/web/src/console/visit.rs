@@ -67,22 +67,44 @@ pub(super) struct Visit {
 
 impl Visit {
     pub fn render(&self, page: &impl Template) -> Page {
-        Ok(if self.shell.notice.is_some() { self.cookies.clear(html(page), NOTICE) } else { html(page) })
+        Ok(if self.shell.notice.is_some() {
+            self.cookies.clear(html(page), NOTICE)
+        } else {
+            html(page)
+        })
     }
 
     /// Goes to one of this site's pages, which says what was done.
     pub fn done(&self, page: &str, text: impl Into<String>) -> Page {
-        self.go_with(page, &Notice { text: text.into(), undo: Vec::new() })
+        self.go_with(
+            page,
+            &Notice {
+                text: text.into(),
+                undo: Vec::new(),
+            },
+        )
     }
 
     pub fn go_with(&self, page: &str, notice: &Notice) -> Page {
         let is_page = page.starts_with('/')
             && !page.starts_with("//")
             && page.bytes().all(|byte| byte.is_ascii_graphic())
-            && !page.split('?').next().is_some_and(|path| path.contains(['.', '%', '\\']));
-        let redirect = Redirect::to(&format!("{}{}", self.shell.root, if is_page { page } else { "/queue" }))
-            .into_response();
-        Ok(self.cookies.set(redirect, NOTICE, &serde_json::to_string(notice).unwrap_or_default(), 60))
+            && !page
+                .split('?')
+                .next()
+                .is_some_and(|path| path.contains(['.', '%', '\\']));
+        let redirect = Redirect::to(&format!(
+            "{}{}",
+            self.shell.root,
+            if is_page { page } else { "/queue" }
+        ))
+        .into_response();
+        Ok(self.cookies.set(
+            redirect,
+            NOTICE,
+            &serde_json::to_string(notice).unwrap_or_default(),
+            60,
+        ))
     }
 }
 
@@ -103,9 +125,14 @@ impl FromRequestParts<Arc<Shared>> for Visit {
             return Err(Failure::SignIn(format!("{base}/sign-in?{query}")));
         };
         let path = RawPathParams::from_request_parts(parts, shared).await.ok();
-        let site =
-            path.iter().flatten().find(|(name, _)| *name == "site").and_then(|(_, site)| site.parse().ok());
-        let actor = app.user_actor(&user, site.ok_or(Error::NotFound("site"))?).await?;
+        let site = path
+            .iter()
+            .flatten()
+            .find(|(name, _)| *name == "site")
+            .and_then(|(_, site)| site.parse().ok());
+        let actor = app
+            .user_actor(&user, site.ok_or(Error::NotFound("site"))?)
+            .await?;
         let config = actor.site.config();
         let shell = Shell {
             root: format!("{base}/sites/{}", actor.site.id),
@@ -115,10 +142,18 @@ impl FromRequestParts<Arc<Shared>> for Visit {
             is_admin: actor.may(Role::Admin),
             shadow: config.record.policy.shadow,
             csrf: csrf_token(token),
-            notice: cookies.get(NOTICE).and_then(|notice| serde_json::from_str(notice).ok()),
+            notice: cookies
+                .get(NOTICE)
+                .and_then(|notice| serde_json::from_str(notice).ok()),
             base,
         };
-        Ok(Self { app, actor, user, shell, cookies })
+        Ok(Self {
+            app,
+            actor,
+            user,
+            shell,
+            cookies,
+        })
     }
 }
 

@@ -39,7 +39,10 @@ struct Demo {
 }
 
 async fn show(shared: State) -> Response {
-    html(&Demo { base: shared.options.prefix.clone(), ..Demo::default() })
+    html(&Demo {
+        base: shared.options.prefix.clone(),
+        ..Demo::default()
+    })
 }
 
 async fn send(shared: State, Visitor(visitor): Visitor, request: Request) -> Reply<Response> {
@@ -50,14 +53,30 @@ async fn send(shared: State, Visitor(visitor): Visitor, request: Request) -> Rep
     let form = &mut submission.form;
     (form.token, form.honeypot) = (sent.sluicegate_token.clone(), sent.sluicegate_extra.clone());
     form.captcha.clone_from(&sent.sluicegate_captcha);
-    let page = Demo { base: shared.options.prefix.clone(), ..Demo::default() };
-    Ok(match shared.app.try_form(submission).await.map_err(Problem::from) {
-        Ok(verdict) => html(&Demo { verdict: Some(verdict), ..page }).into_response(),
-        Err(problem) => {
-            let challenge =
-                problem.challenge.as_ref().and_then(|challenge| serde_json::to_string(challenge).ok());
-            let error = Some(problem.detail.clone()).filter(|_| challenge.is_none());
-            problem.respond_with(html(&Demo { sent, challenge, error, ..page }))
-        }
-    })
+    let page = Demo {
+        base: shared.options.prefix.clone(),
+        ..Demo::default()
+    };
+    Ok(
+        match shared.app.try_form(submission).await.map_err(Problem::from) {
+            Ok(verdict) => html(&Demo {
+                verdict: Some(verdict),
+                ..page
+            })
+            .into_response(),
+            Err(problem) => {
+                let challenge = problem
+                    .challenge
+                    .as_ref()
+                    .and_then(|challenge| serde_json::to_string(challenge).ok());
+                let error = Some(problem.detail.clone()).filter(|_| challenge.is_none());
+                problem.respond_with(html(&Demo {
+                    sent,
+                    challenge,
+                    error,
+                    ..page
+                }))
+            }
+        },
+    )
 }
