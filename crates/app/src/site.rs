@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use parking_lot::RwLock;
 use sluicegate_engine::{
-    Analysis, Engine, Kind, Lesson, MOST_LESSONS, MOST_TRACES, Memory, Submission, Trace,
+    Analysis, Engine, Kind, Lesson, MAX_LESSONS, MAX_TRACES, Memory, Submission, Trace,
 };
 use sluicegate_store::{Item, LabelColumn, SiteRecord, Status, StoredListEntry, Timestamp};
 
@@ -186,7 +186,7 @@ impl App {
         let mut progress = site.progress.lock().await;
         if !site.recalled.load(Ordering::Acquire) {
             if progress.lesson == 0 {
-                progress.lesson = self.store.lesson_before_last(site.id, MOST_LESSONS).await?;
+                progress.lesson = self.store.lesson_before_last(site.id, MAX_LESSONS).await?;
             }
             self.read_lessons(site, &mut progress).await?;
             self.read_traces(site, &mut progress).await?;
@@ -270,7 +270,7 @@ impl App {
         }
         let traces = self
             .store
-            .traces_after(site.id, from, self.id, MOST_TRACES)
+            .traces_after(site.id, from, self.id, MAX_TRACES)
             .await?;
         let mut memory = site.memory.write();
         for stored in traces

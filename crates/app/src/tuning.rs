@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use sluicegate_engine::{Engine, Label, MOST_LESSONS, Outcome, Policy};
+use sluicegate_engine::{Engine, Label, MAX_LESSONS, Outcome, Policy};
 use sluicegate_store::{Item, Json, Role, SubjectType};
 use utoipa::ToSchema;
 
@@ -132,7 +132,7 @@ impl App {
         );
         let mut after = self
             .store
-            .lesson_before_last(actor.site.id, MOST_LESSONS)
+            .lesson_before_last(actor.site.id, MAX_LESSONS)
             .await?;
         let mut replay = Replay::default();
         loop {

@@ -39,7 +39,7 @@ mod verdict;
 pub use analysis::{Analysis, query_words};
 pub use engine::{Engine, built_in_phrases};
 pub use lists::{EntryType, List, ListEntry};
-pub use memory::{Lesson, MOST_LESSONS, MOST_TRACES, Memory, Trace};
+pub use memory::{Lesson, MAX_LESSONS, MAX_TRACES, Memory, Trace};
 pub use model::{InvalidModel, Model};
 pub use policy::{
     BASE_LOG_ODDS, InvalidPolicy, Kind, KindSettings, Policy, Profile, RateLimit, Scope,
@@ -51,3 +51,11 @@ pub use submission::{
 };
 pub use text::{fold, is_invisible};
 pub use verdict::{Outcome, Signal, Skipped, Verdict};
+
+/// The earlier name of [`MAX_LESSONS`].
+#[deprecated(note = "renamed to `MAX_LESSONS`")]
+pub const MOST_LESSONS: usize = MAX_LESSONS;
+
+/// The earlier name of [`MAX_TRACES`].
+#[deprecated(note = "renamed to `MAX_TRACES`")]
+pub const MOST_TRACES: usize = MAX_TRACES;

@@ -13,7 +13,7 @@ use crate::signal::{Finding, SignalId, quote};
 use crate::submission::Label;
 
 /// How many of a site's latest decisions it learns from.
-pub const MOST_LESSONS: usize = 10_000;
+pub const MAX_LESSONS: usize = 10_000;
 /// Further copies of one text teach the classifier nothing, so that a campaign cannot swing it.
 const MOST_COPIES: usize = 3;
 /// Confirmed spam is matched for this long: 180 days.
@@ -110,7 +110,7 @@ impl Default for Taught {
         let (learner, exact, domains) = Default::default();
         Self {
             count: 0,
-            decided: Index::new(MOST_LESSONS * 5 / 4),
+            decided: Index::new(MAX_LESSONS * 5 / 4),
             learner,
             exact,
             domains,

@@ -6,8 +6,8 @@ mod lessons;
 mod recent;
 pub(crate) mod sketch;
 
-pub use lessons::{Lesson, MOST_LESSONS};
-pub use recent::{MOST_TRACES, Trace};
+pub use lessons::{Lesson, MAX_LESSONS};
+pub use recent::{MAX_TRACES, Trace};
 
 use foldhash::HashSet;
 
@@ -76,7 +76,7 @@ impl Memory {
             }
         }
         // Trimming in batches keeps rebuilds rare.
-        if self.lessons.len() > MOST_LESSONS * 5 / 4 {
+        if self.lessons.len() > MAX_LESSONS * 5 / 4 {
             self.trim();
             stale = true;
         }
@@ -90,7 +90,7 @@ impl Memory {
 
     /// Drops copies first, then the oldest.
     fn trim(&mut self) {
-        let mut excess = self.lessons.len() - MOST_LESSONS;
+        let mut excess = self.lessons.len() - MAX_LESSONS;
         self.lessons.retain(|&(.., is_news)| {
             let dropped = !is_news && excess > 0;
             excess -= usize::from(dropped);

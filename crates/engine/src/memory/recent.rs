@@ -8,7 +8,7 @@ use crate::analysis::Analysis;
 use crate::signal::{Finding, SignalId};
 
 /// How many of a site's latest submissions are compared with a new one.
-pub const MOST_TRACES: usize = 20_000;
+pub const MAX_TRACES: usize = 20_000;
 const BURST_SECONDS: i64 = 86_400;
 /// With the new submission, three make a burst.
 const FEWEST_EARLIER: usize = 2;
@@ -92,7 +92,7 @@ pub(super) struct Recent(Index<(u128, i64, Sender)>);
 
 impl Default for Recent {
     fn default() -> Self {
-        Self(Index::new(MOST_TRACES))
+        Self(Index::new(MAX_TRACES))
     }
 }
 
