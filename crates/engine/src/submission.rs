@@ -162,6 +162,7 @@ pub struct InvalidSubmission {
     pub field: String,
     /// What is wrong with it.
     pub reason: String,
+    nothing_to_judge: bool,
 }
 
 impl InvalidSubmission {
@@ -169,7 +170,22 @@ impl InvalidSubmission {
         Self {
             field: field.to_owned(),
             reason: reason.into(),
+            nothing_to_judge: false,
         }
+    }
+
+    fn nothing_to_judge() -> Self {
+        let reason =
+            "nothing to judge: give content, a title, a url, fields or the author's details";
+        Self {
+            nothing_to_judge: true,
+            ..Self::new("", reason)
+        }
+    }
+
+    /// Whether the submission is well formed, and merely holds no text or author's details.
+    pub fn is_nothing_to_judge(&self) -> bool {
+        self.nothing_to_judge
     }
 }
 
@@ -272,9 +288,7 @@ impl Submission {
             .chain([&author.name, &author.email, &author.phone, &author.url])
             .all(|t| t.trim().is_empty())
         {
-            let reason =
-                "nothing to judge: give content, a title, a url, fields or the author's details";
-            return Err(InvalidSubmission::new("", reason));
+            return Err(InvalidSubmission::nothing_to_judge());
         }
         Ok(())
     }
