@@ -42,7 +42,8 @@ pub use lists::{EntryType, List, ListEntry};
 pub use memory::{Lesson, MAX_LESSONS, MAX_TRACES, Memory, Trace};
 pub use model::{InvalidModel, Model};
 pub use policy::{
-    BASE_LOG_ODDS, InvalidPolicy, Kind, KindSettings, Policy, Profile, RateLimit, Scope,
+    BASE_LOG_ODDS, BUILT_IN_KINDS, InvalidPolicy, Kind, KindSettings, Policy, Profile, RateLimit,
+    Scope,
 };
 pub use signal::{Finding, Group, SignalId, UnknownSignal};
 pub use submission::{

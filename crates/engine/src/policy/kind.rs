@@ -74,6 +74,20 @@ const BUILT_IN: [BuiltIn; 7] = [
     ),
 ];
 
+/// The names of the kinds that every site has.
+pub const BUILT_IN_KINDS: &[&str] = &built_in_names();
+
+const fn built_in_names() -> [&'static str; BUILT_IN.len()] {
+    let mut names = [""; BUILT_IN.len()];
+    // A constant cannot use an iterator.
+    let mut index = 0;
+    while index < BUILT_IN.len() {
+        names[index] = BUILT_IN[index].0;
+        index += 1;
+    }
+    names
+}
+
 /// A named policy, with every setting resolved.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

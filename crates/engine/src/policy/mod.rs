@@ -5,7 +5,7 @@ mod rate;
 mod settings;
 mod weigh;
 
-pub use kind::{Kind, Profile};
+pub use kind::{BUILT_IN_KINDS, Kind, Profile};
 pub use rate::{RateLimit, Scope};
 pub use settings::{InvalidPolicy, KindSettings, Policy};
 pub use weigh::BASE_LOG_ODDS;

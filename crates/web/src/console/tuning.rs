@@ -2,23 +2,13 @@
 
 use askama::Template;
 use sluicegate_app::tuning::Replay;
-use sluicegate_engine::{Engine, Kind, Policy, SignalId};
+use sluicegate_engine::{BUILT_IN_KINDS, Engine, Kind, Policy, SignalId};
 use sluicegate_store::{AuditEntry, AuditFilter, Paging, Role, SubjectType};
 
 use super::fields::{self, Field, Input, Section};
 use super::visit::{Page, Posted, Shell, Visit};
 use super::{download, filters};
 use crate::body::parse_json;
-
-const BUILT_IN: &[&str] = &[
-    "comment",
-    "message",
-    "listing",
-    "idea",
-    "signup",
-    "organization",
-    "invitation",
-];
 
 #[derive(Template)]
 #[template(path = "tuning.html")]
@@ -49,11 +39,11 @@ fn kind_section(name: &str, default: &Kind) -> Section {
         .limits
         .iter()
         .map(|(scope, limit)| format!("{} {}/{}", scope.as_str(), limit.count, limit.seconds));
-    let is_own = !BUILT_IN.contains(&name);
+    let is_own = !BUILT_IN_KINDS.contains(&name);
     let keep =
         is_own.then(|| Field::new(format!("/kinds/{name}"), "Keep this kind", Input::Switch));
     let fields = [
-        field("like", "Starts from", Input::Choice(BUILT_IN)).otherwise(if is_own { "comment" } else { name }),
+        field("like", "Starts from", Input::Choice(BUILT_IN_KINDS)).otherwise(if is_own { "comment" } else { name }),
         field("review_threshold", "Review from score", Input::Number).otherwise(default.review_threshold),
         field("block_threshold", "Block from score", Input::Number).otherwise(default.block_threshold),
         field("may_block", "May block", Input::YesNo).otherwise(yes_no(default.may_block)),
@@ -131,7 +121,7 @@ async fn render(
     let own_kinds = policy
         .kinds
         .keys()
-        .filter(|name| !BUILT_IN.contains(&name.as_str()))
+        .filter(|name| !BUILT_IN_KINDS.contains(&name.as_str()))
         .cloned()
         .collect();
     let filter = AuditFilter {
