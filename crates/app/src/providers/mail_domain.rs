@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hickory_resolver::TokioResolver;
-use hickory_resolver::config::{NameServerConfigGroup, ResolverConfig};
-use hickory_resolver::name_server::TokioConnectionProvider;
-use hickory_resolver::proto::ProtoErrorKind;
-use hickory_resolver::proto::op::ResponseCode;
+use hickory_resolver::config::{NameServerConfig, ResolverConfig};
+use hickory_resolver::net::NetError;
+use hickory_resolver::net::runtime::TokioRuntimeProvider;
+use hickory_resolver::proto::rr::RData;
 use moka::sync::Cache;
 use reqwest::{StatusCode, header};
 use serde_json::Value;
@@ -183,7 +183,9 @@ impl App {
             .map_err(|cause| cause.to_string())?;
         let takes_mail = match found(resolver.mx_lookup(name.as_str()).await)? {
             // A lone "." is how a domain says that it takes no mail.
-            Some(servers) => servers.iter().any(|server| !server.exchange().is_root()),
+            Some(servers) => servers.answers().iter().any(
+                |record| matches!(&record.data, RData::MX(server) if !server.exchange.is_root()),
+            ),
             None => found(resolver.lookup_ip(name.as_str()).await)?.is_some(),
         };
         Ok((!takes_mail)
@@ -192,29 +194,31 @@ impl App {
 }
 
 fn resolver(dns: &Dns) -> Answer<TokioResolver> {
+    let unusable = |_| "the system names no resolver".to_owned();
     let Some(server) = dns
         .server
         .as_ref()
         .and_then(|server| server.parse::<SocketAddr>().ok())
     else {
-        return Ok(TokioResolver::builder_tokio()
-            .map_err(|_| "the system names no resolver".to_owned())?
-            .build());
+        return TokioResolver::builder_tokio()
+            .and_then(|builder| builder.build())
+            .map_err(unusable);
     };
-    let servers = NameServerConfigGroup::from_ips_clear(&[server.ip()], server.port(), true);
-    let config = ResolverConfig::from_parts(None, Vec::new(), servers);
-    Ok(TokioResolver::builder_with_config(config, TokioConnectionProvider::default()).build())
+    let mut name_server = NameServerConfig::udp_and_tcp(server.ip());
+    for connection in &mut name_server.connections {
+        connection.port = server.port();
+    }
+    let config = ResolverConfig::from_name_servers(vec![name_server]);
+    TokioResolver::builder_with_config(config, TokioRuntimeProvider::default())
+        .build()
+        .map_err(unusable)
 }
 
 /// Tells "there is no such record" from "the resolver failed".
-fn found<T>(lookup: Result<T, hickory_resolver::ResolveError>) -> Answer<Option<T>> {
-    lookup
-        .map(Some)
-        .or_else(|error| match error.proto().map(|error| error.kind()) {
-            Some(ProtoErrorKind::NoRecordsFound {
-                response_code: ResponseCode::NoError | ResponseCode::NXDomain,
-                ..
-            }) => Ok(None),
-            _ => Err("the resolver gave no answer".to_owned()),
-        })
+fn found<T>(lookup: Result<T, NetError>) -> Answer<Option<T>> {
+    match lookup {
+        Ok(records) => Ok(Some(records)),
+        Err(error) if error.is_no_records_found() => Ok(None),
+        Err(_) => Err("the resolver gave no answer".to_owned()),
+    }
 }

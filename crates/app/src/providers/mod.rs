@@ -5,6 +5,7 @@ mod captcha;
 mod cleantalk;
 mod mail_domain;
 mod stopforumspam;
+mod tls;
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -44,6 +45,7 @@ impl Outside {
                 Client::builder().user_agent(concat!("Sluicegate/", env!("CARGO_PKG_VERSION")));
             builder
                 .redirect(redirect::Policy::none())
+                .tls_backend_preconfigured(tls::config())
                 .build()
                 .unwrap_or_default()
         })
