@@ -2,19 +2,12 @@
 
 use std::ops::Deref;
 use std::path::PathBuf;
-use std::time::Duration;
-
-use sea_orm::sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
-use sea_orm::{
-    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend,
-    QueryResult, SqliteTransactionMode, TransactionOptions, TransactionTrait,
-};
 
 use crate::batch::Committer;
+use crate::driver::{Dialect, Executor, Pool, Row};
 use crate::sql::{Column, Page, Paging, Record, Sql, sql};
 use crate::{Error, Result, Writes, migrate};
 
-const PATIENCE: Duration = Duration::from_secs(5);
 /// Keeps a statement's values well under both databases' limits.
 const ROWS_PER_INSERT: usize = 64;
 
@@ -30,21 +23,16 @@ pub enum Location {
 pub struct Store {
     reader: std::sync::Arc<Database>,
     pub(crate) writer: Writer,
+    reader_pool: Pool,
     committer: Committer,
 }
 
 #[derive(Clone)]
-pub(crate) struct Writer(pub DatabaseConnection);
+pub(crate) struct Writer(pub Pool);
 
 impl Writer {
     pub async fn begin(&self) -> Result<Transaction> {
-        let options = TransactionOptions {
-            sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
-            ..Default::default()
-        };
-        Ok(Transaction(Database::Transaction(
-            self.0.begin_with_options(options).await?,
-        )))
+        Ok(Transaction(Database(self.0.begin().await?)))
     }
 }
 
@@ -53,13 +41,16 @@ impl Store {
     pub async fn open(location: &Location) -> Result<Self> {
         let (writer, reader) = match location {
             // SQLite has one writer at a time; queueing for one connection is fairer than retrying on a lock.
-            Location::Sqlite(path) => (open_sqlite(path, 1).await?, open_sqlite(path, 4).await?),
-            Location::Postgres(url) => (open_postgres(url).await?, open_postgres(url).await?),
+            Location::Sqlite(path) => (Pool::sqlite(path, 1).await?, Pool::sqlite(path, 4).await?),
+            Location::Postgres(url) => {
+                (Pool::postgres(url, 8).await?, Pool::postgres(url, 8).await?)
+            }
         };
         let writer = Writer(writer);
         migrate::run(&writer).await?;
         Ok(Self {
-            reader: Database::Pool(reader).into(),
+            reader: Database(reader.executor()).into(),
+            reader_pool: reader,
             committer: Committer::start(writer.clone()),
             writer,
         })
@@ -85,17 +76,17 @@ impl Store {
         if self.is_sqlite() {
             self.writer
                 .0
-                .execute_unprepared("PRAGMA wal_checkpoint(TRUNCATE)")
+                .executor()
+                .execute_script("PRAGMA wal_checkpoint(TRUNCATE)")
                 .await?;
         }
         Ok(())
     }
 
     pub async fn close(&self) -> Result<()> {
-        if let Database::Pool(pool) = &*self.reader {
-            pool.close_by_ref().await?;
-        }
-        Ok(self.writer.0.close_by_ref().await?)
+        self.reader_pool.close().await;
+        self.writer.0.close().await;
+        Ok(())
     }
 }
 
@@ -107,68 +98,16 @@ impl Deref for Store {
     }
 }
 
-fn pool_options(url: &str, connections: u32) -> ConnectOptions {
-    let mut options = ConnectOptions::new(url);
-    options
-        .max_connections(connections)
-        .sqlx_logging(false)
-        .connect_timeout(PATIENCE)
-        .acquire_timeout(PATIENCE);
-    options.test_before_acquire(false);
-    options
-}
-
-async fn open_sqlite(path: &std::path::Path, connections: u32) -> Result<DatabaseConnection> {
-    let path = path.to_owned();
-    let mut options = pool_options("sqlite:", connections);
-    options.map_sqlx_sqlite_opts(move |sqlite| {
-        sqlite
-            .filename(&path)
-            .create_if_missing(true)
-            .journal_mode(SqliteJournalMode::Wal)
-            .synchronous(SqliteSynchronous::Full)
-            .busy_timeout(PATIENCE)
-            .pragma("secure_delete", "ON")
-            .pragma("cache_size", "-16000")
-            .pragma("temp_store", "MEMORY")
-            .pragma("wal_autocheckpoint", "4000")
-    });
-    Ok(sea_orm::Database::connect(options).await?)
-}
-
-async fn open_postgres(url: &str) -> Result<DatabaseConnection> {
-    let mut options = pool_options(url, 8);
-    options.test_before_acquire_if_idle_for(Duration::from_secs(1));
-    // The driver's own message would repeat the URL with its password.
-    sea_orm::Database::connect(options)
-        .await
-        .map_err(|error| Error::Database(error.to_string().replace(url, "the URL")))
-}
-
 /// Something to read from: the pool, or an open transaction.
-pub enum Database {
-    Pool(DatabaseConnection),
-    Transaction(DatabaseTransaction),
-}
+pub struct Database(Executor);
 
 impl Database {
-    fn backend(&self) -> DbBackend {
-        match self {
-            Self::Pool(pool) => pool.get_database_backend(),
-            Self::Transaction(transaction) => transaction.get_database_backend(),
-        }
-    }
-
     pub fn is_sqlite(&self) -> bool {
-        self.backend() == DbBackend::Sqlite
+        self.0.dialect() == Dialect::Sqlite
     }
 
-    pub(crate) async fn rows(&self, sql: Sql) -> Result<Vec<QueryResult>> {
-        let statement = sql.into_statement(self.backend());
-        Ok(match self {
-            Self::Pool(pool) => pool.query_all_raw(statement).await?,
-            Self::Transaction(transaction) => transaction.query_all_raw(statement).await?,
-        })
+    pub(crate) async fn rows(&self, sql: Sql) -> Result<Vec<Row>> {
+        Ok(self.0.fetch(sql.into_statement(self.0.dialect())).await?)
     }
 
     /// The first row's `value` column.
@@ -226,32 +165,20 @@ impl Deref for Transaction {
 }
 
 impl Transaction {
-    fn inner(&self) -> Result<&DatabaseTransaction> {
-        match &self.0 {
-            Database::Transaction(transaction) => Ok(transaction),
-            Database::Pool(_) => Err(Error::Database("not in a transaction".to_owned())),
-        }
-    }
-
     pub async fn commit(self) -> Result<()> {
-        if let Database::Transaction(transaction) = self.0 {
-            transaction.commit().await?;
-        }
-        Ok(())
+        Ok(self.0.0.commit().await?)
     }
 
     /// Returns how many rows changed.
     pub(crate) async fn execute(&self, sql: Sql) -> Result<u64> {
-        Ok(self
-            .inner()?
-            .execute_raw(sql.into_statement(self.backend()))
-            .await?
-            .rows_affected())
+        let executor = &self.0.0;
+        Ok(executor
+            .execute(sql.into_statement(executor.dialect()))
+            .await?)
     }
 
     pub(crate) async fn execute_script(&self, script: &str) -> Result<()> {
-        self.inner()?.execute_unprepared(script).await?;
-        Ok(())
+        Ok(self.0.0.execute_script(script).await?)
     }
 
     /// Reads a row and holds it until the transaction ends. On SQLite the transaction already holds everything.

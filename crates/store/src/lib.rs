@@ -10,6 +10,7 @@ mod copy;
 mod counters;
 mod counts;
 mod credentials;
+mod driver;
 mod jobs;
 mod lists;
 mod migrate;
@@ -40,8 +41,6 @@ pub use sql::{Json, Page, Paging};
 pub use submissions::{Extras, Filter, Item, LabelColumn, Revision, Status, StoredTrace, UndoStep};
 pub use timestamp::Timestamp;
 
-use sea_orm::{DbErr, SqlErr};
-
 pub type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -65,10 +64,10 @@ pub enum Error {
     Database(String),
 }
 
-impl From<DbErr> for Error {
-    fn from(error: DbErr) -> Self {
-        match error.sql_err() {
-            Some(SqlErr::UniqueConstraintViolation(_)) => Self::Duplicate,
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        match error.as_database_error() {
+            Some(refusal) if refusal.is_unique_violation() => Self::Duplicate,
             _ => Self::Database(error.to_string()),
         }
     }

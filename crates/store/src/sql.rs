@@ -2,10 +2,10 @@
 
 use std::ops::{Deref, DerefMut};
 
-use sea_orm::{DbBackend, QueryResult, Statement, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::driver::{Dialect, Row, Statement, Value};
 use crate::{Error, Result, Timestamp};
 
 /// SQL with `?` for each value. The text is always the program's own.
@@ -55,9 +55,9 @@ impl Sql {
         sql
     }
 
-    pub fn into_statement(self, backend: DbBackend) -> Statement {
+    pub fn into_statement(self, backend: Dialect) -> Statement {
         let text = match backend {
-            DbBackend::Postgres => {
+            Dialect::Postgres => {
                 let parts = self.text.split('?').enumerate();
                 parts
                     .map(|(n, part)| {
@@ -71,7 +71,10 @@ impl Sql {
             }
             _ => self.text,
         };
-        Statement::from_sql_and_values(backend, text, self.values)
+        Statement {
+            text,
+            values: self.values,
+        }
     }
 }
 
@@ -84,48 +87,43 @@ pub(crate) trait Bind {
 
 /// A type that a column can be read as.
 pub(crate) trait Column: Sized {
-    fn read_optional(row: &QueryResult, name: &str) -> Result<Option<Self>>;
+    fn read_optional(row: &Row, name: &str) -> Result<Option<Self>>;
 
-    fn read(row: &QueryResult, name: &str) -> Result<Self> {
+    fn read(row: &Row, name: &str) -> Result<Self> {
         Self::read_optional(row, name)?
             .ok_or_else(|| Error::Database(format!("column {name} is null")))
     }
 }
 
 macro_rules! plain_columns {
-    ($($type:ty),*) => {$(
+    ($($type:ty => $variant:ident),*) => {$(
         impl Bind for $type {
             fn bind(&self) -> Value {
-                self.to_owned().into()
+                Value::$variant(Some(self.to_owned()))
             }
 
             fn null() -> Value {
-                None::<$type>.into()
+                Value::$variant(None)
             }
         }
 
         impl Column for $type {
-            fn read_optional(row: &QueryResult, name: &str) -> Result<Option<Self>> {
-                Ok(row.try_get("", name)?)
+            fn read_optional(row: &Row, name: &str) -> Result<Option<Self>> {
+                Ok(row.get(name)?)
             }
         }
     )*};
 }
-plain_columns!(i64, f64, bool, Vec<u8>);
+plain_columns!(i64 => Integer, f64 => Float, bool => Boolean, Vec<u8> => Bytes);
 
 impl Bind for str {
     /// PostgreSQL refuses a NUL, and both databases must behave alike.
     fn bind(&self) -> Value {
-        if self.contains('\0') {
-            self.replace('\0', "\u{fffd}")
-        } else {
-            self.to_owned()
-        }
-        .into()
+        Value::Text(Some(self.replace('\0', "\u{fffd}")))
     }
 
     fn null() -> Value {
-        Value::String(None)
+        Value::Text(None)
     }
 }
 
@@ -140,8 +138,8 @@ impl Bind for String {
 }
 
 impl Column for String {
-    fn read_optional(row: &QueryResult, name: &str) -> Result<Option<Self>> {
-        Ok(row.try_get("", name)?)
+    fn read_optional(row: &Row, name: &str) -> Result<Option<Self>> {
+        Ok(row.get(name)?)
     }
 }
 
@@ -166,14 +164,14 @@ impl<T: Bind> Bind for Option<T> {
 }
 
 impl<T: Column> Column for Option<T> {
-    fn read_optional(row: &QueryResult, name: &str) -> Result<Option<Self>> {
+    fn read_optional(row: &Row, name: &str) -> Result<Option<Self>> {
         T::read_optional(row, name).map(Some)
     }
 }
 
 impl Bind for Timestamp {
     fn bind(&self) -> Value {
-        self.millis().into()
+        self.millis().bind()
     }
 
     fn null() -> Value {
@@ -182,7 +180,7 @@ impl Bind for Timestamp {
 }
 
 impl Column for Timestamp {
-    fn read_optional(row: &QueryResult, name: &str) -> Result<Option<Self>> {
+    fn read_optional(row: &Row, name: &str) -> Result<Option<Self>> {
         Ok(i64::read_optional(row, name)?.map(Self::from_millis))
     }
 }
@@ -210,7 +208,7 @@ impl<T: Serialize> Bind for Json<T> {
     fn bind(&self) -> Value {
         let mut value = serde_json::to_value(&self.0).unwrap_or_default();
         replace_nul(&mut value);
-        value.into()
+        Value::Json(Some(value))
     }
 
     fn null() -> Value {
@@ -230,8 +228,8 @@ fn replace_nul(value: &mut serde_json::Value) {
 }
 
 impl<T: DeserializeOwned> Column for Json<T> {
-    fn read_optional(row: &QueryResult, name: &str) -> Result<Option<Self>> {
-        let value: Option<serde_json::Value> = row.try_get("", name)?;
+    fn read_optional(row: &Row, name: &str) -> Result<Option<Self>> {
+        let value: Option<serde_json::Value> = row.get(name)?;
         value
             .map(serde_json::from_value)
             .transpose()
@@ -274,17 +272,17 @@ macro_rules! named_enum {
         }
 
         impl $crate::sql::Bind for $name {
-            fn bind(&self) -> sea_orm::Value {
-                self.as_str().into()
+            fn bind(&self) -> $crate::driver::Value {
+                $crate::sql::Bind::bind(self.as_str())
             }
 
-            fn null() -> sea_orm::Value {
-                sea_orm::Value::String(None)
+            fn null() -> $crate::driver::Value {
+                $crate::driver::Value::Text(None)
             }
         }
 
         impl $crate::sql::Column for $name {
-            fn read_optional(row: &sea_orm::QueryResult, name: &str) -> $crate::Result<Option<Self>> {
+            fn read_optional(row: &$crate::driver::Row, name: &str) -> $crate::Result<Option<Self>> {
                 let text = <String as $crate::sql::Column>::read_optional(row, name)?;
                 text.map(|text| text.parse()).transpose().map_err($crate::Error::Database)
             }
@@ -300,7 +298,7 @@ pub(crate) trait Record: Sized + Send + Sync {
 
     fn seq(&self) -> i64;
     fn values(&self) -> Vec<Value>;
-    fn from_row(row: &QueryResult) -> Result<Self>;
+    fn from_row(row: &Row) -> Result<Self>;
 }
 
 macro_rules! record {
@@ -321,11 +319,11 @@ macro_rules! record {
                 self.seq
             }
 
-            fn values(&self) -> Vec<sea_orm::Value> {
+            fn values(&self) -> Vec<$crate::driver::Value> {
                 vec![$($crate::sql::Bind::bind(&self.$field)),*]
             }
 
-            fn from_row(row: &sea_orm::QueryResult) -> $crate::Result<Self> {
+            fn from_row(row: &$crate::driver::Row) -> $crate::Result<Self> {
                 Ok(Self { $($field: $crate::sql::Column::read(row, stringify!($field))?,)* })
             }
         }

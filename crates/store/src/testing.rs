@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use sea_orm::ConnectionTrait;
 use tempfile::TempDir;
 
+use crate::driver::Pool;
 use crate::sql::{Column, sql};
 use crate::{Error, Location, Result, Store, Timestamp};
 
@@ -29,11 +29,12 @@ impl TestDatabase {
             Timestamp::now().millis(),
             std::process::id()
         );
-        let connection = sea_orm::Database::connect(format!("{server}/postgres")).await?;
+        let connection = Pool::postgres(&format!("{server}/postgres"), 1).await?;
         connection
-            .execute_unprepared(&format!("CREATE DATABASE {name}"))
+            .executor()
+            .execute_script(&format!("CREATE DATABASE {name}"))
             .await?;
-        connection.close().await?;
+        connection.close().await;
         Ok(Self {
             location: Location::Postgres(format!("{server}/{name}")),
             ..Self::sqlite()?
