@@ -2,7 +2,7 @@
 
 use crate::document::Document;
 use crate::signal::{Finding, SignalId, quote, quote_all};
-use crate::text::{Disguise, Text, is_script_address};
+use crate::text::{Disguise, Text, is_script_url};
 
 const KEYBOARD_ROWS: [&str; 3] = ["qwertyuiop", "asdfghjkl", "zxcvbnm"];
 
@@ -17,7 +17,7 @@ fn script_injection(document: &Document) -> Option<Finding> {
     let in_address = || {
         [&submission.url, &submission.author.url]
             .into_iter()
-            .any(|url| is_script_address(url))
+            .any(|url| is_script_url(url))
     };
     let in_text = document.texts().find_map(|text| text.script.as_deref());
     let script = in_text.or_else(|| in_address().then_some("javascript:"))?;

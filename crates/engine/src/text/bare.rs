@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::canvas::Canvas;
 use super::link::{Link, Syntax, is_web_scheme};
 
-/// Endings that make a link of a name with no scheme, `www.` or path. Others, such as `.py`, `.sh`, `.in` and
-/// `.name`, more often end a file name, a method call or a sentence that lacks its space.
+/// Endings that make a link of a name with no scheme, `www.` or path. Others, such as `.py`, `.sh`,
+/// `.in` and `.name`, more often end a file name, a method call or a sentence that lacks its space.
 const PLAIN_ENDINGS: &[&str] = &[
     "com", "net", "org", "edu", "gov", "biz", "io", "co", "ai", "xyz", "top", "site", "online",
     "club", "shop", "vip", "icu", "ru", "su", "ua", "uk", "de", "fr", "nl", "eu", "ch", "cz", "cn",
@@ -15,185 +16,333 @@ const PLAIN_ENDINGS: &[&str] = &[
 const FILE_ENDINGS: &[&str] = &[
     "py", "rs", "sh", "md", "so", "zip", "mov", "java", "pm", "tf", "mk", "ac",
 ];
+/// The lengths of the web's schemes, longest first.
+const SCHEME_LENGTHS: [usize; 3] = ["https".len(), "http".len(), "ftp".len()];
+const COUNTRY_CODE_BYTES: usize = 2;
+/// After `.com`, anything longer is the first word of the next sentence, and no part of the host.
+const MAX_BYTES_AFTER_COM: usize = 3;
+/// At the end of a URL, these belong to the sentence or the markup around it.
+const TRAILING_PUNCTUATION: [char; 11] = ['.', ',', ';', ':', '!', '?', '\'', '*', '_', '~', '}'];
 
+/// The links and mail addresses of a text, each in order.
 #[derive(Debug, Default)]
 pub(super) struct Addresses {
     pub links: Vec<Link>,
     pub emails: Vec<Range<usize>>,
 }
 
-pub(super) fn find(text: &str) -> Addresses {
-    let mut found = Addresses::default();
-    let mut done = 0;
-    for at in memchr::memchr2_iter(b'.', b':', text.as_bytes()) {
-        if at < done {
-            continue;
-        }
-        if text[at..].starts_with("://") {
-            done = with_scheme(text, done, at, &mut found);
-        } else if text[at..].starts_with('.') && text[at + 1..].starts_with(char::is_alphanumeric) {
-            done = without_scheme(text, done, at, &mut found);
-        }
+impl Addresses {
+    /// Where they all lie, in order.
+    pub fn ranges(&self) -> Vec<Range<usize>> {
+        let link_spans = self.links.iter().map(|link| &link.span);
+
+        let mut ranges: Vec<_> = link_spans.chain(&self.emails).cloned().collect();
+        ranges.sort_by_key(|range| range.start);
+        ranges
     }
-    found
+
+    /// Where the last of them ends.
+    fn end(&self) -> usize {
+        let link_end = self.links.last().map_or(0, |link| link.span.end);
+        let email_end = self.emails.last().map_or(0, |email| email.end);
+
+        link_end.max(email_end)
+    }
 }
 
-/// The link in a place meant for one address, even with litter around it.
-pub(super) fn sole_address(text: &str, syntax: Syntax) -> Option<Link> {
-    let buried = || {
-        find(text)
-            .links
-            .into_iter()
-            .find(|link| link.syntax == Syntax::Bare)
+pub(super) fn find(text: &str) -> Addresses {
+    let mut finder = Finder {
+        text,
+        read_up_to: 0,
+        found: Addresses::default(),
     };
-    let mut link = Link::parse(text, syntax).or_else(buried)?;
+
+    // Every address has a dot or a colon, and these can be searched for fast.
+    for at in memchr::memchr2_iter(b'.', b':', text.as_bytes()) {
+        if at < finder.read_up_to {
+            continue;
+        }
+
+        let rest = &text[at..];
+        if rest.starts_with("://") {
+            finder.read_up_to = finder.read_with_scheme(at);
+        } else if rest.starts_with('.') && rest[1..].starts_with(char::is_alphanumeric) {
+            finder.read_up_to = finder.read_without_scheme(at);
+        }
+    }
+
+    finder.found
+}
+
+/// Reads the value of a field that should hold one URL.
+pub(crate) fn parse_address(value: &str) -> Option<Link> {
+    if value.is_empty() {
+        return None;
+    }
+
+    sole_link(&Canvas::of(value).text, Syntax::Field)
+}
+
+/// The link in a place meant for one URL, even with litter around it.
+pub(super) fn sole_link(text: &str, syntax: Syntax) -> Option<Link> {
+    if let Some(link) = Link::parse(text, syntax) {
+        return Some(link);
+    }
+
+    let mut links = find(text).links.into_iter();
+    let mut link = links.find(|link| link.syntax == Syntax::Bare)?;
     link.syntax = syntax;
+
     Some(link)
 }
 
-fn with_scheme(text: &str, done: usize, colon: usize, found: &mut Addresses) -> usize {
-    let end = address_end(text, colon + 3);
-    let Some(start) = scheme_start(&text[done..colon]).map(|start| done + start) else {
-        return end;
-    };
-    found.add(text, start..end, Syntax::Bare);
-    end
+/// Each `read_` method looks at what surrounds one dot or colon, and returns how far it has read.
+struct Finder<'a> {
+    text: &'a str,
+    /// No scheme or host starts before this offset, which keeps the search linear.
+    read_up_to: usize,
+    found: Addresses,
 }
 
-fn scheme_start(before: &str) -> Option<usize> {
-    let starts = [5, 4, 3]
-        .into_iter()
-        .filter_map(|length| before.len().checked_sub(length));
-    starts
-        .into_iter()
-        .find(|&start| before.get(start..).is_some_and(is_web_scheme))
-}
+impl Finder<'_> {
+    fn read_with_scheme(&mut self, colon: usize) -> usize {
+        let end = url_end(self.text, colon + "://".len());
 
-fn without_scheme(text: &str, done: usize, dot: usize, found: &mut Addresses) -> usize {
-    // Scripts without spaces run straight into an address, so a host is in one alphabet.
-    let cyrillic = text[dot + 1..].starts_with(|c| matches!(c, 'а'..='я'));
-    let in_label =
-        |c: char| c.is_ascii_alphanumeric() || c == '-' || (cyrillic && matches!(c, 'А'..='я'));
-    let start = done + text[done..dot].trim_end_matches(in_label).len();
-    let mut previous = ' ';
-    let ends = |c: char| {
-        (std::mem::replace(&mut previous, c) == '.' && c == '.') || !(in_label(c) || c == '.')
-    };
-    let run = text[dot..]
-        .split(ends)
-        .next()
-        .unwrap_or_default()
-        .trim_end_matches(['.', '-']);
-    // "example.com.Thanks" lacks a space.
-    let run = run
-        .rsplit_once('.')
-        .filter(|(host, next)| host.ends_with(".com") && next.len() > 3)
-        .map_or(run, |(host, _)| host);
-    let host_end = dot + run.len();
-    let (host, rest) = (&text[start..host_end], &text[host_end..]);
-    if rest.starts_with("://") {
-        return dot + 1 + run.rfind('.').unwrap_or(0);
-    }
-    // An underscore joins a name in code, unless it is Markdown's emphasis.
-    let before_host = text[..start].trim_end_matches('_');
-    let in_code_name = (before_host.len() < start && before_host.ends_with(char::is_alphanumeric))
-        || rest
-            .strip_prefix('_')
-            .is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
-        || (rest.starts_with('(') && !host.ends_with(".com"));
-    if start == dot || rest.starts_with('@') || in_code_name {
-        return host_end.max(dot + 1);
-    }
-    if let Some(before) = text[..start].strip_suffix('@') {
-        let in_mailbox = |c: char| c.is_ascii_alphanumeric() || "._+-".contains(c);
-        let floor = found.end();
-        let mailbox = floor
-            + before
-                .get(floor..)
-                .unwrap_or_default()
-                .trim_end_matches(in_mailbox)
-                .len();
-        if mailbox < before.len() {
-            found.emails.push(mailbox..host_end);
+        if let Some(distance) = scheme_start(&self.text[self.read_up_to..colon]) {
+            self.add_link(self.read_up_to + distance..end, Syntax::Bare);
         }
-        return host_end;
+
+        end
     }
-    let has_path = rest.starts_with('/');
-    let Some(syntax) = schemeless_syntax(host, has_path).filter(|_| !is_in_path(&text[..start]))
-    else {
-        return host_end;
-    };
-    let end = if has_path {
-        address_end(text, host_end)
-    } else {
-        host_end
-    };
-    found.add(text, start..end, syntax);
-    end
+
+    fn read_without_scheme(&mut self, dot: usize) -> usize {
+        let Range { start, end } = self.host_around(dot);
+        let before = &self.text[..start];
+        let host = &self.text[start..end];
+        let after = &self.text[end..];
+
+        // In "thanks.http://…" the last label is a scheme, which is left for the colon to find.
+        if after.starts_with("://") {
+            let last_dot = dot + self.text[dot..end].rfind('.').unwrap_or(0);
+            return last_dot + 1;
+        }
+
+        let lacks_first_label = start == dot;
+        let is_mailbox = after.starts_with('@');
+        if lacks_first_label || is_mailbox || is_name_in_code(before, host, after) {
+            return end.max(dot + 1);
+        }
+
+        if let Some(before_at_sign) = before.strip_suffix('@') {
+            self.add_email(before_at_sign, end);
+            return end;
+        }
+
+        if is_in_path(before) {
+            return end;
+        }
+        let Some(syntax) = schemeless_syntax(host, after) else {
+            return end;
+        };
+
+        let link_end = if after.starts_with('/') {
+            url_end(self.text, end)
+        } else {
+            end
+        };
+        self.add_link(start..link_end, syntax);
+
+        link_end
+    }
+
+    /// The range of what could be a host name whose first dot is at `dot`.
+    fn host_around(&self, dot: usize) -> Range<usize> {
+        // Scripts without spaces run straight into an address, so a label takes only ASCII, and
+        // Cyrillic where the label after the dot is in Cyrillic.
+        let is_cyrillic = self.text[dot + 1..].starts_with(|c| matches!(c, 'а'..='я'));
+        let is_in_label = |c: char| {
+            c.is_ascii_alphanumeric() || c == '-' || (is_cyrillic && matches!(c, 'А'..='я'))
+        };
+
+        let before_host = self.text[self.read_up_to..dot].trim_end_matches(is_in_label);
+        let start = self.read_up_to + before_host.len();
+
+        let labels = dotted_labels(&self.text[dot..], is_in_label);
+        let end = dot + without_next_sentence(labels).len();
+
+        start..end
+    }
+
+    fn add_link(&mut self, span: Range<usize>, syntax: Syntax) {
+        if let Some(mut link) = Link::parse(&self.text[span.clone()], syntax) {
+            link.span = span;
+            self.found.links.push(link);
+        }
+    }
+
+    /// Adds the mail address that ends at `end`, if the text before its `@` ends in a mailbox.
+    fn add_email(&mut self, before_at_sign: &str, end: usize) {
+        let is_in_mailbox = |c: char| c.is_ascii_alphanumeric() || "._+-".contains(c);
+
+        // The mailbox may hold dots that have been read, but no part of another address.
+        let earliest = self.found.end();
+        let unclaimed = before_at_sign.get(earliest..).unwrap_or_default();
+        let start = earliest + unclaimed.trim_end_matches(is_in_mailbox).len();
+
+        if start < before_at_sign.len() {
+            self.found.emails.push(start..end);
+        }
+    }
 }
 
+/// Where the web scheme that `text` ends in starts.
+fn scheme_start(text: &str) -> Option<usize> {
+    SCHEME_LENGTHS
+        .into_iter()
+        .filter_map(|length| text.len().checked_sub(length))
+        .find(|&start| text.get(start..).is_some_and(is_web_scheme))
+}
+
+/// The start of `text`, for as long as it is labels with single dots between them.
+fn dotted_labels(text: &str, is_in_label: impl Fn(char) -> bool) -> &str {
+    let mut end = text.len();
+    let mut follows_dot = false;
+
+    for (at, character) in text.char_indices() {
+        let is_dot = character == '.';
+        let belongs = is_in_label(character) || (is_dot && !follows_dot);
+        if !belongs {
+            end = at;
+            break;
+        }
+        follows_dot = is_dot;
+    }
+
+    text[..end].trim_end_matches(['.', '-'])
+}
+
+/// Drops the last label where it starts a sentence that lacks its space: "example.com.Thanks".
+fn without_next_sentence(labels: &str) -> &str {
+    match labels.rsplit_once('.') {
+        Some((host, last)) if host.ends_with(".com") && last.len() > MAX_BYTES_AFTER_COM => host,
+        _ => labels,
+    }
+}
+
+/// Whether what looks like a host is part of `my_file.io`, `a.top_level` or `stack.top()`.
+fn is_name_in_code(before: &str, host: &str, after: &str) -> bool {
+    // An underscore with no word on its other side is Markdown's emphasis.
+    let continues_name = before.ends_with('_')
+        && before
+            .trim_end_matches('_')
+            .ends_with(char::is_alphanumeric);
+    let name_continues = after
+        .strip_prefix('_')
+        .is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
+    let is_call = after.starts_with('(') && !host.ends_with(".com");
+
+    continues_name || name_continues || is_call
+}
+
+/// Whether what follows `before` is a part of a file's path. " //" starts a URL without a scheme.
 fn is_in_path(before: &str) -> bool {
     before.ends_with(['/', '\\']) && !before.ends_with(" //")
 }
 
-fn schemeless_syntax(host: &str, has_path: bool) -> Option<Syntax> {
+/// What sort of link a host without a scheme is, if any. `after` is the text that follows it.
+fn schemeless_syntax(host: &str, after: &str) -> Option<Syntax> {
+    let prefix = host.get(.."www.".len());
+    if prefix.is_some_and(|prefix| prefix.eq_ignore_ascii_case("www.")) {
+        return Some(Syntax::Bare);
+    }
+
     let ending = host.rsplit('.').next()?;
-    let is = |endings: &[&str]| {
-        endings
-            .iter()
-            .any(|known| ending.eq_ignore_ascii_case(known))
-    };
+    let is_one_of = |list: &[&str]| list.iter().any(|known| ending.eq_ignore_ascii_case(known));
     // `ASP.NET` and `System.IO` are not addresses; a shouted `.COM` is.
-    let cased_like_address = !ending.contains(char::is_uppercase) || is(&["com"]);
-    if host
-        .get(..4)
-        .is_some_and(|start| start.eq_ignore_ascii_case("www."))
-    {
-        Some(Syntax::Bare)
-    } else if has_path {
-        (!is(FILE_ENDINGS) && (cased_like_address || ending.len() == 2)).then_some(Syntax::Bare)
+    let is_cased_like_host = !ending.contains(char::is_uppercase) || is_one_of(&["com"]);
+
+    if after.starts_with('/') {
+        let is_country_code = ending.len() == COUNTRY_CODE_BYTES;
+        let is_link = !is_one_of(FILE_ENDINGS) && (is_cased_like_host || is_country_code);
+        is_link.then_some(Syntax::Bare)
     } else {
-        (is(PLAIN_ENDINGS) && cased_like_address).then_some(Syntax::Mention)
+        let is_link = is_one_of(PLAIN_ENDINGS) && is_cased_like_host;
+        is_link.then_some(Syntax::Mention)
     }
 }
 
-/// Where an address ends, given where its host or path starts: at white space, a bracket that it did not open or
-/// the next address, less trailing punctuation.
-fn address_end(text: &str, from: usize) -> usize {
+/// Where a URL ends, given where its host or path starts: at white space, a bracket that it did not
+/// open or the next URL, less trailing punctuation.
+fn url_end(text: &str, from: usize) -> usize {
     let rest = &text[from..];
-    let (mut depth, mut in_host) = (0, true);
-    let ends = |&(at, c): &(usize, char)| {
-        depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
-        in_host &= !matches!(c, '/' | '?' | '#' | '\\');
-        let is_wide_dot = in_host
-            && c == '。'
-            && rest[at + c.len_utf8()..].starts_with(|c: char| c.is_ascii_lowercase());
-        depth < 0
-            || c.is_whitespace()
-            || "<>\"`|".contains(c)
-            || (in_host && ",;!'&*~{}(=+".contains(c))
-            || (matches!(c, ',' | ';') && rest[at + 1..].starts_with("http"))
-            || !(c.is_ascii() || c.is_lowercase() || c.is_uppercase() || is_wide_dot)
-    };
-    let address = &rest[..rest
-        .char_indices()
-        .find(ends)
-        .map_or(rest.len(), |(at, _)| at)];
-    from + address
-        .trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '*', '_', '~', '}'])
-        .len()
-}
+    let mut length = rest.len();
+    let mut depth = 0;
+    let mut in_host = true;
 
-impl Addresses {
-    fn add(&mut self, text: &str, span: Range<usize>, syntax: Syntax) {
-        if let Some(mut link) = Link::parse(&text[span.clone()], syntax) {
-            link.span = span;
-            self.links.push(link);
+    for (at, character) in rest.char_indices() {
+        match character {
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth -= 1,
+            '/' | '?' | '#' | '\\' => in_host = false,
+            _ => {}
+        }
+
+        let after = &rest[at + character.len_utf8()..];
+        let is_end = if in_host {
+            ends_host(character, after)
+        } else {
+            ends_url(character, after)
+        };
+        if depth < 0 || is_end {
+            length = at;
+            break;
         }
     }
 
-    fn end(&self) -> usize {
-        let link_end = self.links.last().map_or(0, |link| link.span.end);
-        link_end.max(self.emails.last().map_or(0, |email| email.end))
+    from + rest[..length].trim_end_matches(TRAILING_PUNCTUATION).len()
+}
+
+/// Whether `character` ends a URL that has not got past its host.
+fn ends_host(character: char, after: &str) -> bool {
+    // A browser reads the ideographic full stop as a dot.
+    if character == '。' && after.starts_with(|c: char| c.is_ascii_lowercase()) {
+        return false;
+    }
+
+    ",;!'&*~{}(=+".contains(character) || ends_url(character, after)
+}
+
+/// Whether `character` ends a URL wherever it stands.
+fn ends_url(character: char, after: &str) -> bool {
+    let is_delimiter = character.is_whitespace() || "<>\"`|".contains(character);
+    let precedes_next_url = matches!(character, ',' | ';') && after.starts_with("http");
+    // Beyond ASCII only letters with case count, since Chinese follows a URL with no space.
+    let is_foreign =
+        !(character.is_ascii() || character.is_lowercase() || character.is_uppercase());
+
+    is_delimiter || precedes_next_url || is_foreign
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn found(text: &str) -> Vec<&str> {
+        let ranges = find(text).ranges();
+
+        ranges.into_iter().map(|range| &text[range]).collect()
+    }
+
+    #[test]
+    fn a_url_keeps_its_own_brackets_and_not_those_around_it() {
+        assert_eq!(found("(see http://a.org/x_(y))."), ["http://a.org/x_(y)"]);
+    }
+
+    #[test]
+    fn a_mail_address_keeps_the_dots_of_its_mailbox() {
+        assert_eq!(
+            found("ask jo.b+x@example.com or b.org"),
+            ["jo.b+x@example.com", "b.org"]
+        );
     }
 }

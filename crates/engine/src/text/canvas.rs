@@ -1,121 +1,174 @@
 //! The visible text of a field, cleaned character by character as it is written.
 
-use icu_normalizer::ComposingNormalizerBorrowed;
-use icu_properties::CodePointSetData;
-use icu_properties::props::{DefaultIgnorableCodePoint, EmojiPresentation, ExtendedPictographic};
+use std::iter;
+use std::ops::RangeInclusive;
 
-use super::Disguise;
+use icu_normalizer::ComposingNormalizerBorrowed;
+
+use super::characters::{is_emoji, is_invisible, is_pictograph, unstyled_letter};
+use super::words::Disguise;
 
 const ZERO_WIDTH_JOINER: char = '\u{200d}';
+/// Asks for the character before it to be shown as an emoji.
 const EMOJI_SELECTOR: char = '\u{fe0f}';
-const SMALL_CAPITALS: &str = "ᴀaʙbᴄcᴅdᴇeꜰfɢgʜhɪiᴊjᴋkĸkʟlᴍmʍmɴnᴏoᴘpꞯqʀrꜱsᴛtᴜuᴠvᴡwʏyᴢz";
+const SKIN_TONES: RangeInclusive<char> = '\u{1f3fb}'..='\u{1f3ff}';
+/// The most that one character may grow to. A ligature of a whole sentence would multiply the work.
+const MAX_EXPANSION_BYTES: usize = 8;
 
-/// Text with entities decoded, invisible characters dropped and styled letters made plain. Case is kept.
+/// Text with entities decoded, invisible characters dropped and styled letters made plain. Case is
+/// kept.
 #[derive(Debug, Default)]
 pub(super) struct Canvas {
     pub text: String,
-    /// Where in `text` a character was dropped or restyled, in order.
-    pub marks: Vec<(usize, Disguise)>,
+    /// In the order of the text.
+    pub marks: Vec<Mark>,
+    /// How many emoji a reader sees.
     pub emoji: usize,
 }
 
+/// A place where a character was dropped or made plain.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    /// An offset of the canvas's text.
+    pub at: usize,
+    pub disguise: Disguise,
+}
+
 impl Canvas {
+    /// A canvas that holds only `raw`.
+    pub fn of(raw: &str) -> Self {
+        let mut canvas = Self::default();
+        canvas.write(raw);
+        canvas
+    }
+
+    /// Cleans `raw` and appends it.
     pub fn write(&mut self, raw: &str) {
         let decoded = htmlize::unescape(raw);
-        if decoded.bytes().fold(true, |plain, byte| {
-            plain & matches!(byte, b' '..=b'~' | b'\n' | b'\t')
-        }) {
-            return self.text.push_str(&decoded);
+        if is_clean_ascii(&decoded) {
+            self.text.push_str(&decoded);
+            return;
         }
+
         let composed = ComposingNormalizerBorrowed::new_nfc().normalize(&decoded);
-        let (mut rest, mut previous) = (&*composed, ' ');
+        let mut rest = &*composed;
+        let mut previous = ' ';
+
         while let Some(character) = rest.chars().next() {
-            let plain = rest
-                .bytes()
-                .take_while(|byte| matches!(byte, b' '..=b'~'))
-                .count();
-            if plain > 0 {
-                self.text.push_str(&rest[..plain]);
-                (rest, previous) = (&rest[plain..], ' ');
+            let printable = rest.bytes().take_while(|&byte| is_printable(byte)).count();
+            if printable > 0 {
+                self.text.push_str(&rest[..printable]);
+                rest = &rest[printable..];
+                // No printable ASCII character changes how the next one is read.
+                previous = ' ';
             } else {
                 self.write_character(character, previous);
-                (rest, previous) = (&rest[character.len_utf8()..], character);
+                rest = &rest[character.len_utf8()..];
+                previous = character;
             }
         }
     }
 
     fn write_character(&mut self, character: char, previous: char) {
         match character {
+            // The carriage return has been written as a line feed already.
             '\n' if previous == '\r' => {}
-            '\n' | '\t' | '‘' | '’' | '“' | '”' | 'À'..='ÿ' | 'Ѐ'..='ӿ' | '一'..='鿿' => {
+            '\n' | '\t' | '‘' | '’' | '“' | '”' => self.text.push(character),
+            // The common Latin, Cyrillic and Chinese letters need none of the look-ups below.
+            'À'..='ÿ' | '\u{400}'..='\u{4ff}' | '\u{4e00}'..='\u{9fff}' => {
                 self.text.push(character)
             }
+            // The other ways to end a line.
             '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => self.text.push('\n'),
             // The remains of a wrong encoding, not a disguise.
-            '\u{fffd}' | '\u{80}'..='\u{9f}' => {}
+            char::REPLACEMENT_CHARACTER | '\u{80}'..='\u{9f}' => {}
             EMOJI_SELECTOR => {
-                self.emoji += usize::from(is_pictograph(previous) && !is_emoji(previous))
+                if is_pictograph(previous) && !is_emoji(previous) {
+                    self.emoji += 1;
+                }
             }
-            _ if is_invisible(character) => self.marks.push((self.text.len(), Disguise::Invisible)),
+            _ if is_invisible(character) => self.mark(self.text.len(), Disguise::Invisible),
             '´' => self.text.push('\''),
             // These would otherwise turn into letters and join the word before them.
             '™' | 'ª' | 'º' | '№' | '℃' | '℉' => self.text.push('°'),
-            _ => match styled_letter(character) {
-                Some(letter) => {
-                    self.marks.push((self.text.len(), Disguise::Styled));
-                    self.text.push(letter);
-                }
-                None if is_emoji(character) => {
-                    let continues =
-                        previous == ZERO_WIDTH_JOINER || matches!(character, '🏻'..='🏿');
-                    self.emoji += usize::from(!continues);
-                    self.text.push(character);
-                }
-                None => self.write_compatible(character),
+            _ => match unstyled_letter(character) {
+                Some(letter) => self.write_unstyled(letter),
+                None if is_emoji(character) => self.write_emoji(character, previous),
+                None => self.write_normalised(character),
             },
         }
     }
 
-    fn write_compatible(&mut self, character: char) {
+    fn write_unstyled(&mut self, letter: char) {
+        self.mark(self.text.len(), Disguise::Styled);
+        self.text.push(letter);
+    }
+
+    fn write_emoji(&mut self, emoji: char, previous: char) {
+        let continues_previous = previous == ZERO_WIDTH_JOINER || SKIN_TONES.contains(&emoji);
+        if !continues_previous {
+            self.emoji += 1;
+        }
+
+        self.text.push(emoji);
+    }
+
+    /// Writes the character's compatibility form: `a` for a bold or full-width one, say.
+    fn write_normalised(&mut self, character: char) {
         let start = self.text.len();
-        self.text.extend(
-            ComposingNormalizerBorrowed::new_nfkc().normalize_iter(std::iter::once(character)),
-        );
-        // A ligature of a whole sentence would multiply the work.
-        if self.text.len() - start > 8 {
+        let normaliser = ComposingNormalizerBorrowed::new_nfkc();
+        let normalised = normaliser.normalize_iter(iter::once(character));
+        self.text.extend(normalised);
+
+        let written = &self.text.as_bytes()[start..];
+        if written.len() > MAX_EXPANSION_BYTES {
             self.text.truncate(start);
             self.text.push(character);
-        } else if matches!(&self.text.as_bytes()[start..], [letter] if letter.is_ascii_alphabetic())
-        {
-            self.marks.push((start, Disguise::Styled));
+        } else if matches!(written, [letter] if letter.is_ascii_alphabetic()) {
+            self.mark(start, Disguise::Styled);
         }
+    }
+
+    fn mark(&mut self, at: usize, disguise: Disguise) {
+        self.marks.push(Mark { at, disguise });
     }
 }
 
-/// Whether a character takes no room when shown.
-pub fn is_invisible(character: char) -> bool {
-    (character.is_control() && !matches!(character, '\n' | '\r' | '\t'))
-        || CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(character)
+fn is_printable(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~')
 }
 
-pub(crate) fn is_emoji(character: char) -> bool {
-    CodePointSetData::new::<EmojiPresentation>().contains(character)
+/// Whether there is nothing to clean. Unlike `all`, a fold has no early exit, so the compiler can
+/// vectorise it.
+fn is_clean_ascii(text: &str) -> bool {
+    text.bytes().fold(true, |is_clean, byte| {
+        is_clean & matches!(byte, b' '..=b'~' | b'\n' | b'\t')
+    })
 }
 
-fn is_pictograph(character: char) -> bool {
-    is_emoji(character) || CodePointSetData::new::<ExtendedPictographic>().contains(character)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// The plain form of the styled letters that compatibility normalisation leaves alone.
-pub(super) fn styled_letter(character: char) -> Option<char> {
-    let nth_letter =
-        |first: char| char::from_u32(u32::from('A') + u32::from(character) - u32::from(first));
-    match character {
-        '🅐'..='🅩' => nth_letter('🅐'),
-        '🅰'..='🆉' => nth_letter('🅰'),
-        'ĸ' | 'ɢ'..='ʟ' | 'ᴀ'..='ᴢ' | 'ꜰ'..='ꞯ' => SMALL_CAPITALS
-            .split_once(character)
-            .and_then(|(_, rest)| rest.chars().next()),
-        _ => None,
+    #[test]
+    fn each_line_ending_becomes_one_line_feed() {
+        assert_eq!(Canvas::of("a\r\nb\rc\u{2028}d").text, "a\nb\nc\nd");
+    }
+
+    #[test]
+    fn an_emoji_of_several_characters_counts_once() {
+        let family = "👩\u{200d}👩\u{200d}👧";
+        let thumb_with_skin_tone = "👍\u{1f3fd}";
+        let heart_with_selector = "\u{2764}\u{fe0f}";
+
+        for emoji in [family, thumb_with_skin_tone, heart_with_selector] {
+            assert_eq!(Canvas::of(emoji).emoji, 1, "{emoji}");
+        }
+    }
+
+    #[test]
+    fn only_short_ligatures_are_spelled_out() {
+        assert_eq!(Canvas::of("\u{fb01}").text, "fi");
+        assert_eq!(Canvas::of("\u{fdfa}").text, "\u{fdfa}");
     }
 }

@@ -1,13 +1,25 @@
-//! Reads one HTML tag. A full tokeniser would swallow `a<b` and `List<T>`, which in a comment are text.
+//! Reads one HTML tag.
+//!
+//! A full tokeniser would swallow `a<b` and `List<T>`, which in a comment are text.
+
+use std::ops::Range;
 
 /// Attributes that say how a thing looks, and never hold prose.
-const PRESENTATION: [&str; 7] = ["style", "class", "rel", "srcset", "sizes", "face", "cite"];
+const PRESENTATION_ATTRIBUTES: [&str; 7] =
+    ["style", "class", "rel", "srcset", "sizes", "face", "cite"];
+const SCRIPT_SCHEMES: [&str; 3] = ["javascript:", "vbscript:", "data:text/html"];
+/// How long the name of an event can be, such as `click` in `onclick`.
+const EVENT_NAME_BYTES: Range<usize> = 3..40;
+const MIN_PROSE_WORDS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     Anchor,
+    /// Loads something from its `src`, as an image does.
     Embed,
+    /// Starts a new line.
     Block,
+    /// Formatting that may stand inside a word.
     Inline,
     /// Opens code, which runs to the given closer.
     Code(&'static str),
@@ -21,105 +33,163 @@ pub(super) struct Tag<'a> {
     pub closing: bool,
     /// How many bytes were read.
     pub length: usize,
+    /// The `href` of an anchor, or the `src` of any other tag.
     pub target: Option<&'a str>,
+    /// The first sign of script in the tag, as it is shown in evidence.
     pub script: Option<String>,
     /// Words inside the tag that a site which escapes HTML would show.
     pub stray_text: Vec<&'a str>,
+    /// An attribute had a value, which shows that this is meant as a tag.
     has_value: bool,
 }
 
 impl<'a> Tag<'a> {
-    /// `source` starts with `<`.
+    /// Reads the tag at the start of `source`, if something there has the shape of one.
     pub fn read(source: &'a str) -> Option<Self> {
-        let closing = source.starts_with("</");
-        let after_bracket = &source[1 + usize::from(closing)..];
-        let (name, mut rest) =
-            split_before(after_bracket, |c| !c.is_ascii_alphanumeric() && c != '-');
-        let ends_name = |c: char| c.is_whitespace() || c == '>' || c == '/';
-        if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !rest.starts_with(ends_name) {
-            return None;
-        }
+        let rest = source.strip_prefix('<')?;
+        let closing = rest.starts_with('/');
+        let rest = rest.strip_prefix('/').unwrap_or(rest);
+
+        let (name, rest) = split_tag_name(rest)?;
         let name = name.to_ascii_lowercase();
-        let script = (name == "script" && !closing).then(|| "<script".to_owned());
+
         let mut tag = Self {
-            role: role(&name),
+            role: role_of(&name),
             closing,
             length: 0,
             target: None,
-            script,
+            script: None,
             stray_text: Vec::new(),
             has_value: false,
         };
-        loop {
-            rest = rest.trim_start_matches(|c: char| c.is_whitespace() || c == '/');
-            // Until an attribute shows that this is a tag, what starts other markup ends it.
-            if tag.has_value {
-                rest = rest.trim_start_matches(|c: char| {
-                    c.is_whitespace() || matches!(c, '/' | '[' | '`')
-                });
-                rest = rest.strip_prefix("< ").unwrap_or(rest).trim_start();
-            }
-            if rest.is_empty() || rest.starts_with(['<', '>', '[', '`']) {
-                break;
-            }
-            rest = tag.read_attribute(rest);
+        if name == "script" && !closing {
+            tag.script = Some("<script".to_owned());
         }
+
+        let mut rest = tag.read_attributes(rest);
         match rest.strip_prefix('>') {
             Some(after) => rest = after,
             None => tag.role = Role::Unknown,
         }
+        tag.length = source.len() - rest.len();
+
         // `a<b and c>d` compares; it does not embolden.
         if tag.role == Role::Inline && !tag.stray_text.is_empty() {
             tag.role = Role::Unknown;
         }
-        tag.length = source.len() - rest.len();
+
         Some(tag)
     }
 
+    /// Returns what follows the last attribute.
+    fn read_attributes(&mut self, source: &'a str) -> &'a str {
+        let mut rest = source;
+        loop {
+            rest = self.skip_separators(rest);
+            if rest.is_empty() || rest.starts_with(['<', '>', '[', '`']) {
+                return rest;
+            }
+
+            rest = self.read_attribute(rest);
+        }
+    }
+
+    /// Skips what lies between attributes. What starts other markup is skipped only once this is
+    /// known to be a tag; until then it ends the tag.
+    fn skip_separators(&self, source: &'a str) -> &'a str {
+        if !self.has_value {
+            return source.trim_start_matches(|c: char| c.is_whitespace() || c == '/');
+        }
+
+        let is_skipped = |c: char| c.is_whitespace() || matches!(c, '/' | '[' | '`');
+        let rest = source.trim_start_matches(is_skipped);
+
+        rest.strip_prefix("< ").unwrap_or(rest).trim_start()
+    }
+
+    /// Returns what follows the attribute.
     fn read_attribute(&mut self, source: &'a str) -> &'a str {
         let ends_name = |c: char| c.is_whitespace() || matches!(c, '=' | '<' | '>' | '[' | '`');
         let (name, rest) = split_before(source, ends_name);
-        let Some(rest) = rest.trim_start().strip_prefix('=').map(str::trim_start) else {
+
+        let Some(rest) = rest.trim_start().strip_prefix('=') else {
             self.stray_text.push(name);
             return rest;
         };
         self.has_value = true;
-        // A quote that finds no partner is the last of its sort, so this search fails at most twice.
-        let quoted = ['"', '\'']
-            .into_iter()
-            .find_map(|quote| rest.strip_prefix(quote)?.split_once(quote));
-        let (value, rest) =
-            quoted.unwrap_or_else(|| split_before(rest, |c| c.is_whitespace() || c == '>'));
-        let name = name.rsplit('/').next().unwrap_or(name).to_ascii_lowercase();
-        if is_event_handler(&name) {
-            self.script.get_or_insert(format!("{name}="));
-        } else if is_script_address(&htmlize::unescape(value)) {
-            self.script.get_or_insert("javascript:".to_owned());
-        } else if name
-            == if self.role == Role::Anchor {
-                "href"
-            } else {
-                "src"
-            }
-        {
+
+        // A browser takes a slash for a space, so `x/onclick` ends in an attribute of its own.
+        let name = name.rsplit('/').next().unwrap_or(name);
+        let (value, rest) = split_value(rest.trim_start());
+        self.note_attribute(&name.to_ascii_lowercase(), value);
+
+        rest
+    }
+
+    fn note_attribute(&mut self, name: &str, value: &'a str) {
+        let target_attribute = match self.role {
+            Role::Anchor => "href",
+            _ => "src",
+        };
+
+        if is_event_handler(name) {
+            self.script.get_or_insert_with(|| format!("{name}="));
+        } else if is_script_url(&htmlize::unescape(value)) {
+            self.script.get_or_insert_with(|| "javascript:".to_owned());
+        } else if name == target_attribute {
             self.target.get_or_insert(value);
-        } else if is_prose(value) && !PRESENTATION.contains(&name.as_str()) {
+        } else if is_prose(value) && !PRESENTATION_ATTRIBUTES.contains(&name) {
             self.stray_text.push(value);
         }
-        rest
     }
 }
 
-/// Whether a value that markup hides is enough of a text for a pitch to hide in. A site that escapes markup shows it.
+/// Whether a value that markup hides is long enough to hold a pitch. A site that escapes markup
+/// would show it.
 pub(super) fn is_prose(value: &str) -> bool {
-    value.split_whitespace().nth(2).is_some()
+    value.split_whitespace().nth(MIN_PROSE_WORDS - 1).is_some()
 }
 
-fn split_before(text: &str, ends: impl Fn(char) -> bool) -> (&str, &str) {
-    text.split_at(text.find(ends).unwrap_or(text.len()))
+/// Whether following the URL would run a script.
+pub(crate) fn is_script_url(url: &str) -> bool {
+    // Browsers skip white space and control characters in a scheme, so this does too.
+    let significant_bytes = || {
+        url.bytes()
+            .filter(|&byte| byte > b' ' && byte != b'"')
+            .map(|byte| byte.to_ascii_lowercase())
+    };
+
+    SCRIPT_SCHEMES
+        .iter()
+        .any(|scheme| significant_bytes().take(scheme.len()).eq(scheme.bytes()))
 }
 
-fn role(name: &str) -> Role {
+/// The name of a tag, and what follows it.
+fn split_tag_name(source: &str) -> Option<(&str, &str)> {
+    let (name, rest) = split_before(source, |c| !c.is_ascii_alphanumeric() && c != '-');
+
+    let starts_well = name.starts_with(|c: char| c.is_ascii_alphabetic());
+    let ends_well = rest.starts_with(|c: char| c.is_whitespace() || c == '>' || c == '/');
+
+    (starts_well && ends_well).then_some((name, rest))
+}
+
+/// An attribute's value without its quotes, and what follows it.
+fn split_value(source: &str) -> (&str, &str) {
+    // A quote that finds no partner is the last of its sort, so this search fails at most twice in
+    // a field, and the time stays linear.
+    let quoted = ['"', '\'']
+        .into_iter()
+        .find_map(|quote| source.strip_prefix(quote)?.split_once(quote));
+
+    quoted.unwrap_or_else(|| split_before(source, |c| c.is_whitespace() || c == '>'))
+}
+
+fn split_before(text: &str, is_end: impl Fn(char) -> bool) -> (&str, &str) {
+    text.split_at(text.find(is_end).unwrap_or(text.len()))
+}
+
+fn role_of(name: &str) -> Role {
     match name {
         "a" => Role::Anchor,
         "img" | "iframe" | "video" | "embed" | "source" => Role::Embed,
@@ -136,23 +206,37 @@ fn role(name: &str) -> Role {
 }
 
 fn is_event_handler(attribute: &str) -> bool {
-    let event = attribute
-        .strip_prefix("on")
-        .filter(|event| !matches!(*event, "line" | "set" | "ward"));
-    event.is_some_and(|event| {
-        (3..40).contains(&event.len()) && event.bytes().all(|b| b.is_ascii_lowercase())
+    if matches!(attribute, "online" | "onset" | "onward") {
+        return false;
+    }
+
+    attribute.strip_prefix("on").is_some_and(|event| {
+        EVENT_NAME_BYTES.contains(&event.len())
+            && event.bytes().all(|byte| byte.is_ascii_lowercase())
     })
 }
 
-/// Browsers skip white space and control characters in a scheme, so this does too.
-pub(crate) fn is_script_address(address: &str) -> bool {
-    ["javascript:", "vbscript:", "data:text/html"]
-        .into_iter()
-        .any(|scheme| {
-            let significant = address.bytes().filter(|&byte| byte > b' ' && byte != b'"');
-            significant
-                .take(scheme.len())
-                .map(|byte| byte.to_ascii_lowercase())
-                .eq(scheme.bytes())
-        })
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn script(source: &str) -> Option<String> {
+        Tag::read(source).unwrap().script
+    }
+
+    #[test]
+    fn script_is_found_in_a_name_a_handler_and_a_url() {
+        for (source, expected) in [
+            ("<SCRIPT>", "<script"),
+            ("<img x/onError=go()>", "onerror="),
+            ("<a href='java&#9;script:go()'>", "javascript:"),
+        ] {
+            assert_eq!(script(source).as_deref(), Some(expected), "{source}");
+        }
+    }
+
+    #[test]
+    fn an_ordinary_word_is_no_event_handler() {
+        assert_eq!(script("<user online=yes>"), None);
+    }
 }

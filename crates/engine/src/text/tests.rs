@@ -1,7 +1,10 @@
+//! Tests of parsing a whole field.
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::*;
+use super::{Link, Text, fold, is_invisible, parse_address};
+use crate::{Engine, Submission};
 
 fn hosts(source: &str) -> Vec<String> {
     Text::parse(source)
@@ -69,13 +72,14 @@ fn file_names_code_and_mail_addresses_are_not_links() {
         "[a](#top)",
         "user.name.top()",
     ] {
-        assert_eq!(hosts(source), [""; 0], "{source}");
+        assert_eq!(hosts(source), Vec::<String>::new(), "{source}");
     }
 }
 
 #[test]
 fn a_link_knows_its_registrable_domain() {
     let domain = |address| parse_address(address).unwrap().domain().to_owned();
+
     assert_eq!(domain("https://a.docs.example.co.uk/x"), "example.co.uk");
     assert_eq!(domain("someone.github.io"), "someone.github.io");
     assert_eq!(domain("http://bücher.example.de"), "example.de");
@@ -85,6 +89,7 @@ fn a_link_knows_its_registrable_domain() {
 #[test]
 fn markup_goes_and_what_only_looks_like_it_stays() {
     let folded = |source| Text::parse(source).folded;
+
     assert_eq!(
         folded("<p>C<!-- -->a<b></b>f[i][/i]&eacute; &amp; [b]tea[/b]</p>"),
         "cafe tea"
@@ -105,22 +110,27 @@ fn code_is_marked_in_every_notation() {
         "a [CODE]b[/code] c",
         "a\n\n    b\nc",
     ] {
-        let text = Text::parse(source);
-        assert_eq!(
-            text.words
-                .iter()
-                .map(|word| word.in_code)
-                .collect::<Vec<_>>(),
-            [false, true, false],
-            "{source:?}"
-        );
+        let words = Text::parse(source).words;
+        let in_code: Vec<_> = words.iter().map(|word| word.in_code).collect();
+
+        assert_eq!(in_code, [false, true, false], "{source:?}");
     }
-    assert!(
-        Text::parse("a ``` never closed")
-            .words
-            .iter()
-            .all(|word| !word.in_code)
-    );
+}
+
+#[test]
+fn code_that_is_never_closed_is_text() {
+    let text = Text::parse("a ``` never closed");
+
+    assert!(text.words.iter().all(|word| !word.in_code));
+}
+
+#[test]
+fn prose_leaves_out_code_and_addresses() {
+    let text = Text::parse("run `curl a.org` or ask jo@b.org today");
+
+    let prose: String = text.prose().collect();
+
+    assert_eq!(prose, "run   or ask  today");
 }
 
 #[test]
@@ -129,7 +139,8 @@ fn scripts_without_spaces_are_split_into_words() {
     assert!(Text::parse("วันนี้อากาศดีมาก").words.len() >= 3);
 }
 
-const PIECES: &[&str] = &[
+/// Scraps of markup, addresses and awkward characters.
+const SCRAPS: &[&str] = &[
     "<",
     ">",
     "<a href=",
@@ -183,61 +194,129 @@ const PIECES: &[&str] = &[
     "!",
 ];
 
+/// Scraps in any order, with an arbitrary character here and there.
 fn tangle() -> impl Strategy<Value = String> {
-    let piece = prop_oneof![9 => proptest::sample::select(PIECES).prop_map(str::to_owned), 1 => any::<char>().prop_map(String::from)];
+    let scrap = proptest::sample::select(SCRAPS).prop_map(str::to_owned);
+    let character = any::<char>().prop_map(String::from);
+    let piece = prop_oneof![9 => scrap, 1 => character];
+
     proptest::collection::vec(piece, 0..40).prop_map(|pieces| pieces.concat())
 }
 
-fn disguise(word: &str, style: usize) -> String {
-    let shifted = |first: char| {
-        word.chars()
-            .filter_map(|c| char::from_u32(first as u32 + c as u32 - 'a' as u32))
-            .collect()
-    };
+#[derive(Clone, Copy, Debug)]
+enum Style {
+    /// In the styled alphabet that starts with this letter.
+    Alphabet(char),
+    /// With this between the letters.
+    Separated(&'static str),
+    LookAlike,
+    Capitals,
+}
+
+const STYLES: &[Style] = &[
+    Style::Alphabet('𝐚'),
+    Style::Alphabet('ａ'),
+    Style::Alphabet('ⓐ'),
+    Style::Separated("."),
+    Style::Separated("\u{2062}"),
+    Style::LookAlike,
+    Style::Capitals,
+];
+
+fn disguise(word: &str, style: Style) -> String {
     match style {
-        0 => shifted('𝐚'),
-        1 => shifted('ａ'),
-        2 => shifted('ⓐ'),
-        3 => word.chars().map(String::from).collect::<Vec<_>>().join("."),
-        4 => word
-            .chars()
-            .map(String::from)
-            .collect::<Vec<_>>()
-            .join("\u{2062}"),
-        5 => word.replace('a', "а").replace('e', "е").replace('o', "ο"),
-        _ => word.to_uppercase(),
+        Style::Alphabet(styled_a) => {
+            let shift = u32::from(styled_a) - u32::from('a');
+            word.chars()
+                .map(|letter| char::from_u32(u32::from(letter) + shift).unwrap())
+                .collect()
+        }
+        Style::Separated(separator) => {
+            let letters: Vec<_> = word.chars().map(String::from).collect();
+            letters.join(separator)
+        }
+        Style::LookAlike => word
+            .replace('a', "\u{430}")
+            .replace('e', "\u{435}")
+            .replace('o', "\u{3bf}"),
+        Style::Capitals => word.to_uppercase(),
+    }
+}
+
+/// A few plain words, each with a style to disguise it in.
+fn words_with_styles() -> impl Strategy<Value = Vec<(String, Style)>> {
+    let word_with_style = ("[a-z]{3,8}n", proptest::sample::select(STYLES));
+
+    proptest::collection::vec(word_with_style, 1..6)
+}
+
+/// Ways to write a link, with `URL` for where it leads.
+const NOTATIONS: &[&str] = &[
+    "(URL)",
+    "<a href='URL'>x</a>",
+    "[x](URL)",
+    "[url=URL]x[/url]",
+];
+
+fn seeded_config() -> ProptestConfig {
+    ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        cases: 1500,
+        ..ProptestConfig::default()
     }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 1500, ..Default::default() })]
+    #![proptest_config(seeded_config())]
 
     #[test]
     fn every_range_lies_in_its_text(source in tangle()) {
         let text = Text::parse(&source);
+
         prop_assert!(text.words.is_sorted_by(|a, b| a.visible.end <= b.visible.start));
         for word in &text.words {
-            prop_assert!(text.visible.get(word.visible.clone()).is_some() && text.folded.get(word.folded.clone()).is_some());
+            prop_assert!(text.visible.get(word.visible.clone()).is_some());
+            prop_assert!(text.folded.get(word.folded.clone()).is_some());
         }
         for link in &text.links {
-            prop_assert!(text.visible.get(link.span.clone()).is_some() && link.host.ends_with(link.domain()));
+            prop_assert!(text.visible.get(link.span.clone()).is_some());
+            prop_assert!(link.host.ends_with(link.domain()));
         }
-        prop_assert!(!text.visible.contains(is_invisible));
-        prop_assert!(crate::Engine::new().check(&crate::Submission::comment(source + "x")).is_ok());
     }
 
     #[test]
-    fn a_disguise_folds_to_the_plain_words(words in proptest::collection::vec(("[a-z]{3,8}n", 0..7_usize), 1..6)) {
-        let disguised: Vec<String> = words.iter().map(|(word, style)| disguise(word, *style)).collect();
-        let plain: Vec<String> = words.into_iter().map(|(word, _)| word).collect();
+    fn no_invisible_character_is_left(source in tangle()) {
+        prop_assert!(!Text::parse(&source).visible.contains(is_invisible));
+    }
+
+    #[test]
+    fn any_text_gets_a_verdict(source in tangle()) {
+        // The letter keeps the comment from being empty.
+        let comment = Submission::comment(source + "x");
+
+        prop_assert!(Engine::new().check(&comment).is_ok());
+    }
+
+    #[test]
+    fn a_disguise_folds_to_the_plain_words(words in words_with_styles()) {
+        let plain: Vec<_> = words.iter().map(|(word, _)| word.as_str()).collect();
+        let disguised: Vec<_> = words.iter().map(|(word, style)| disguise(word, *style)).collect();
+
         prop_assert_eq!(fold(&disguised.join(" ")), plain.join(" "));
     }
 
     #[test]
-    fn a_link_is_found_once_in_any_notation(label in "[a-z][a-z0-9]{4,10}", path in "(/[a-z0-9]{1,6}){0,3}", around in "[a-z ,!é]{0,20}", notation in 0..4_usize) {
-        let address = format!("https://{label}.org{path}");
-        let link = [format!("({address})"), format!("<a href='{address}'>x</a>"), format!("[x]({address})"), format!("[url={address}]x[/url]")];
-        let links = Text::parse(&format!("{around} {} {around}", link[notation])).links;
-        prop_assert_eq!(links.iter().map(|link| format!("https://{}{}", link.host, link.path)).collect::<Vec<_>>(), [address]);
+    fn a_link_is_found_once_in_any_notation(
+        host_and_path in "[a-z][a-z0-9]{4,10}[.]org(/[a-z0-9]{1,6}){0,3}",
+        around in "[a-z ,!é]{0,20}",
+        notation in proptest::sample::select(NOTATIONS),
+    ) {
+        let link = notation.replace("URL", &format!("https://{host_and_path}"));
+        let text = Text::parse(&format!("{around} {link} {around}"));
+
+        let found: Vec<_> = text.links.iter().map(Link::host_and_path).collect();
+
+        prop_assert_eq!(found, [host_and_path]);
     }
 }
