@@ -1,10 +1,12 @@
 //! A submission with every field parsed.
 
+use std::iter;
+
 use crate::policy::Profile;
 use crate::submission::Submission;
 use crate::text::{self, Link, Text};
 
-/// Names and page titles are read up to this many bytes by the model; the signals read all of a name.
+/// How many bytes of a name or a page title the model reads. The rules read all of a name.
 pub(crate) const LONGEST_LABEL: usize = 300;
 
 #[derive(Debug)]
@@ -25,17 +27,20 @@ pub(crate) struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub fn parse(submission: &'a Submission, profile: Profile) -> Self {
-        let fields = submission.fields.values().map(String::as_str);
+        let other_fields = submission.fields.values().map(String::as_str);
+        let content = iter::once(submission.content.as_str()).chain(other_fields);
+        let page_title = clip(&submission.context.page_title, LONGEST_LABEL);
+
         Self {
+            submission,
+            profile,
             title: Text::parse(&submission.title),
-            content: Text::parse_all([submission.content.as_str()].into_iter().chain(fields)),
+            content: Text::parse_all(content),
             author_name: Text::parse(&submission.author.name),
-            page_title: Text::parse(clip(&submission.context.page_title, LONGEST_LABEL)),
+            page_title: Text::parse(page_title),
             url: text::parse_address(&submission.url),
             author_url: text::parse_address(&submission.author.url),
             page: text::parse_address(&submission.context.page),
-            submission,
-            profile,
         }
     }
 
@@ -49,12 +54,19 @@ impl<'a> Document<'a> {
         [&self.title, &self.content, &self.author_name].into_iter()
     }
 
+    /// Everything that the visitor wrote, to be changed.
+    pub fn texts_mut(&mut self) -> impl Iterator<Item = &mut Text> {
+        [&mut self.title, &mut self.content, &mut self.author_name].into_iter()
+    }
+
+    /// The title, in the kinds whose title is a name, such as an organisation's.
+    pub fn title_as_name(&self) -> Option<&Text> {
+        (self.profile == Profile::Name).then_some(&self.title)
+    }
+
     /// The fields that name a person or an organisation.
     pub fn names(&self) -> impl Iterator<Item = &Text> + Clone {
-        (self.profile == Profile::Name)
-            .then_some(&self.title)
-            .into_iter()
-            .chain([&self.author_name])
+        self.title_as_name().into_iter().chain([&self.author_name])
     }
 
     /// The links in the body outside code, each with the text that holds it.
@@ -74,8 +86,9 @@ impl<'a> Document<'a> {
 
     /// Every link, those in code included.
     pub fn all_links(&self) -> impl Iterator<Item = &Link> + Clone {
-        self.own_links()
-            .chain(self.texts().flat_map(|text| &text.links))
+        let in_texts = self.texts().flat_map(|text| &text.links);
+
+        self.own_links().chain(in_texts)
     }
 
     /// Every link that a reader could follow.
@@ -83,12 +96,13 @@ impl<'a> Document<'a> {
         self.all_links().filter(|link| !link.in_code)
     }
 
+    /// How many words the body has.
     pub fn word_count(&self) -> usize {
         self.title.words.len() + self.content.words.len()
     }
 }
 
-/// At most `bytes` of the start of `text`.
-pub(crate) fn clip(text: &str, bytes: usize) -> &str {
-    &text[..text.floor_char_boundary(bytes)]
+/// The start of `text`, cut between characters.
+pub(crate) fn clip(text: &str, max_bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(max_bytes)]
 }
