@@ -1,5 +1,6 @@
-//! The author's mail address and phone number.
+//! Rules about the author's mail address and phone number.
 
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use foldhash::HashSet;
@@ -9,7 +10,14 @@ use crate::signal::{Finding, SignalId, quote};
 use crate::submission::Author;
 use crate::text::with_parents;
 
-const MOST_MAILBOX_DIGITS: usize = 6;
+/// The longest address that SMTP can carry.
+const MAX_EMAIL_BYTES: usize = 254;
+const MIN_ENDING_BYTES: usize = 2;
+const MAX_MAILBOX_DIGITS: usize = 6;
+/// How many digits a phone number has, with any prefix for dialling abroad.
+const PHONE_DIGITS: RangeInclusive<usize> = 6..=17;
+
+/// What people type on both sides of the `@` when they would rather give no address.
 const PLACEHOLDERS: &[&str] = &[
     "test", "testing", "admin", "fake", "spam", "asdf", "foo", "bar", "none", "nobody", "noemail",
     "no", "na", "example", "email", "user", "abc", "xxx", "a", "x",
@@ -22,8 +30,10 @@ const NUMBERED_PROVIDERS: &[&str] = &[
     "139.com",
     "users.noreply.github.com",
 ];
+/// The names reserved for examples, which the maintained list counts as disposable.
+const EXAMPLE_DOMAINS: &[&str] = &["example.com", "example.org", "example.net"];
 
-static DISPOSABLE: LazyLock<HashSet<&str>> = LazyLock::new(|| {
+static DISPOSABLE_DOMAINS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
     mailchecker::blacklist()
         .into_iter()
         .chain(lexicon::section(LINK_HOSTS, "disposable mail"))
@@ -31,10 +41,12 @@ static DISPOSABLE: LazyLock<HashSet<&str>> = LazyLock::new(|| {
 });
 
 pub(super) fn check(author: &Author, findings: &mut Vec<Finding>) {
-    let (email, phone) = (author.email.trim(), author.phone.trim());
+    let email = author.email.trim();
     if !email.is_empty() {
         check_email(email, findings);
     }
+
+    let phone = author.phone.trim();
     if !phone.is_empty() && !is_possible_phone(phone) {
         findings.push(Finding::new(SignalId::InvalidPhone, quote(phone)));
     }
@@ -42,53 +54,95 @@ pub(super) fn check(author: &Author, findings: &mut Vec<Finding>) {
 
 fn check_email(email: &str, findings: &mut Vec<Finding>) {
     let Some((mailbox, domain)) = split_email(email) else {
-        return findings.push(Finding::new(SignalId::InvalidEmail, quote(email)));
+        findings.push(Finding::new(SignalId::InvalidEmail, quote(email)));
+        return;
     };
-    let label = domain.split('.').next().unwrap_or_default();
-    let is_placeholder = |part: &str| PLACEHOLDERS.contains(&part);
-    if is_placeholder(&mailbox) && is_placeholder(label) {
+
+    if is_placeholder(&mailbox, &domain) {
         findings.push(Finding::new(SignalId::PlaceholderEmail, quote(email)));
-    } else if with_parents(&domain).any(|domain| DISPOSABLE.contains(domain))
-        && !is_documentation(&domain)
-    {
+    } else if is_disposable(&domain) {
         findings.push(Finding::new(SignalId::DisposableEmail, quote(&domain)));
     }
+
     let digits = mailbox.bytes().filter(u8::is_ascii_digit).count();
-    if digits > MOST_MAILBOX_DIGITS && !NUMBERED_PROVIDERS.contains(&domain.as_str()) {
-        let evidence = format!("{digits} digits before the @ (limit {MOST_MAILBOX_DIGITS})");
+    if digits > MAX_MAILBOX_DIGITS && !NUMBERED_PROVIDERS.contains(&domain.as_str()) {
+        let evidence = format!("{digits} digits before the @ (limit {MAX_MAILBOX_DIGITS})");
         findings.push(Finding::new(SignalId::NumericEmail, evidence));
     }
 }
 
-/// The names reserved for examples, which the maintained list counts as disposable.
-fn is_documentation(domain: &str) -> bool {
-    with_parents(domain)
-        .any(|domain| matches!(domain, "example.com" | "example.org" | "example.net"))
+fn is_placeholder(mailbox: &str, domain: &str) -> bool {
+    let first_label = domain.split('.').next().unwrap_or_default();
+
+    PLACEHOLDERS.contains(&mailbox) && PLACEHOLDERS.contains(&first_label)
+}
+
+fn is_disposable(domain: &str) -> bool {
+    with_parents(domain).any(|parent| DISPOSABLE_DOMAINS.contains(parent))
+        && !with_parents(domain).any(|parent| EXAMPLE_DOMAINS.contains(&parent))
 }
 
 /// The mailbox and the domain of a well-formed address, in lower case.
 fn split_email(email: &str) -> Option<(String, String)> {
-    let (mailbox, domain) = email.rsplit_once('@').filter(|_| email.len() <= 254)?;
-    let in_mailbox = |c: char| c.is_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c);
-    let in_label = |c: char| c.is_alphanumeric() || c == '-';
-    let dotted = |text: &str, allowed: &dyn Fn(char) -> bool| {
-        text.split('.')
-            .all(|part| !part.is_empty() && part.chars().all(allowed))
-    };
-    let ending = domain.rsplit_once('.')?.1;
-    let well_formed =
-        dotted(mailbox, &in_mailbox) && dotted(domain, &in_label) && ending.len() >= 2;
-    (well_formed && ending.contains(char::is_alphabetic))
-        .then(|| (mailbox.to_lowercase(), domain.to_lowercase()))
+    if email.len() > MAX_EMAIL_BYTES {
+        return None;
+    }
+
+    let (mailbox, domain) = email.rsplit_once('@')?;
+    let (_, ending) = domain.rsplit_once('.')?;
+
+    let is_in_mailbox = |c: char| c.is_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c);
+    let is_in_label = |c: char| c.is_alphanumeric() || c == '-';
+    let is_well_formed = is_dotted(mailbox, is_in_mailbox)
+        && is_dotted(domain, is_in_label)
+        && ending.len() >= MIN_ENDING_BYTES
+        && ending.contains(char::is_alphabetic);
+
+    is_well_formed.then(|| (mailbox.to_lowercase(), domain.to_lowercase()))
+}
+
+/// Whether `text` is runs of allowed characters with single dots between them.
+fn is_dotted(text: &str, is_allowed: impl Fn(char) -> bool) -> bool {
+    text.split('.')
+        .all(|part| !part.is_empty() && part.chars().all(&is_allowed))
 }
 
 fn is_possible_phone(phone: &str) -> bool {
+    let from_first_digit = phone.trim_start_matches(|c: char| !c.is_numeric());
     // An extension follows a letter or `#`, and is no part of the number's length.
-    let start = phone.trim_start_matches(|c: char| !c.is_numeric());
-    let number = start
+    let number = from_first_digit
         .split(|c: char| c.is_alphabetic() || c == '#')
         .next()
         .unwrap_or_default();
+
     let digits = || number.chars().filter(|c| c.is_numeric());
-    (6..=17).contains(&digits().count()) && digits().any(|digit| digit != '0' && digit != '1')
+    let is_filler = digits().all(|digit| digit == '0' || digit == '1');
+
+    !is_filler && PHONE_DIGITS.contains(&digits().count())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_well_formed_email_is_split_in_lower_case() {
+        let (mailbox, domain) = split_email("Jo.O'Neil@Mail.Example.org").unwrap();
+
+        assert_eq!(mailbox, "jo.o'neil");
+        assert_eq!(domain, "mail.example.org");
+    }
+
+    #[test]
+    fn a_malformed_email_is_not_split() {
+        for email in ["jo", "@a.org", "jo@host", "j..o@a.org", "jo@a.b", "jo@a.12"] {
+            assert_eq!(split_email(email), None, "{email}");
+        }
+    }
+
+    #[test]
+    fn an_extension_does_not_count_towards_a_phone_number() {
+        assert!(is_possible_phone("Tel. +44 20 7946 0958 ext. 1234567"));
+        assert!(!is_possible_phone("234 #56789"));
+    }
 }

@@ -1,4 +1,4 @@
-//! How many links there are, where they lead and how they are dressed.
+//! Rules about how many links there are, where they lead and how they are dressed.
 
 use std::net::Ipv4Addr;
 use std::sync::LazyLock;
@@ -6,65 +6,77 @@ use std::sync::LazyLock;
 use foldhash::{HashMap, HashSet};
 
 use crate::document::{Document, clip};
-use crate::lexicon::{self, LINK_HOSTS, Standing, WordClass};
+use crate::lexicon::{self, LINK_HOSTS, Standing};
 use crate::signal::{Finding, SignalId, quote};
-use crate::text::{self, Link, Syntax};
+use crate::text::{self, Link, Syntax, Text, WordClass};
 
-const MOST_SUBDOMAINS: usize = 3;
+const MAX_SUBDOMAINS: usize = 3;
 /// With this many words around each link, a text is more than a carrier for its author's links.
-const WORDS_PER_OWN_LINK: usize = 8;
-const LONGEST_KEYWORD_ANCHOR: usize = 8;
+const MIN_WORDS_PER_OWN_LINK: usize = 8;
+/// A longer anchor is a sentence or a title, and not a search term.
+const MAX_KEYWORD_ANCHOR_WORDS: usize = 8;
+/// How many links are searched for vice words.
+const MAX_SEARCHED_LINKS: usize = 12;
+/// How much of each path is searched for vice words.
+const MAX_SEARCHED_PATH_BYTES: usize = 200;
+/// Shorter words turn up in a URL by chance.
+const MIN_VICE_WORD_BYTES: usize = 5;
 
 static SUSPICIOUS_ENDINGS: LazyLock<HashSet<&str>> =
     LazyLock::new(|| lexicon::section(LINK_HOSTS, "suspicious endings").collect());
-static DENIED: LazyLock<Vec<Link>> = LazyLock::new(|| {
-    lexicon::section(LINK_HOSTS, "denied")
-        .filter_map(text::parse_address)
-        .collect()
-});
+static DENIED: LazyLock<Vec<Link>> = LazyLock::new(|| built_in_links("denied"));
 
-type LinkTest = fn(&Link) -> bool;
+/// The links under one heading of the built-in list of hosts.
+pub(super) fn built_in_links(heading: &str) -> Vec<Link> {
+    lexicon::section(LINK_HOSTS, heading)
+        .map(|entry| text::parse_address(entry).expect("every built-in entry is a link"))
+        .collect()
+}
 
 pub(super) fn check(document: &Document, max_links: usize, findings: &mut Vec<Finding>) {
     if document.all_links().next().is_none() {
         return;
     }
-    let rules: [(SignalId, LinkTest); 4] = [
-        (SignalId::Shortener, |link| {
-            link.standing == Standing::Shortener
-        }),
-        (SignalId::SuspiciousTld, |link| {
-            SUSPICIOUS_ENDINGS.contains(link.suffix())
-        }),
-        (SignalId::IpHost, |link| link.is_ip && !is_local(link)),
-        (SignalId::ManySubdomains, |link| {
-            link.subdomain_count() > MOST_SUBDOMAINS
-        }),
-    ];
-    for (id, fires) in rules {
-        findings.extend(
-            document
-                .links()
-                .find(|link| fires(link))
-                .map(|link| Finding::new(id, quote(&link.host))),
-        );
-    }
-    let denied = document
-        .all_links()
-        .find_map(|link| DENIED.iter().find(|entry| link.is_under(entry)));
-    findings.extend(denied.map(|entry| {
-        Finding::new(
-            SignalId::KnownSpamDomain,
-            quote(&format!("{}{}", entry.host, entry.path)),
-        )
-    }));
-    findings.extend(excessive(document, max_links));
+
+    check_hosts(document, findings);
+    findings.extend(known_spam_domain(document));
+    findings.extend(excessive_links(document, max_links));
     findings.extend(keyword_anchor(document));
-    findings.extend(document.links().take(12).find_map(vice_address));
+    findings.extend(vice_address(document));
     findings.extend(foreign_markup(document));
 }
 
-/// An address on the writer's own machine or network, as pasted from a log.
+/// The rules that one link's host is enough to fire.
+fn check_hosts(document: &Document, findings: &mut Vec<Finding>) {
+    let mut report_first = |id: SignalId, fires: fn(&Link) -> bool| {
+        if let Some(link) = document.links().find(|link| fires(link)) {
+            findings.push(Finding::new(id, quote(&link.host)));
+        }
+    };
+
+    report_first(SignalId::Shortener, is_shortened);
+    report_first(SignalId::SuspiciousTld, has_suspicious_ending);
+    report_first(SignalId::IpHost, is_public_ip);
+    report_first(SignalId::ManySubdomains, has_many_subdomains);
+}
+
+fn is_shortened(link: &Link) -> bool {
+    link.standing == Standing::Shortener
+}
+
+fn has_suspicious_ending(link: &Link) -> bool {
+    SUSPICIOUS_ENDINGS.contains(link.suffix())
+}
+
+fn is_public_ip(link: &Link) -> bool {
+    link.is_ip && !is_local(link)
+}
+
+fn has_many_subdomains(link: &Link) -> bool {
+    link.subdomain_count() > MAX_SUBDOMAINS
+}
+
+/// Whether a link leads to the writer's own machine or network, as one pasted from a log does.
 fn is_local(link: &Link) -> bool {
     match link.host.parse::<Ipv4Addr>() {
         Ok(ip) => ip.is_loopback() || ip.is_private() || ip.is_unspecified() || ip.is_link_local(),
@@ -72,96 +84,142 @@ fn is_local(link: &Link) -> bool {
     }
 }
 
-fn excessive(document: &Document, limit: usize) -> Option<Finding> {
+fn known_spam_domain(document: &Document) -> Option<Finding> {
+    let entry = document
+        .all_links()
+        .find_map(|link| DENIED.iter().find(|entry| link.is_under(entry)))?;
+
+    let evidence = quote(&entry.host_and_path());
+    Some(Finding::new(SignalId::KnownSpamDomain, evidence))
+}
+
+fn excessive_links(document: &Document, limit: usize) -> Option<Finding> {
     let links = || {
         document
             .body_links()
             .map(|(_, link)| link)
             .filter(|link| link.syntax != Syntax::Mention)
     };
+
     let total = links().count();
     if total <= limit {
         return None;
     }
-    let unlinked_words = document
+
+    let has_real_text = unlinked_word_count(document) >= total * MIN_WORDS_PER_OWN_LINK;
+    let is_familiar = |link: &Link| {
+        let has_same_domain = |other: &Link| other.domain() == link.domain();
+
+        link.standing == Standing::WellKnown
+            || is_local(link)
+            || document.page.as_ref().is_some_and(has_same_domain)
+            || (has_real_text && document.own_links().any(has_same_domain))
+    };
+
+    // However many familiar links there are, they count as one.
+    let familiar = links().filter(|link| is_familiar(link)).count();
+    let count = total - familiar + familiar.min(1);
+    if count <= limit {
+        return None;
+    }
+
+    let evidence = format!("{count} links (limit {limit})");
+    Some(Finding::new(SignalId::ExcessiveLinks, evidence))
+}
+
+fn unlinked_word_count(document: &Document) -> usize {
+    document
         .body()
         .flat_map(|text| &text.words)
         .filter(|word| !word.in_anchor)
-        .count();
-    let real_text = unlinked_words >= total * WORDS_PER_OWN_LINK;
-    let own = || {
-        document
-            .page
-            .iter()
-            .chain(document.own_links().filter(|_| real_text))
-    };
-    let familiar = |link: &&Link| {
-        link.standing == Standing::WellKnown
-            || is_local(link)
-            || own().any(|own| own.domain() == link.domain())
-    };
-    let familiar_count = links().filter(familiar).count();
-    let count = total - familiar_count + familiar_count.min(1);
-    (count > limit).then(|| {
-        Finding::new(
-            SignalId::ExcessiveLinks,
-            format!("{count} links (limit {limit})"),
-        )
-    })
+        .count()
 }
 
 fn keyword_anchor(document: &Document) -> Option<Finding> {
-    let anchored = document
+    let (text, link) = document
         .body_links()
-        .filter(|(_, link)| link.has_anchor() && link.standing != Standing::WellKnown);
-    anchored.into_iter().find_map(|(text, link)| {
-        let words = text.anchor_words(link);
-        (words.len() <= LONGEST_KEYWORD_ANCHOR
-            && words
-                .iter()
-                .any(|word| word.class.is(WordClass::COMMERCIAL)))
-        .then(|| {
-            let anchor = quote(text.visible[link.span.clone()].trim());
-            Finding::new(
-                SignalId::KeywordAnchor,
-                format!("{anchor} leads to {}", link.host),
-            )
-        })
-    })
+        .find(|(text, link)| has_keyword_anchor(text, link))?;
+
+    let anchor = quote(text.visible[link.span.clone()].trim());
+    let evidence = format!("{anchor} leads to {}", link.host);
+    Some(Finding::new(SignalId::KeywordAnchor, evidence))
 }
 
-fn vice_address(link: &Link) -> Option<Finding> {
-    if link.standing == Standing::WellKnown {
-        return None;
+fn has_keyword_anchor(text: &Text, link: &Link) -> bool {
+    if !link.has_anchor() || link.standing == Standing::WellKnown {
+        return false;
     }
-    let path = clip(&link.path, 200).to_ascii_lowercase();
-    let is_vice = |&(word, class): &(&str, WordClass)| class.is(WordClass::VICE) && word.len() >= 5;
+
+    let words = text.anchor_words(link);
+    if words.len() > MAX_KEYWORD_ANCHOR_WORDS {
+        return false;
+    }
+
+    words
+        .iter()
+        .any(|word| word.class.is(WordClass::COMMERCIAL))
+}
+
+fn vice_address(document: &Document) -> Option<Finding> {
+    document
+        .links()
+        .take(MAX_SEARCHED_LINKS)
+        .filter(|link| link.standing != Standing::WellKnown)
+        .find_map(vice_word_in_link)
+}
+
+fn vice_word_in_link(link: &Link) -> Option<Finding> {
+    let path = clip(&link.path, MAX_SEARCHED_PATH_BYTES).to_ascii_lowercase();
+
+    // A host runs its words together, and a path has punctuation between them.
+    let in_host = lexicon::embedded_words(link.stem())
+        .filter(|(word, class)| word.len() >= MIN_VICE_WORD_BYTES && class.is(WordClass::VICE))
+        .map(|(word, _)| word);
     let in_path = path
         .split(|c: char| !c.is_ascii_alphabetic())
-        .filter(|part| part.len() >= 5);
-    let in_path = in_path
-        .map(|part| (part, lexicon::class_of(part)))
-        .filter(is_vice);
-    let (word, _) = lexicon::embedded_words(link.stem())
-        .filter(is_vice)
-        .chain(in_path)
-        .next()?;
-    Some(Finding::new(
-        SignalId::ViceAddress,
-        format!("{} in a link to {}", quote(word), link.host),
-    ))
+        .filter(|word| word.len() >= MIN_VICE_WORD_BYTES)
+        .filter(|word| lexicon::class_of(word).is(WordClass::VICE));
+    let word = in_host.chain(in_path).next()?;
+
+    let evidence = format!("{} in a link to {}", quote(word), link.host);
+    Some(Finding::new(SignalId::ViceAddress, evidence))
 }
 
+/// A bot that does not know which markup a site renders writes its link in several.
 fn foreign_markup(document: &Document) -> Option<Finding> {
-    let mut syntaxes: HashMap<&str, Syntax> = HashMap::default();
-    let mut anchored = document
-        .body_links()
-        .map(|(_, link)| link)
-        .filter(|link| link.has_anchor());
-    let link = anchored
-        .find(|link| *syntaxes.entry(link.domain()).or_insert(link.syntax) != link.syntax)?;
-    Some(Finding::new(
-        SignalId::ForeignMarkup,
-        format!("{} is linked in two kinds of markup", quote(link.domain())),
-    ))
+    let mut first_syntaxes: HashMap<&str, Syntax> = HashMap::default();
+
+    for (_, link) in document.body_links() {
+        if !link.has_anchor() {
+            continue;
+        }
+
+        let first_syntax = *first_syntaxes.entry(link.domain()).or_insert(link.syntax);
+        if link.syntax != first_syntax {
+            let evidence = format!("{} is linked in two kinds of markup", quote(link.domain()));
+            return Some(Finding::new(SignalId::ForeignMarkup, evidence));
+        }
+    }
+
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_built_in_denied_entry_is_a_link() {
+        assert!(!DENIED.is_empty());
+    }
+
+    #[test]
+    fn an_ip_on_the_writers_own_network_is_not_public() {
+        let is_public = |url| is_public_ip(&text::parse_address(url).unwrap());
+
+        assert!(is_public("http://192.0.2.1/"));
+        for url in ["http://127.0.0.1:8080", "http://10.1.2.3", "http://[::1]/"] {
+            assert!(!is_public(url), "{url}");
+        }
+    }
 }

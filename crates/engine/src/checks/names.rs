@@ -1,128 +1,211 @@
-//! The names of people and organisations.
+//! Rules about the names of people and organisations.
 
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use foldhash::HashSet;
 
 use crate::document::Document;
-use crate::lexicon::{self, NAME_WORDS, Standing, WordClass};
-use crate::policy::Profile;
+use crate::lexicon::{self, NAME_WORDS, Standing};
 use crate::signal::{Finding, SignalId, quote};
-use crate::text::{Syntax, Text, Word};
+use crate::text::{Syntax, Text, Word, WordClass};
 
-const DIGIT_RUN: usize = 5;
+/// A shorter run of digits may be a year.
+const MIN_DIGIT_RUN: usize = 5;
+/// Bait words that are also what some people are called.
+const BAIT_FAMILY_NAMES: [&str; 3] = ["win", "winner", "free"];
+/// How many words come before a family name.
+const GIVEN_NAME_COUNT: RangeInclusive<usize> = 1..=2;
+/// Some companies are named after their domain.
+const BRAND_STRENGTH: f32 = 1.0 / 3.0;
 
 struct NameWords {
+    /// Such as "test" and "dummy".
     placeholders: HashSet<&'static str>,
+    /// Such as "company" and "team".
     generic: HashSet<&'static str>,
-    legal: HashSet<&'static str>,
+    /// Such as "ltd" and "foundation".
+    legal_suffixes: HashSet<&'static str>,
+    /// Such as "free" and "prize".
     bait: HashSet<&'static str>,
+    /// Pairs of words in which a bait word is harmless, such as "gluten free".
     expressions: HashSet<(&'static str, &'static str)>,
 }
 
 static WORDS: LazyLock<NameWords> = LazyLock::new(|| {
     let section = |heading| lexicon::section(NAME_WORDS, heading);
+    let expressions = section("ordinary expressions").map(|pair| {
+        pair.split_once('-')
+            .expect("every built-in expression has a hyphen")
+    });
+
     NameWords {
         placeholders: section("placeholders").collect(),
         generic: section("generic").collect(),
-        legal: section("legal suffixes").collect(),
+        legal_suffixes: section("legal suffixes").collect(),
         bait: section("bait").collect(),
-        expressions: section("ordinary expressions")
-            .filter_map(|pair| pair.split_once('-'))
-            .collect(),
+        expressions: expressions.collect(),
     }
 });
 
 pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
     let names = || document.names().filter(|name| !name.visible.is_empty());
-    findings.extend(names().find_map(placeholder));
-    findings.extend(names().find_map(digits));
-    findings.extend(
-        names()
-            .filter(|&name| !ends_in_family_name(document, name))
-            .find_map(suspicious_word),
-    );
-    let organisation = (document.profile == Profile::Name)
-        .then(|| link_in_name(&document.title, true))
-        .flatten();
-    findings.extend(link_in_name(&document.author_name, false).or(organisation));
+
+    findings.extend(names().find_map(placeholder_name));
+    findings.extend(names().find_map(name_digits));
+    findings.extend(suspicious_name(document));
+    findings.extend(name_contains_link(document));
     findings.extend(keyword_name(document));
 }
 
-fn folded_words(name: &Text) -> impl Iterator<Item = &str> + Clone {
+fn folded_words(name: &Text) -> impl Iterator<Item = &str> {
     name.words.iter().map(|word| name.folded_word(word))
 }
 
-fn placeholder(name: &Text) -> Option<Finding> {
-    let words = folded_words(name).map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()));
-    let is_filler =
-        |word: &str| word.is_empty() || WORDS.generic.contains(word) || WORDS.legal.contains(word);
-    let mut telling = words.filter(|word| !is_filler(word)).peekable();
-    (telling.peek().is_some() && telling.all(|word| WORDS.placeholders.contains(word)))
-        .then(|| Finding::new(SignalId::PlaceholderName, quote(&name.visible)))
+/// Whether a word could stand in any organisation's name.
+fn is_filler(word: &str) -> bool {
+    WORDS.generic.contains(word) || WORDS.legal_suffixes.contains(word)
 }
 
-fn digits(name: &Text) -> Option<Finding> {
+/// A name such as "Test Company 2", in which every word that says anything is a placeholder.
+fn placeholder_name(name: &Text) -> Option<Finding> {
+    let mut telling_words = folded_words(name)
+        .map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()))
+        .filter(|word| !word.is_empty() && !is_filler(word))
+        .peekable();
+
+    let is_placeholder = telling_words.peek().is_some()
+        && telling_words.all(|word| WORDS.placeholders.contains(word));
+
+    is_placeholder.then(|| Finding::new(SignalId::PlaceholderName, quote(&name.visible)))
+}
+
+fn name_digits(name: &Text) -> Option<Finding> {
     let run = name
         .visible
         .split(|c: char| !c.is_ascii_digit())
-        .find(|run| run.len() >= DIGIT_RUN)?;
+        .find(|run| run.len() >= MIN_DIGIT_RUN)?;
+
     Some(Finding::new(SignalId::NameDigits, quote(run)))
 }
 
-/// Some people are called Win or Winner.
-fn ends_in_family_name(document: &Document, name: &Text) -> bool {
-    let Some((last, given)) = name
-        .words
-        .split_last()
-        .filter(|_| std::ptr::eq(name, &document.author_name))
-    else {
+fn suspicious_name(document: &Document) -> Option<Finding> {
+    let author_name = &document.author_name;
+
+    let bait = match document.title_as_name().and_then(unexcused_bait) {
+        Some(bait) => bait,
+        None if ends_in_family_name(author_name) => return None,
+        None => unexcused_bait(author_name)?,
+    };
+
+    Some(Finding::new(SignalId::SuspiciousName, quote(bait)))
+}
+
+/// Whether a name is that of a person who happens to be called Win, Winner or Free.
+fn ends_in_family_name(name: &Text) -> bool {
+    let Some((last, given_names)) = name.words.split_last() else {
         return false;
     };
-    let is_plain = |word: &Word| {
-        !WORDS.bait.contains(name.folded_word(word))
-            && (word.class.is(WordClass::PERSONAL_NAME) || word.class == WordClass::default())
+
+    let could_be_given_name = |word: &Word| {
+        let is_on_no_list = word.class == WordClass::default();
+        let is_bait = WORDS.bait.contains(name.folded_word(word));
+
+        !is_bait && (word.class.is(WordClass::PERSONAL_NAME) || is_on_no_list)
     };
-    matches!(name.folded_word(last), "win" | "winner" | "free")
-        && (1..=2).contains(&given.len())
-        && given.iter().all(is_plain)
+
+    BAIT_FAMILY_NAMES.contains(&name.folded_word(last))
+        && GIVEN_NAME_COUNT.contains(&given_names.len())
+        && given_names.iter().all(could_be_given_name)
 }
 
-fn suspicious_word(name: &Text) -> Option<Finding> {
+/// The first bait word outside an ordinary expression, unless the name looks like a real company's.
+fn unexcused_bait(name: &Text) -> Option<&str> {
     let words: Vec<&str> = folded_words(name).collect();
-    let in_expression = |at: usize| {
-        let pairs = words[at.saturating_sub(1)..words.len().min(at + 2)].windows(2);
-        pairs
-            .into_iter()
-            .any(|pair| WORDS.expressions.contains(&(pair[0], pair[1])))
-    };
-    let bait = (0..words.len()).find(|&at| WORDS.bait.contains(words[at]) && !in_expression(at))?;
-    let excused = name.links.is_empty() && words.iter().any(|word| WORDS.legal.contains(word));
-    (!excused).then(|| Finding::new(SignalId::SuspiciousName, quote(words[bait])))
+    let bait_at = (0..words.len())
+        .find(|&at| WORDS.bait.contains(words[at]) && !is_in_expression(&words, at))?;
+
+    let has_legal_suffix = words.iter().any(|word| WORDS.legal_suffixes.contains(word));
+    if has_legal_suffix && name.links.is_empty() {
+        return None;
+    }
+
+    Some(words[bait_at])
 }
 
-fn link_in_name(name: &Text, is_organisation: bool) -> Option<Finding> {
+/// Whether the word at `at` makes an ordinary expression with the word before or after it.
+fn is_in_expression(words: &[&str], at: usize) -> bool {
+    let first = at.saturating_sub(1);
+    let last = (at + 1).min(words.len() - 1);
+
+    words[first..=last]
+        .windows(2)
+        .any(|pair| WORDS.expressions.contains(&(pair[0], pair[1])))
+}
+
+fn name_contains_link(document: &Document) -> Option<Finding> {
+    if let Some(link) = document.author_name.links.first() {
+        return Some(Finding::new(SignalId::NameContainsLink, quote(&link.host)));
+    }
+
+    let name = document.title_as_name()?;
     let link = name.links.first()?;
-    let is_brand = is_organisation
-        && name.links.len() == 1
-        && link.syntax == Syntax::Mention
-        && link.subdomain_count() == 0
-        && folded_words(name)
-            .all(|word| WORDS.legal.contains(word) || WORDS.generic.contains(word));
-    let strength = if is_brand { 1.0 / 3.0 } else { 1.0 };
+    let strength = if is_brand(name) { BRAND_STRENGTH } else { 1.0 };
+
     Some(Finding::new(SignalId::NameContainsLink, quote(&link.host)).with_strength(strength))
 }
 
+/// Whether a name is a plain domain and little else, as in "Example.com Ltd".
+fn is_brand(name: &Text) -> bool {
+    let [link] = name.links.as_slice() else {
+        return false;
+    };
+
+    link.syntax == Syntax::Mention
+        && link.subdomain_count() == 0
+        && folded_words(name).all(is_filler)
+}
+
+/// A search term as the author's name, which many sites show as the anchor of the author's link.
 fn keyword_name(document: &Document) -> Option<Finding> {
     let name = &document.author_name;
-    let keyword = name.words.iter().any(|word| {
+
+    let is_keyword = |word: &Word| {
         word.class.is(WordClass::COMMERCIAL) && !word.class.is(WordClass::PERSONAL_NAME)
-    });
+    };
+    if !name.words.iter().any(is_keyword) {
+        return None;
+    }
+
     let link = document
         .links()
-        .find(|link| keyword && link.standing != Standing::WellKnown)?;
-    Some(Finding::new(
-        SignalId::KeywordName,
-        format!("{} with a link to {}", quote(&name.visible), link.host),
-    ))
+        .find(|link| link.standing != Standing::WellKnown)?;
+
+    let evidence = format!("{} with a link to {}", quote(&name.visible), link.host);
+    Some(Finding::new(SignalId::KeywordName, evidence))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bait_word_counts_outside_an_ordinary_expression() {
+        for (name, expected) in [
+            ("Free Bakery", Some("free")),
+            ("Gluten Free Bakery", None),
+            ("Free Range Jackpot", Some("jackpot")),
+        ] {
+            assert_eq!(unexcused_bait(&Text::parse(name)), expected, "{name}");
+        }
+    }
+
+    #[test]
+    fn a_brand_is_one_plain_domain_with_only_filler_around_it() {
+        assert!(is_brand(&Text::parse("Example.com Ltd")));
+
+        for name in ["Visit example.com", "shop.example.com", "www.example.com"] {
+            assert!(!is_brand(&Text::parse(name)), "{name}");
+        }
+    }
 }

@@ -1,17 +1,26 @@
-//! Words and letters that come too often.
+//! Rules about words and letters that come too often.
 
 use foldhash::HashMap;
 
 use crate::document::Document;
-use crate::lexicon::WordClass;
 use crate::signal::{Finding, SignalId, quote};
-use crate::text::{Text, Word, is_unspaced};
+use crate::text::{Text, Word, WordClass, is_unspaced};
 
-const STUFFING_COUNT: usize = 5;
+/// A stuffed word comes at least this often.
+const MIN_STUFFING_COUNT: usize = 5;
 /// A stuffed word is at least one in this many.
-const STUFFING_DENSITY: usize = 8;
-const LETTER_RUN: usize = 5;
-const WORD_RUN: usize = 3;
+const STUFFING_ONE_IN: usize = 8;
+const MIN_KEYWORD_LETTERS: usize = 4;
+/// How many counters the first, rough count of words has.
+const BUCKETS: usize = 128;
+
+const MIN_CHARACTER_RUN: usize = 5;
+/// The one bit in which an ASCII capital differs from its small letter.
+const ASCII_CASE_BIT: u8 = 0x20;
+
+const MIN_WORD_RUN: usize = 3;
+/// Numbers and single letters repeat in honest tables and lists.
+const MIN_REPEATED_WORD_LETTERS: usize = 2;
 
 pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
     findings.extend(document.body().find_map(keyword_stuffing));
@@ -21,75 +30,145 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
 
 fn keyword_stuffing(text: &Text) -> Option<Finding> {
     let total = text.prose_words().count();
-    let needed = STUFFING_COUNT.max(total.div_ceil(STUFFING_DENSITY));
-    if total < needed {
+    let min_count = MIN_STUFFING_COUNT.max(total.div_ceil(STUFFING_ONE_IN));
+    if total < min_count {
         return None;
     }
-    // Counting by a few bits of the hash can only overcount, so most text is cleared without a table.
-    let candidates = text
-        .prose_words()
-        .filter(|word| word.folded.len() >= 4 && !word.class.is(WordClass::STOP));
-    let mut buckets = [0; 128];
-    candidates
-        .clone()
-        .for_each(|word| buckets[word.hash as usize % 128] += 1);
-    let mut counts: HashMap<u64, (usize, &Word)> = HashMap::default();
-    for word in candidates.filter(|word| buckets[word.hash as usize % 128] >= needed) {
-        counts.entry(word.hash).or_insert((0, word)).0 += 1;
-    }
-    let is_keyword = |word: &str| {
-        word.chars().filter(|c| c.is_alphabetic()).count() >= 4 || word.starts_with(is_unspaced)
-    };
-    let stuffed = counts
+
+    // The hash breaks ties, so that the table's order does not matter.
+    let Tally { word, count } = tally_frequent_words(text, min_count)
         .into_values()
-        .filter(|&(count, word)| count >= needed && is_keyword(text.folded_word(word)));
-    let (count, word) = stuffed.max_by_key(|&(count, word)| (count, word.hash))?;
-    let evidence = format!(
-        "{} {count} times in {total} words",
-        quote(text.folded_word(word))
-    );
+        .filter(|tally| tally.count >= min_count && is_keyword(text.folded_word(tally.word)))
+        .max_by_key(|tally| (tally.count, tally.word.hash))?;
+
+    let keyword = quote(text.folded_word(word));
+    let evidence = format!("{keyword} {count} times in {total} words");
     Some(Finding::new(SignalId::KeywordStuffing, evidence))
 }
 
+/// A word, and how often it comes.
+struct Tally<'a> {
+    word: &'a Word,
+    count: usize,
+}
+
+/// Counts, by hash, every possible keyword that comes `min_count` times, and perhaps a few others.
+fn tally_frequent_words(text: &Text, min_count: usize) -> HashMap<u64, Tally<'_>> {
+    let candidates = || {
+        text.prose_words().filter(|word| {
+            word.folded.len() >= MIN_KEYWORD_LETTERS && !word.class.is(WordClass::STOP)
+        })
+    };
+    let bucket_of = |word: &Word| word.hash as usize % BUCKETS;
+
+    // Counting by a few bits of the hash can only overcount, so most text never needs the table.
+    let mut rough_counts = [0; BUCKETS];
+    for word in candidates() {
+        rough_counts[bucket_of(word)] += 1;
+    }
+
+    let mut tallies = HashMap::default();
+    for word in candidates() {
+        if rough_counts[bucket_of(word)] >= min_count {
+            let tally = tallies.entry(word.hash).or_insert(Tally { word, count: 0 });
+            tally.count += 1;
+        }
+    }
+
+    tallies
+}
+
+fn is_keyword(word: &str) -> bool {
+    letter_count(word) >= MIN_KEYWORD_LETTERS || word.starts_with(is_unspaced)
+}
+
+fn letter_count(word: &str) -> usize {
+    word.chars().filter(|c| c.is_alphabetic()).count()
+}
+
 fn repeated_characters(text: &Text) -> Option<Finding> {
-    // A quick look, which the compiler vectorises, clears nearly all plain text.
-    let from = |offset: usize| text.visible.as_bytes().get(offset..).unwrap_or_default();
-    let spans = from(0)
-        .iter()
-        .zip(from(1))
-        .zip(from(2))
-        .zip(from(LETTER_RUN - 1));
-    let differences = spans.map(|(((a, b), c), d)| ((a ^ b) | (a ^ c) | (a ^ d)) & !0x20);
-    if differences.fold(u8::MAX, u8::min) != 0 && text.visible.is_ascii() {
+    if !may_have_character_run(&text.visible) {
         return None;
     }
-    text.prose().find_map(|stretch| {
-        let (mut previous, mut run) = (' ', 0);
-        let repeated = stretch.chars().find(|character| {
-            let character = character.to_ascii_lowercase();
-            run = if character == previous { run + 1 } else { 1 };
-            previous = character;
-            run >= LETTER_RUN && (character == '!' || character.is_alphabetic())
-        })?;
-        Some(Finding::new(
-            SignalId::RepeatedCharacters,
-            quote(&repeated.to_string().repeat(LETTER_RUN)),
-        ))
-    })
+
+    let character = text.prose().find_map(first_repeated_character)?;
+
+    let run = character.to_string().repeat(MIN_CHARACTER_RUN);
+    Some(Finding::new(SignalId::RepeatedCharacters, quote(&run)))
+}
+
+/// A quick look that clears nearly all ASCII text. It has no branch in its loop, so that the
+/// compiler can vectorise it.
+fn may_have_character_run(text: &str) -> bool {
+    let bytes_from = |offset: usize| text.as_bytes().get(offset..).unwrap_or_default();
+
+    // For each place where a run could start, take its first three bytes and its last. Their
+    // difference is zero only if they are all the same, case aside.
+    let samples = bytes_from(0)
+        .iter()
+        .zip(bytes_from(1))
+        .zip(bytes_from(2))
+        .zip(bytes_from(MIN_CHARACTER_RUN - 1));
+    let differences = samples.map(|(((first, second), third), last)| {
+        ((first ^ second) | (first ^ third) | (first ^ last)) & !ASCII_CASE_BIT
+    });
+
+    differences.fold(u8::MAX, u8::min) == 0 || !text.is_ascii()
+}
+
+/// The letter or exclamation mark that completes the first long run, as it is written there.
+fn first_repeated_character(stretch: &str) -> Option<char> {
+    let mut previous = ' ';
+    let mut run = 0;
+
+    for written in stretch.chars() {
+        let character = written.to_ascii_lowercase();
+        run = if character == previous { run + 1 } else { 1 };
+        previous = character;
+
+        if run >= MIN_CHARACTER_RUN && (character == '!' || character.is_alphabetic()) {
+            return Some(written);
+        }
+    }
+
+    None
 }
 
 fn repeated_words(text: &Text) -> Option<Finding> {
+    let is_repeat = |a: &Word, b: &Word| a.hash == b.hash && !a.in_code && !b.in_code;
     let run = text
         .words
-        .chunk_by(|a, b| a.hash == b.hash && !a.in_code && !b.in_code)
-        .find(|run| {
-            let word = text.folded_word(&run[0]);
-            run.len() >= WORD_RUN && word.chars().filter(|c| c.is_alphabetic()).count() >= 2
-        })?;
-    let evidence = format!(
-        "{} {} times running",
-        quote(text.folded_word(&run[0])),
-        run.len()
-    );
+        .chunk_by(is_repeat)
+        .filter(|run| run.len() >= MIN_WORD_RUN)
+        .find(|run| letter_count(text.folded_word(&run[0])) >= MIN_REPEATED_WORD_LETTERS)?;
+
+    let word = quote(text.folded_word(&run[0]));
+    let evidence = format!("{word} {} times running", run.len());
     Some(Finding::new(SignalId::RepeatedWords, evidence))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_is_five_letters_or_exclamation_marks() {
+        for (stretch, expected) in [
+            ("sooOoO good", Some('O')),
+            ("wow!!!!!", Some('!')),
+            ("soooo good", None),
+            ("1000000 ------", None),
+        ] {
+            assert_eq!(first_repeated_character(stretch), expected, "{stretch}");
+        }
+    }
+
+    #[test]
+    fn the_quick_look_clears_plain_text_and_misses_no_run() {
+        assert!(!may_have_character_run("a good bookkeeper"));
+
+        for text in ["aAaAa", "wow!!!!!", "ééééé"] {
+            assert!(may_have_character_run(text), "{text}");
+        }
+    }
 }

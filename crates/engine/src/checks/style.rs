@@ -1,155 +1,265 @@
-//! How the text looks: capitals, length, emoji and symbols.
+//! Rules about how the text looks: capitals, length, line breaks, emoji and symbols.
 
 use crate::document::Document;
-use crate::lexicon::WordClass;
 use crate::policy::Profile;
 use crate::signal::{Finding, SignalId, quote};
-use crate::text::{Text, Word, is_emoji, is_unspaced};
+use crate::text::{Text, WordClass, is_emoji, is_unspaced};
 
-const SHORTEST_TEXT: usize = 10;
-const FEWEST_SHOUTED_LETTERS: usize = 12;
-const MOST_DECORATIONS: usize = 5;
+const MIN_SHOUTED_LETTERS: usize = 12;
+/// A longer word in capitals is shouted.
+const MAX_ACRONYM_LETTERS: usize = 5;
+/// One stop word in capitals may be "I", or an acronym such as "IT".
+const MIN_SHOUTED_STOP_WORDS: usize = 2;
+
+const MIN_TEXT_CHARACTERS: usize = 10;
+/// One character of a script without spaces says as much as this many letters.
+const LETTERS_PER_UNSPACED_CHARACTER: usize = 3;
+
+/// How many line breaks in mid-sentence give the signal its full strength.
+const FULL_STRENGTH_BREAKS: usize = 2;
+
+/// How many emoji, or how many symbols, a text of any length may have.
+const BASE_DECORATION_LIMIT: usize = 5;
+/// A long text may have one for every so many words.
+const WORDS_PER_DECORATION: usize = 5;
+const DOLLAR_RUN: &str = "$$$";
 
 pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
     findings.extend(excessive_caps(document));
     findings.extend(too_short(document));
     findings.extend(template_wrapping(&document.content));
-    findings.extend(decoration(document, SignalId::Emoji, "emoji", |text| {
-        text.emoji
-    }));
-    findings.extend(decoration(
-        document,
-        SignalId::Symbols,
-        "symbols",
-        symbol_count,
-    ));
+    findings.extend(excessive_decoration(document, Decoration::Emoji));
+    findings.extend(excessive_decoration(document, Decoration::Symbols));
 }
 
 fn excessive_caps(document: &Document) -> Option<Finding> {
-    let has_lower_case =
-        |text: &Text, word: &&Word| text.visible_word(word).ends_with(char::is_lowercase);
-    let quiet_bytes = |text: &Text| {
-        text.prose_words()
-            .filter(|word| has_lower_case(text, word))
-            .map(|word| word.visible.len())
-            .sum::<usize>()
-    };
-    // Most text is plainly not shouted, and need not be counted letter by letter.
-    if document.body().map(quiet_bytes).sum::<usize>() * 3
-        > document.body().map(|text| text.folded.len()).sum::<usize>() * 2
-    {
+    if is_plainly_lower_case(document) {
         return None;
     }
-    let (mut letters, mut capitals, mut shouted_stop_words, mut shouted_long_words) = (0, 0, 0, 0);
-    for text in document.body() {
-        for word in text.prose_words() {
-            let (mut length, mut upper) = (0, 0);
-            for letter in text
-                .visible_word(word)
-                .chars()
-                .filter(|c| !c.is_ascii_digit())
-            {
-                length += 1;
-                upper += usize::from(letter.is_uppercase());
+
+    let count = CapitalCount::of(document);
+    if !count.is_shouting() {
+        return None;
+    }
+
+    let percent = count.capitals * 100 / count.letters;
+    let evidence = format!("{percent}% capitals (limit 50%)");
+    Some(Finding::new(SignalId::ExcessiveCaps, evidence))
+}
+
+/// Whether over two thirds of the body is words that end in a small letter. Most text is, and need
+/// not be counted letter by letter.
+fn is_plainly_lower_case(document: &Document) -> bool {
+    let lower_case: usize = document.body().map(lower_case_bytes).sum();
+    let total: usize = document.body().map(|text| text.folded.len()).sum();
+
+    lower_case * 3 > total * 2
+}
+
+fn lower_case_bytes(text: &Text) -> usize {
+    text.prose_words()
+        .map(|word| text.visible_word(word))
+        .filter(|word| word.ends_with(char::is_lowercase))
+        .map(str::len)
+        .sum()
+}
+
+/// How much of the body outside code is in capitals.
+#[derive(Default)]
+struct CapitalCount {
+    letters: usize,
+    capitals: usize,
+    shouted_long_words: usize,
+    shouted_stop_words: usize,
+}
+
+impl CapitalCount {
+    fn of(document: &Document) -> Self {
+        let mut count = Self::default();
+
+        for text in document.body() {
+            for word in text.prose_words() {
+                count.add(text.visible_word(word), word.class);
             }
-            letters += length;
-            capitals += upper;
-            shouted_long_words += usize::from(upper == length && length >= 6);
-            shouted_stop_words += usize::from(upper == length && word.class.is(WordClass::STOP));
+        }
+
+        count
+    }
+
+    fn add(&mut self, word: &str, class: WordClass) {
+        let mut letters = 0;
+        let mut capitals = 0;
+        for letter in word.chars().filter(|c| !c.is_ascii_digit()) {
+            letters += 1;
+            if letter.is_uppercase() {
+                capitals += 1;
+            }
+        }
+
+        self.letters += letters;
+        self.capitals += capitals;
+
+        let is_shouted = capitals == letters;
+        if is_shouted && letters > MAX_ACRONYM_LETTERS {
+            self.shouted_long_words += 1;
+        }
+        if is_shouted && class.is(WordClass::STOP) {
+            self.shouted_stop_words += 1;
         }
     }
-    let only_acronyms = shouted_long_words == 0 && shouted_stop_words < 2;
-    (capitals >= FEWEST_SHOUTED_LETTERS && capitals * 2 > letters && !only_acronyms).then(|| {
-        Finding::new(
-            SignalId::ExcessiveCaps,
-            format!("{}% capitals (limit 50%)", capitals * 100 / letters),
-        )
-    })
+
+    fn is_shouting(&self) -> bool {
+        let is_mostly_capitals = self.capitals * 2 > self.letters;
+        let has_only_acronyms =
+            self.shouted_long_words == 0 && self.shouted_stop_words < MIN_SHOUTED_STOP_WORDS;
+
+        self.capitals >= MIN_SHOUTED_LETTERS && is_mostly_capitals && !has_only_acronyms
+    }
 }
 
 fn too_short(document: &Document) -> Option<Finding> {
     let content = &document.content;
-    if document.profile == Profile::Name
+    let is_exempt = document.profile == Profile::Name
         || content.visible.trim().is_empty()
-        || !content.links.is_empty()
-    {
+        || !content.links.is_empty();
+    if is_exempt {
         return None;
     }
-    // One character of a script without spaces says as much as several letters.
+
     let characters = || {
         document
             .body()
             .flat_map(|text| text.visible.trim().chars())
-            .take(SHORTEST_TEXT)
+            .take(MIN_TEXT_CHARACTERS)
     };
-    let length: usize = characters()
-        .map(|c| if is_unspaced(c) { 3 } else { 1 })
-        .sum();
-    let evidence = || {
-        format!(
-            "{} characters (at least {SHORTEST_TEXT} expected)",
-            characters().count()
-        )
-    };
-    (length < SHORTEST_TEXT).then(|| Finding::new(SignalId::TooShort, evidence()))
+    let length: usize = characters().map(worth_in_letters).sum();
+    if length >= MIN_TEXT_CHARACTERS {
+        return None;
+    }
+
+    let count = characters().count();
+    let evidence = format!("{count} characters (at least {MIN_TEXT_CHARACTERS} expected)");
+    Some(Finding::new(SignalId::TooShort, evidence))
 }
 
+fn worth_in_letters(character: char) -> usize {
+    if is_unspaced(character) {
+        LETTERS_PER_UNSPACED_CHARACTER
+    } else {
+        1
+    }
+}
+
+/// Spam tools wrap their templates with a space and a line break in the middle of a sentence.
 fn template_wrapping(text: &Text) -> Option<Finding> {
-    let mid_sentence = |before: &str, after: &str| {
+    let count: usize = text.prose().map(mid_sentence_breaks).sum();
+    if count == 0 {
+        return None;
+    }
+
+    let strength = count.min(FULL_STRENGTH_BREAKS) as f32 / FULL_STRENGTH_BREAKS as f32;
+    let evidence = format!("line breaks in mid-sentence: {count}");
+    Some(Finding::new(SignalId::TemplateWrapping, evidence).with_strength(strength))
+}
+
+/// How many line feeds have a letter and a space before them, and a small letter after them.
+fn mid_sentence_breaks(stretch: &str) -> usize {
+    let is_mid_sentence = |&at: &usize| {
+        let Some(before) = stretch[..at].strip_suffix(' ') else {
+            return false;
+        };
+        let after = &stretch[at + 1..];
+
         before.ends_with(char::is_alphabetic) && after.starts_with(char::is_lowercase)
     };
-    let cuts = |stretch: &str| {
-        let breaks = memchr::memchr_iter(b'\n', stretch.as_bytes());
-        breaks
-            .filter(|&at| {
-                stretch[..at]
-                    .strip_suffix(' ')
-                    .is_some_and(|line| mid_sentence(line, &stretch[at + 1..]))
-            })
-            .count()
-    };
-    let count: usize = text.prose().map(cuts).sum();
-    let evidence = || format!("line breaks in mid-sentence: {count}");
-    (count > 0).then(|| {
-        Finding::new(SignalId::TemplateWrapping, evidence())
-            .with_strength(count.min(2) as f32 / 2.0)
-    })
+
+    memchr::memchr_iter(b'\n', stretch.as_bytes())
+        .filter(is_mid_sentence)
+        .count()
 }
 
-fn decoration(
-    document: &Document,
-    id: SignalId,
-    noun: &str,
-    count: fn(&Text) -> usize,
-) -> Option<Finding> {
-    if document.profile == Profile::Name
-        && let Some(name) = document.names().find(|name| count(name) > 0)
-    {
-        return Some(Finding::new(
-            id,
-            format!("{noun} in the name {}", quote(&name.visible)),
-        ));
+#[derive(Clone, Copy)]
+enum Decoration {
+    Emoji,
+    Symbols,
+}
+
+impl Decoration {
+    fn signal(self) -> SignalId {
+        match self {
+            Self::Emoji => SignalId::Emoji,
+            Self::Symbols => SignalId::Symbols,
+        }
     }
-    let total: usize = document.texts().map(count).sum();
-    let limit = MOST_DECORATIONS.max(document.word_count() / 5);
-    (total > limit).then(|| Finding::new(id, format!("{total} {noun} (limit {limit})")))
+
+    fn noun(self) -> &'static str {
+        match self {
+            Self::Emoji => "emoji",
+            Self::Symbols => "symbols",
+        }
+    }
+
+    fn count_in(self, text: &Text) -> usize {
+        match self {
+            Self::Emoji => text.emoji,
+            Self::Symbols => text.prose().map(symbol_count).sum(),
+        }
+    }
 }
 
-/// Arrows, stars, boxes and runs of currency signs; not punctuation, mathematics or emoji.
-fn symbol_count(text: &Text) -> usize {
-    let is_ornament = |c: char| matches!(c, '←'..='⇿' | '▀'..='➿' | '⬀'..='⯿' | '꧁' | '꧂');
-    let count = |stretch: &str| {
-        let ornaments = if stretch.is_ascii() {
-            0
-        } else {
-            stretch.matches(|c| is_ornament(c) && !is_emoji(c)).count()
-        };
-        ornaments
-            + if stretch.contains('$') {
-                stretch.matches("$$$").count() * 3
-            } else {
-                0
-            }
-    };
-    text.prose().map(count).sum()
+fn excessive_decoration(document: &Document, decoration: Decoration) -> Option<Finding> {
+    let noun = decoration.noun();
+
+    // Where a name is what is being judged, one is too many.
+    if document.profile == Profile::Name
+        && let Some(name) = document.names().find(|name| decoration.count_in(name) > 0)
+    {
+        let evidence = format!("{noun} in the name {}", quote(&name.visible));
+        return Some(Finding::new(decoration.signal(), evidence));
+    }
+
+    let total: usize = document.texts().map(|text| decoration.count_in(text)).sum();
+    let limit = BASE_DECORATION_LIMIT.max(document.word_count() / WORDS_PER_DECORATION);
+    if total <= limit {
+        return None;
+    }
+
+    let evidence = format!("{total} {noun} (limit {limit})");
+    Some(Finding::new(decoration.signal(), evidence))
+}
+
+/// Counts ornaments and runs of dollar signs. Each search follows a much quicker look.
+fn symbol_count(stretch: &str) -> usize {
+    let mut count = 0;
+
+    if !stretch.is_ascii() {
+        count += stretch.matches(is_ornament).count();
+    }
+    if stretch.contains('$') {
+        count += stretch.matches(DOLLAR_RUN).count() * DOLLAR_RUN.len();
+    }
+
+    count
+}
+
+/// Arrows, stars and boxes; not punctuation, mathematics or emoji.
+fn is_ornament(character: char) -> bool {
+    matches!(character, '←'..='⇿' | '▀'..='➿' | '⬀'..='⯿' | '꧁' | '꧂') && !is_emoji(character)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn symbols_are_ornaments_and_runs_of_dollar_signs() {
+        assert_eq!(symbol_count("★ → $$$"), 5);
+        assert_eq!(symbol_count("$5 ≤ $$ … ✅"), 0);
+    }
+
+    #[test]
+    fn a_break_is_in_mid_sentence_between_a_space_and_a_small_letter() {
+        assert_eq!(mid_sentence_breaks("one \ntwo"), 1);
+        assert_eq!(mid_sentence_breaks("one\ntwo \nThree. \nfour"), 0);
+    }
 }

@@ -1,4 +1,4 @@
-//! What the text says: listed phrases, promises of money, scams and lures.
+//! Rules about what the text says: listed phrases, pressure, promises of money and scams.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -6,44 +6,26 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use crate::document::Document;
-use crate::lexicon::{self, WordClass};
+use crate::lexicon;
 use crate::phrases::Phrases;
 use crate::signal::{Finding, SignalId, quote, quote_all};
-use crate::text::{self, Link, Text, Word};
+use crate::text::{Text, Word, WordClass};
 
 pub(crate) const SPAM_PHRASES: &str = include_str!("../../data/spam_phrases.txt");
-const MOST_REPEATS: usize = 2;
+const URGENT_PHRASES: &str = include_str!("../../data/urgent_phrases.txt");
 
-static URGENT: LazyLock<Phrases> = LazyLock::new(|| {
-    Phrases::new(lexicon::lines(include_str!(
-        "../../data/urgent_phrases.txt"
-    )))
-});
+const ONE_PHRASE_STRENGTH: f32 = 0.3;
+const TWO_PHRASES_STRENGTH: f32 = 0.7;
+/// How many different listed phrases are many.
+const MIN_MANY_PHRASES: usize = 3;
+/// In a longer text than this for each phrase, they may be what it discusses.
+const MAX_WORDS_PER_PHRASE: usize = 20;
+const MAX_REPEATS: usize = 2;
+/// Too ordinary to be a listed phrase, but counted like one when it is repeated.
+const CHEAP: &str = "cheap";
 
-static MESSENGERS: LazyLock<Vec<Link>> = LazyLock::new(|| {
-    lexicon::section(lexicon::LINK_HOSTS, "messengers")
-        .filter_map(text::parse_address)
-        .collect()
-});
-
-/// Read from visible text, which still has its currency signs.
-static MONEY_CLAIM: LazyLock<Option<Regex>> = LazyLock::new(|| {
-    let sum = r"(?:(?:\$|€|£) ?\d[\d,.]{1,12}k?\+?|\d[\d,.]{1,12}k?\+? ?(?:\$|€|£|usd|eur|euros?|dollars))";
-    let period = r"(?:(?:per|a|an|each|every|/) ?(?:hour|day|week)\b|daily|weekly)";
-    let gain = r"\b(?:earn|earning|win|won|claim|profit of|income of)";
-    let windfall = r"(?:compensation|prize|bonus|reward|giveaway|payout|winnings)";
-    let pattern =
-        format!(r"{sum} ?{period}|{gain} (?:[a-z]+ ){{0,2}}{sum}|{sum} (?:[a-z]+ )?{windfall}");
-    Regex::new(&format!("(?i-u){pattern}")).ok()
-});
-
-/// Read from folded text, where punctuation has become spaces.
-static CONTACT_LURE: LazyLock<Option<Regex>> = LazyLock::new(|| {
-    let verb = r"(?:(?:call|text|sms|message|dm) (?:me|us|him|her)|whatsapp|whats app|telegram|viber|wechat)";
-    let filler = r"(?:[ \n](?:me|us|him|her|at|on|via|now|number|no|is))*";
-    Regex::new(&format!(r"(?-u)\b{verb}{filler}[ \n]\d(?: ?\d){{6,14}}")).ok()
-});
-
+/// How many words away from the name of a cryptocurrency a bait word still counts.
+const MAX_BAIT_DISTANCE: usize = 3;
 const CRYPTO_BAIT: &[&str] = &[
     "compensation",
     "double",
@@ -57,144 +39,177 @@ const CRYPTO_BAIT: &[&str] = &[
     "reclaim",
     "unclaimed",
 ];
-
 /// What follows a bait word in honest talk of the subject: "double spend", "recovery phrase".
 const CRYPTO_JARGON: &[&str] = &[
     "spend", "spending", "hash", "sha", "entry", "phrase", "seed", "key", "code", "words",
 ];
 
-pub(super) fn check(document: &Document, phrases: &Phrases, findings: &mut Vec<Finding>) {
-    listed_phrases(document, phrases, findings);
-    findings.extend(document.texts().find_map(urgency));
-    findings.extend(document.texts().find_map(money_claim));
-    findings.extend(
-        document
-            .texts()
-            .filter(|text| text.has(WordClass::CRYPTO))
-            .find_map(crypto_scam),
-    );
-    findings.extend(contact_lure(document));
-}
+static URGENT: LazyLock<Phrases> = LazyLock::new(|| Phrases::new(lexicon::lines(URGENT_PHRASES)));
 
-fn listed_phrases(document: &Document, phrases: &Phrases, findings: &mut Vec<Finding>) {
-    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+/// Matches "$500 a day", "earn up to $500" and "$500 cash prize". It is run on visible text, which
+/// still has its currency signs.
+static MONEY_CLAIM: LazyLock<Regex> = LazyLock::new(|| {
+    let number = r"\d[\d,.]{1,12}k?\+?";
+    let sum = format!(r"(?:(?:\$|€|£) ?{number}|{number} ?(?:\$|€|£|usd|eur|euros?|dollars))");
+    let period = r"(?:(?:per|a|an|each|every|/) ?(?:hour|day|week)\b|daily|weekly)";
+    let gain = r"\b(?:earn|earning|win|won|claim|profit of|income of)";
+    let windfall = r"(?:compensation|prize|bonus|reward|giveaway|payout|winnings)";
+
+    let sum_per_period = format!("{sum} ?{period}");
+    let sum_gained = format!("{gain} (?:[a-z]+ ){{0,2}}{sum}");
+    let sum_as_windfall = format!("{sum} (?:[a-z]+ )?{windfall}");
+
+    let pattern = format!("(?i-u){sum_per_period}|{sum_gained}|{sum_as_windfall}");
+    Regex::new(&pattern).expect("the built-in pattern for money claims is valid")
+});
+
+/// How often each listed phrase comes. The alphabetical order keeps the evidence stable.
+type PhraseCounts<'a> = BTreeMap<&'a str, usize>;
+
+pub(super) fn check(document: &Document, phrases: &Phrases, findings: &mut Vec<Finding>) {
+    let mut counts = PhraseCounts::new();
     for phrase in document.texts().flat_map(|text| phrases.in_prose(text)) {
         *counts.entry(phrase).or_default() += 1;
     }
-    if !counts.is_empty() {
-        let strength = [0.3, 0.7, 1.0][counts.len().min(3) - 1];
-        findings.push(
-            Finding::new(SignalId::SpamPhrase, quote_all(counts.keys().copied()))
-                .with_strength(strength),
-        );
-    }
-    if counts.len() >= 3 && counts.len() * 20 >= document.word_count() {
-        findings.push(Finding::new(
-            SignalId::ManyPhrases,
-            format!(
-                "{} listed phrases in {} words",
-                counts.len(),
-                document.word_count()
-            ),
-        ));
-    }
-    let cheap = |text: &Text| {
-        text.cues()
-            .filter(|word| text.folded_word(word) == "cheap")
-            .count()
+
+    findings.extend(spam_phrase(&counts));
+    findings.extend(many_phrases(document, &counts));
+    findings.extend(repeated_phrase(document, counts));
+    findings.extend(document.texts().find_map(urgency));
+    findings.extend(document.texts().find_map(money_claim));
+    findings.extend(document.texts().find_map(crypto_scam));
+}
+
+fn spam_phrase(counts: &PhraseCounts) -> Option<Finding> {
+    let strength = match counts.len() {
+        0 => return None,
+        1 => ONE_PHRASE_STRENGTH,
+        2 => TWO_PHRASES_STRENGTH,
+        _ => 1.0,
     };
-    let repeats = counts
-        .into_iter()
-        .chain([("cheap", document.texts().map(cheap).sum())]);
-    if let Some((phrase, count)) = repeats
-        .filter(|&(_, count)| count > MOST_REPEATS)
-        .max_by_key(|&(_, n)| n)
-    {
-        let evidence = format!("{} {count} times (limit {MOST_REPEATS})", quote(phrase));
-        findings.push(Finding::new(SignalId::RepeatedPhrase, evidence));
+
+    let evidence = quote_all(counts.keys().copied());
+    Some(Finding::new(SignalId::SpamPhrase, evidence).with_strength(strength))
+}
+
+fn many_phrases(document: &Document, counts: &PhraseCounts) -> Option<Finding> {
+    let phrases = counts.len();
+    let words = document.word_count();
+    if phrases < MIN_MANY_PHRASES || words > phrases * MAX_WORDS_PER_PHRASE {
+        return None;
     }
+
+    let evidence = format!("{phrases} listed phrases in {words} words");
+    Some(Finding::new(SignalId::ManyPhrases, evidence))
+}
+
+fn repeated_phrase(document: &Document, counts: PhraseCounts) -> Option<Finding> {
+    let cheap_count = document
+        .texts()
+        .flat_map(|text| text.cues().map(|word| text.folded_word(word)))
+        .filter(|&word| word == CHEAP)
+        .count();
+
+    let (phrase, count) = counts
+        .into_iter()
+        .chain([(CHEAP, cheap_count)])
+        .filter(|&(_, count)| count > MAX_REPEATS)
+        .max_by_key(|&(_, count)| count)?;
+
+    let evidence = format!("{} {count} times (limit {MAX_REPEATS})", quote(phrase));
+    Some(Finding::new(SignalId::RepeatedPhrase, evidence))
 }
 
 fn urgency(text: &Text) -> Option<Finding> {
     // People do have urgent problems; pressure is when the word is shouted.
-    let shouted = text.cues().find(|word| {
-        matches!(text.folded_word(word), "urgent" | "hurry")
-            && (!text.visible_word(word).contains(char::is_lowercase)
-                || text.visible[word.visible.end..].starts_with('!'))
-    });
-    let found = shouted
-        .map(|word| text.visible_word(word))
-        .or_else(|| URGENT.in_prose(text).next())?;
+    let shouted_word = text
+        .cues()
+        .filter(|word| matches!(text.folded_word(word), "urgent" | "hurry"))
+        .find(|word| is_shouted(text, word));
+
+    let found = match shouted_word {
+        Some(word) => text.visible_word(word),
+        None => URGENT.in_prose(text).next()?,
+    };
+
     Some(Finding::new(SignalId::Urgency, quote(found)))
 }
 
+fn is_shouted(text: &Text, word: &Word) -> bool {
+    let is_in_capitals = !text.visible_word(word).contains(char::is_lowercase);
+    let is_exclaimed = text.visible[word.visible.end..].starts_with('!');
+
+    is_in_capitals || is_exclaimed
+}
+
 fn money_claim(text: &Text) -> Option<Finding> {
-    let pattern = Some(text)
-        .filter(|text| text.has(WordClass::NUMBER))
-        .and_then(|_| MONEY_CLAIM.as_ref())?;
-    let found = text.prose().find_map(|stretch| pattern.find(stretch))?;
+    if !text.has(WordClass::NUMBER) {
+        return None;
+    }
+
+    let found = text.prose().find_map(|stretch| MONEY_CLAIM.find(stretch))?;
+
     Some(Finding::new(SignalId::MoneyClaim, quote(found.as_str())))
 }
 
 fn crypto_scam(text: &Text) -> Option<Finding> {
-    const REACH: usize = 3;
-    let words = &text.words;
-    (0..words.len())
-        .filter(|&at| !words[at].in_code && words[at].class.is(WordClass::CRYPTO))
-        .find_map(|at| {
-            let nearby = &words[at.saturating_sub(REACH)..words.len().min(at + REACH + 1)];
-            let is_jargon = |word: &Word| {
-                let next = text
-                    .word_at(word.folded.end + 1)
-                    .map(|next| text.folded_word(next));
-                next.is_some_and(|next| CRYPTO_JARGON.contains(&next))
-            };
-            let bait = nearby
-                .iter()
-                .find(|word| CRYPTO_BAIT.contains(&text.folded_word(word)) && !is_jargon(word))?;
-            let evidence = format!(
-                "{} with {}",
-                quote(text.visible_word(&words[at])),
-                quote(text.visible_word(bait))
-            );
-            Some(Finding::new(SignalId::CryptoScam, evidence))
-        })
+    if !text.has(WordClass::CRYPTO) {
+        return None;
+    }
+
+    let (currency, bait) = text
+        .words
+        .iter()
+        .enumerate()
+        .filter(|(_, word)| word.class.is(WordClass::CRYPTO) && !word.in_code)
+        .find_map(|(at, currency)| Some((currency, crypto_bait_near(text, at)?)))?;
+
+    let currency = quote(text.visible_word(currency));
+    let bait = quote(text.visible_word(bait));
+    let evidence = format!("{currency} with {bait}");
+    Some(Finding::new(SignalId::CryptoScam, evidence))
 }
 
-fn contact_lure(document: &Document) -> Option<Finding> {
-    let is_messenger =
-        |link: &&Link| link.path.len() > 1 && MESSENGERS.iter().any(|host| link.is_under(host));
-    let link = document
-        .links()
-        .find(is_messenger)
-        .map(|link| quote(&format!("{}{}", link.host, link.path)));
-    let number = |text: &Text| {
-        let pattern = (text.has(WordClass::NUMBER) && text.has(WordClass::CUE))
-            .then(|| CONTACT_LURE.as_ref())??;
-        pattern
-            .find(&text.folded)
-            .map(|found| quote(found.as_str()))
-    };
-    let evidence = link.or_else(|| {
-        document
-            .texts()
-            .find_map(|text| number(text).or_else(|| handle_lure(text)))
-    })?;
-    Some(Finding::new(SignalId::ContactLure, evidence))
+/// The first bait word near the word with the index `at`.
+fn crypto_bait_near(text: &Text, at: usize) -> Option<&Word> {
+    let start = at.saturating_sub(MAX_BAIT_DISTANCE);
+    let end = text.words.len().min(at + MAX_BAIT_DISTANCE + 1);
+
+    text.words[start..end]
+        .iter()
+        .find(|word| CRYPTO_BAIT.contains(&text.folded_word(word)) && !starts_jargon(text, word))
 }
 
-/// "Telegram me @handle".
-fn handle_lure(text: &Text) -> Option<String> {
-    text.words.iter().enumerate().find_map(|(at, word)| {
-        if !word.class.is(WordClass::CUE)
-            || !matches!(text.folded_word(word), "telegram" | "whatsapp")
-        {
-            return None;
+fn starts_jargon(text: &Text, word: &Word) -> bool {
+    let next = text.word_at(word.folded.end + 1);
+
+    next.is_some_and(|next| CRYPTO_JARGON.contains(&text.folded_word(next)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_money_pattern_compiles_and_matches_each_shape_of_claim() {
+        for claim in ["$500 a day", "Earn up to 2,000€", "£50k cash prize"] {
+            let found = MONEY_CLAIM.find(claim).map(|found| found.as_str());
+
+            assert_eq!(found, Some(claim));
         }
-        let handle = text.words[at + 1..]
-            .iter()
-            .take(3)
-            .find(|w| text.visible[..w.visible.start].ends_with('@'))?;
-        Some(quote(&text.visible[word.visible.start..handle.visible.end]))
-    })
+    }
+
+    #[test]
+    fn a_price_is_no_money_claim() {
+        assert!(!MONEY_CLAIM.is_match("It cost $500, or $20 a month."));
+    }
+
+    #[test]
+    fn crypto_bait_counts_only_nearby_and_outside_jargon() {
+        let fires = |source| crypto_scam(&Text::parse(source)).is_some();
+
+        assert!(fires("We double all your bitcoin"));
+        assert!(!fires("We double all of your bitcoin"));
+        assert!(!fires("A bitcoin double spend"));
+    }
 }
