@@ -1,0 +1,9 @@
+//! A site's allow and deny lists.
+
+mod apply;
+mod entry;
+mod matcher;
+
+pub use entry::{EntryType, List, ListEntry};
+
+pub(crate) use apply::Lists;
