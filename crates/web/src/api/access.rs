@@ -2,12 +2,11 @@
 
 use axum::Json;
 use axum::http::StatusCode;
-use sluicegate_app::access::{IssuedKey, NewKey, NewUser};
-use sluicegate_store::{ApiKey, User};
+use sluicegate_app::access::{NewKey, NewUser};
 use utoipa_axum::routes;
 
 use super::Api;
-use super::resources::List;
+use super::resources::{ApiKeyResource, IssuedKeyResource, List, UserResource};
 use crate::State;
 use crate::extract::{Caller, JsonBody, Path};
 use crate::problem::Reply;
@@ -23,8 +22,8 @@ pub(super) fn routes() -> Api {
 /// List keys
 ///
 /// Role: `admin`.
-#[utoipa::path(get, path = "/v1/keys", tag = "access", responses((status = 200, description = "Every key", body = List<ApiKey>)))]
-async fn list_keys(shared: State, Caller(actor): Caller) -> Reply<Json<List<ApiKey>>> {
+#[utoipa::path(get, path = "/v1/keys", tag = "access", responses((status = 200, description = "Every key", body = List<ApiKeyResource>)))]
+async fn list_keys(shared: State, Caller(actor): Caller) -> Reply<Json<List<ApiKeyResource>>> {
     Ok(List::whole(shared.app.keys(&actor).await?))
 }
 
@@ -32,15 +31,15 @@ async fn list_keys(shared: State, Caller(actor): Caller) -> Reply<Json<List<ApiK
 ///
 /// Role: `admin`.
 #[utoipa::path(post, path = "/v1/keys", tag = "access", request_body = NewKey,
-    responses((status = 201, description = "The key, shown this once", body = IssuedKey)))]
+    responses((status = 201, description = "The key, shown this once", body = IssuedKeyResource)))]
 async fn create_key(
     shared: State,
     Caller(actor): Caller,
     JsonBody(key): JsonBody<NewKey>,
-) -> Reply<(StatusCode, Json<IssuedKey>)> {
+) -> Reply<(StatusCode, Json<IssuedKeyResource>)> {
     Ok((
         StatusCode::CREATED,
-        Json(shared.app.create_key(&actor, key).await?),
+        Json(shared.app.create_key(&actor, key).await?.into()),
     ))
 }
 
@@ -60,23 +59,23 @@ async fn revoke_key(
 /// List the site's own console users
 ///
 /// Role: `admin`.
-#[utoipa::path(get, path = "/v1/users", tag = "access", responses((status = 200, description = "Every user", body = List<User>)))]
-async fn list_users(shared: State, Caller(actor): Caller) -> Reply<Json<List<User>>> {
+#[utoipa::path(get, path = "/v1/users", tag = "access", responses((status = 200, description = "Every user", body = List<UserResource>)))]
+async fn list_users(shared: State, Caller(actor): Caller) -> Reply<Json<List<UserResource>>> {
     Ok(List::whole(shared.app.users(&actor).await?))
 }
 
 /// Create a console user for the site
 ///
 /// Role: `admin`.
-#[utoipa::path(post, path = "/v1/users", tag = "access", request_body = NewUser, responses((status = 201, description = "The user", body = User)))]
+#[utoipa::path(post, path = "/v1/users", tag = "access", request_body = NewUser, responses((status = 201, description = "The user", body = UserResource)))]
 async fn create_user(
     shared: State,
     Caller(actor): Caller,
     JsonBody(user): JsonBody<NewUser>,
-) -> Reply<(StatusCode, Json<User>)> {
+) -> Reply<(StatusCode, Json<UserResource>)> {
     Ok((
         StatusCode::CREATED,
-        Json(shared.app.create_user(&actor, user).await?),
+        Json(shared.app.create_user(&actor, user).await?.into()),
     ))
 }
 

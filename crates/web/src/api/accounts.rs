@@ -3,12 +3,12 @@
 use axum::Json;
 use serde::Deserialize;
 use sluicegate_app::moderation::accounts::AccountDecision;
-use sluicegate_store::{Account, AccountStatus, AuditEntry};
+use sluicegate_store::AccountStatus;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::Api;
-use super::resources::{List, PageQuery};
+use super::resources::{AccountResource, AuditEntryResource, List, PageQuery};
 use crate::State;
 use crate::extract::{Caller, JsonBody, Path, Query};
 use crate::problem::Reply;
@@ -31,13 +31,13 @@ struct Filter {
 ///
 /// Role: `moderate`.
 #[utoipa::path(get, path = "/v1/accounts", tag = "accounts", params(Filter, PageQuery),
-    responses((status = 200, description = "A page", body = List<Account>)))]
+    responses((status = 200, description = "A page", body = List<AccountResource>)))]
 async fn list_accounts(
     shared: State,
     Caller(actor): Caller,
     Query(filter): Query<Filter>,
     Query(page): Query<PageQuery>,
-) -> Reply<Json<List<Account>>> {
+) -> Reply<Json<List<AccountResource>>> {
     Ok(List::page(
         shared
             .app
@@ -50,28 +50,32 @@ async fn list_accounts(
 ///
 /// Role: `submit`.
 #[utoipa::path(get, path = "/v1/accounts/{id}", tag = "accounts", params(("id" = String, Path)),
-    responses((status = 200, description = "The account", body = Account)))]
+    responses((status = 200, description = "The account", body = AccountResource)))]
 async fn read_account(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
-) -> Reply<Json<Account>> {
-    Ok(Json(shared.app.account(&actor, &id).await?))
+) -> Reply<Json<AccountResource>> {
+    Ok(Json(shared.app.account(&actor, &id).await?.into()))
 }
 
 /// Flag, suspend or restore an account
 ///
 /// Role: `moderate`.
 #[utoipa::path(post, path = "/v1/accounts/{id}/decisions", tag = "accounts", params(("id" = String, Path)), request_body = AccountDecision,
-    responses((status = 200, description = "The account as it now stands", body = Account)))]
+    responses((status = 200, description = "The account as it now stands", body = AccountResource)))]
 async fn decide_account(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
     JsonBody(decision): JsonBody<AccountDecision>,
-) -> Reply<Json<Account>> {
+) -> Reply<Json<AccountResource>> {
     Ok(Json(
-        shared.app.decide_account(&actor, &id, decision).await?,
+        shared
+            .app
+            .decide_account(&actor, &id, decision)
+            .await?
+            .into(),
     ))
 }
 
@@ -79,11 +83,11 @@ async fn decide_account(
 ///
 /// Oldest first. Role: `moderate`.
 #[utoipa::path(get, path = "/v1/accounts/{id}/audit", tag = "accounts", params(("id" = String, Path)),
-    responses((status = 200, description = "Every entry", body = List<AuditEntry>)))]
+    responses((status = 200, description = "Every entry", body = List<AuditEntryResource>)))]
 async fn read_account_history(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
-) -> Reply<Json<List<AuditEntry>>> {
+) -> Reply<Json<List<AuditEntryResource>>> {
     Ok(List::whole(shared.app.account_history(&actor, &id).await?))
 }

@@ -3,11 +3,10 @@
 use axum::Json;
 use axum::http::StatusCode;
 use sluicegate_app::lists::NewListEntry;
-use sluicegate_store::StoredListEntry;
 use utoipa_axum::routes;
 
 use super::Api;
-use super::resources::List;
+use super::resources::{List, ListEntryResource};
 use crate::State;
 use crate::extract::{Caller, JsonBody, Path};
 use crate::problem::Reply;
@@ -22,8 +21,11 @@ pub(super) fn routes() -> Api {
 ///
 /// Role: `moderate`.
 #[utoipa::path(get, path = "/v1/lists", tag = "tuning",
-    responses((status = 200, description = "Every entry, expired ones too", body = List<StoredListEntry>)))]
-async fn list_entries(shared: State, Caller(actor): Caller) -> Reply<Json<List<StoredListEntry>>> {
+    responses((status = 200, description = "Every entry, expired ones too", body = List<ListEntryResource>)))]
+async fn list_entries(
+    shared: State,
+    Caller(actor): Caller,
+) -> Reply<Json<List<ListEntryResource>>> {
     Ok(List::whole(shared.app.list_entries(&actor).await?))
 }
 
@@ -31,15 +33,15 @@ async fn list_entries(shared: State, Caller(actor): Caller) -> Reply<Json<List<S
 ///
 /// Role: `moderate`.
 #[utoipa::path(post, path = "/v1/lists", tag = "tuning", request_body = NewListEntry,
-    responses((status = 201, description = "It applies from now", body = StoredListEntry)))]
+    responses((status = 201, description = "It applies from now", body = ListEntryResource)))]
 async fn add_entry(
     shared: State,
     Caller(actor): Caller,
     JsonBody(entry): JsonBody<NewListEntry>,
-) -> Reply<(StatusCode, Json<StoredListEntry>)> {
+) -> Reply<(StatusCode, Json<ListEntryResource>)> {
     Ok((
         StatusCode::CREATED,
-        Json(shared.app.add_list_entry(&actor, entry).await?),
+        Json(shared.app.add_list_entry(&actor, entry).await?.into()),
     ))
 }
 

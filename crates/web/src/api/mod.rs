@@ -12,8 +12,8 @@ mod resources;
 mod site;
 mod submissions;
 
-pub(crate) use people::PersonalExport;
 pub use resources::ItemResource;
+pub(crate) use resources::PersonalExport;
 
 use std::sync::Arc;
 

@@ -2,13 +2,12 @@
 
 use axum::Json;
 use serde::{Deserialize, Serialize};
-use sluicegate_app::moderation::erasure::{Person, PersonalData};
-use sluicegate_store::{Report, Revision};
+use sluicegate_app::moderation::erasure::Person;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Api;
-use super::resources::ItemResource;
+use super::resources::PersonalExport;
 use crate::State;
 use crate::extract::{Caller, JsonBody};
 use crate::problem::Reply;
@@ -17,36 +16,6 @@ pub(super) fn routes() -> Api {
     Api::new()
         .routes(routes!(export_person))
         .routes(routes!(erase_person))
-}
-
-#[derive(Serialize, ToSchema)]
-pub(crate) struct PersonalExport {
-    submissions: Vec<ExportedItem>,
-    /// The reports that the person filed.
-    reports: Vec<Report>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct ExportedItem {
-    #[serde(flatten)]
-    item: ItemResource,
-    revisions: Vec<Revision>,
-}
-
-impl From<PersonalData> for PersonalExport {
-    fn from(data: PersonalData) -> Self {
-        let submissions = data
-            .items
-            .into_iter()
-            .map(|(item, revisions)| ExportedItem {
-                item: item.into(),
-                revisions,
-            });
-        Self {
-            submissions: submissions.collect(),
-            reports: data.reports,
-        }
-    }
 }
 
 /// Export a person's data

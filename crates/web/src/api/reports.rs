@@ -3,13 +3,13 @@
 use axum::Json;
 use axum::http::StatusCode;
 use serde::Serialize;
-use sluicegate_app::moderation::reports::{NewReport, ReportWithRecord};
+use sluicegate_app::moderation::reports::NewReport;
 use sluicegate_store::{ReportStatus, Timestamp};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Api;
-use super::resources::{ItemStatus, List};
+use super::resources::{ItemStatus, List, ReportWithRecordResource};
 use crate::State;
 use crate::extract::{Caller, JsonBody, Path};
 use crate::problem::Reply;
@@ -62,11 +62,11 @@ async fn create_report(
 ///
 /// Each with its reporter's record. Role: `moderate`.
 #[utoipa::path(get, path = "/v1/submissions/{id}/reports", tag = "moderation", params(("id" = String, Path)),
-    responses((status = 200, description = "Every report, oldest first", body = List<ReportWithRecord>)))]
+    responses((status = 200, description = "Every report, oldest first", body = List<ReportWithRecordResource>)))]
 async fn list_reports(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
-) -> Reply<Json<List<ReportWithRecord>>> {
+) -> Reply<Json<List<ReportWithRecordResource>>> {
     Ok(List::whole(shared.app.reports(&actor, &id).await?))
 }

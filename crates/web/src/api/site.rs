@@ -7,12 +7,12 @@ use sluicegate_app::health::Warning;
 use sluicegate_app::outbox::Delivery;
 use sluicegate_app::settings::Settings;
 use sluicegate_app::stats::Stats;
-use sluicegate_store::{AuditEntry, AuditFilter, SubjectType};
+use sluicegate_store::{AuditFilter, SubjectType};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Api;
-use super::resources::{List, PageQuery};
+use super::resources::{AuditEntryResource, List, PageQuery};
 use crate::State;
 use crate::extract::{Caller, JsonBody, Query};
 use crate::problem::Reply;
@@ -83,13 +83,13 @@ struct AuditQuery {
 ///
 /// Everything but the arrival of submissions. Role: `moderate`.
 #[utoipa::path(get, path = "/v1/audit", tag = "site", params(AuditQuery, PageQuery),
-    responses((status = 200, description = "A page", body = List<AuditEntry>)))]
+    responses((status = 200, description = "A page", body = List<AuditEntryResource>)))]
 async fn read_audit_log(
     shared: State,
     Caller(actor): Caller,
     Query(query): Query<AuditQuery>,
     Query(page): Query<PageQuery>,
-) -> Reply<Json<List<AuditEntry>>> {
+) -> Reply<Json<List<AuditEntryResource>>> {
     let filter = AuditFilter {
         subject_type: query.subject_type,
         actor: query.actor,

@@ -7,12 +7,14 @@ use serde::Deserialize;
 use sluicegate_app::moderation;
 use sluicegate_app::screening::Edit;
 use sluicegate_engine::{SignalId, Submission, Verdict};
-use sluicegate_store::{AuditEntry, Revision, Role, Status};
+use sluicegate_store::{Role, Status};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Api;
-use super::resources::{ItemOrStatus, ItemResource, ItemStatus, List, PageQuery};
+use super::resources::{
+    AuditEntryResource, ItemOrStatus, ItemResource, ItemStatus, List, PageQuery, RevisionResource,
+};
 use crate::State;
 use crate::extract::{Caller, JsonBody, Path, Query, SubmissionBody};
 use crate::problem::{Problem, Reply};
@@ -195,12 +197,12 @@ async fn edit_submission(
 ///
 /// Oldest first. Role: `moderate`.
 #[utoipa::path(get, path = "/v1/submissions/{id}/audit", tag = "moderation", params(("id" = String, Path)),
-    responses((status = 200, description = "Every entry", body = List<AuditEntry>)))]
+    responses((status = 200, description = "Every entry", body = List<AuditEntryResource>)))]
 async fn read_history(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
-) -> Reply<Json<List<AuditEntry>>> {
+) -> Reply<Json<List<AuditEntryResource>>> {
     Ok(List::whole(shared.app.history(&actor, &id).await?))
 }
 
@@ -208,12 +210,12 @@ async fn read_history(
 ///
 /// Oldest first. Role: `moderate`.
 #[utoipa::path(get, path = "/v1/submissions/{id}/revisions", tag = "moderation", params(("id" = String, Path)),
-    responses((status = 200, description = "Every earlier text", body = List<Revision>)))]
+    responses((status = 200, description = "Every earlier text", body = List<RevisionResource>)))]
 async fn list_revisions(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
-) -> Reply<Json<List<Revision>>> {
+) -> Reply<Json<List<RevisionResource>>> {
     Ok(List::whole(shared.app.revisions(&actor, &id).await?))
 }
 

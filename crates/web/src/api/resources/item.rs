@@ -1,18 +1,14 @@
-//! The shapes that several routes share.
+//! A stored submission, as the API shows it.
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use sluicegate_app::Actor;
 use sluicegate_engine::{Author, Context, Label, Verdict};
-use sluicegate_store::{Item, Page, Paging, Role, Status, Timestamp};
+use sluicegate_store::{Item, Role, Status, Timestamp};
 use utoipa::openapi::schema::AnyOfBuilder;
 use utoipa::openapi::{Ref, RefOr, Schema};
-use utoipa::{IntoParams, PartialSchema, ToSchema};
-
-use crate::problem::{Problem, Reply};
-
-const LONGEST_PAGE: usize = 200;
+use utoipa::{PartialSchema, ToSchema};
 
 /// Where a submission stands.
 #[derive(Debug, Serialize, ToSchema)]
@@ -120,7 +116,7 @@ impl From<Item> for ItemResource {
 
 impl ItemResource {
     /// Keeps what others submitted, and what was read in it, from a key that may only submit.
-    pub(super) fn for_editor(item: Item, actor: &Actor) -> Self {
+    pub(crate) fn for_editor(item: Item, actor: &Actor) -> Self {
         let mut resource = Self::from(item);
         if actor.may(Role::Moderate) {
             return resource;
@@ -142,7 +138,7 @@ impl ItemResource {
 /// The whole item, or for a `submit` key only its status.
 #[derive(Serialize)]
 #[serde(untagged)]
-pub(super) enum ItemOrStatus {
+pub(crate) enum ItemOrStatus {
     Item(Box<ItemResource>),
     Status(ItemStatus),
 }
@@ -158,55 +154,5 @@ impl PartialSchema for ItemOrStatus {
                 .build(),
         )
         .into()
-    }
-}
-
-#[derive(Serialize, ToSchema)]
-pub(super) struct List<T> {
-    items: Vec<T>,
-    /// Send as `cursor` for the next page; `null` on the last.
-    next: Option<String>,
-}
-
-impl<T> List<T> {
-    pub fn whole<U: Into<T>>(items: Vec<U>) -> axum::Json<Self> {
-        Self::page(Page { items, next: None })
-    }
-
-    pub fn page<U: Into<T>>(page: Page<U>) -> axum::Json<Self> {
-        axum::Json(Self {
-            items: page.items.into_iter().map(U::into).collect(),
-            next: page.next.map(|next| next.to_string()),
-        })
-    }
-}
-
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-pub(super) struct PageQuery {
-    /// The `next` of the page before.
-    cursor: Option<String>,
-    /// 50 unless given.
-    #[param(minimum = 1, maximum = 200)]
-    limit: Option<usize>,
-    /// `newest` or `oldest` first; `newest` unless given.
-    order: Option<String>,
-}
-
-impl PageQuery {
-    pub fn paging(&self) -> Reply<Paging> {
-        let limit =
-            Some(self.limit.unwrap_or(50)).filter(|limit| (1..=LONGEST_PAGE).contains(limit));
-        let limit = limit.ok_or_else(|| {
-            Problem::invalid("limit", format!("must be from 1 to {LONGEST_PAGE}"))
-        })?;
-        let cursor = self.cursor.as_deref().map(str::parse).transpose();
-        let cursor = cursor
-            .map_err(|_| Problem::invalid("cursor", "is not the `next` of an earlier page"))?;
-        match self.order.as_deref() {
-            None | Some("newest") => Ok(Paging::newest(limit).after(cursor)),
-            Some("oldest") => Ok(Paging::oldest(limit).after(cursor)),
-            Some(_) => Err(Problem::invalid("order", "must be newest or oldest")),
-        }
     }
 }
