@@ -1,134 +1,207 @@
-//! Reads request bodies, within limits of size and time.
+//! Reads request bodies, within limits of size, time and memory.
 
 use std::cell::RefCell;
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
 use axum::http::StatusCode;
+use http_body::Body as _;
 use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
 use serde_json::error::Category;
 use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::timeout;
 
 use crate::problem::{Problem, Reply};
 
-const TIMEOUT: Duration = Duration::from_secs(30);
-/// An oversized body is read and dropped for this long, so that a client still sending it gets to read the 413.
-const DISCARD_TIMEOUT: Duration = Duration::from_secs(3);
-/// Bodies up to this size are bounded by the number of requests alone, and so are never shed for larger ones.
-const SMALL: usize = 16 << 10;
+pub(crate) const KIB: usize = 1024;
+pub(crate) const MIB: usize = 1024 * KIB;
 
-/// The bytes of larger bodies that may be in memory at once. They are charged as they arrive, not as declared.
-static BUDGET: Semaphore = Semaphore::const_new(128 << 20);
+const READ_TIMEOUT: Duration = Duration::from_secs(30);
+const DISCARD_TIMEOUT: Duration = Duration::from_secs(3);
+/// Bodies up to this size are not charged to the budget, so large ones cannot crowd them out. The
+/// limit on the number of requests bounds the memory that they take.
+const MAX_UNCHARGED_BYTES: usize = 16 * KIB;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// The bytes of larger bodies that may be in memory at once, a permit for each. They are charged
+/// as they arrive, so that a client cannot use the budget up by declaring a length alone.
+static BUDGET: Semaphore = Semaphore::const_new(128 * MIB);
 
 tokio::task_local! {
-    static CHARGED: RefCell<Vec<SemaphorePermit<'static>>>;
+    /// The part of the budget that the current request holds.
+    static CHARGED: RefCell<Option<SemaphorePermit<'static>>>;
 }
 
-/// Keeps what a request's body was charged until the request is answered.
-pub(crate) async fn within_budget<T>(request: impl Future<Output = T>) -> T {
-    CHARGED.scope(RefCell::default(), request).await
+/// Runs a request's handler. What its body was charged returns to the budget only afterwards,
+/// because the handler holds the data until then.
+pub(crate) async fn within_budget<T>(handler: impl Future<Output = T>) -> T {
+    CHARGED.scope(RefCell::default(), handler).await
 }
 
+/// Takes `bytes` from the budget for the current request, or refuses the request.
 fn charge(bytes: usize) -> Reply<()> {
+    let permits = u32::try_from(bytes).map_err(|_| Problem::overloaded())?;
     let permit = BUDGET
-        .try_acquire_many(bytes as u32)
+        .try_acquire_many(permits)
         .map_err(|_| Problem::overloaded())?;
-    let keep = |charged: &RefCell<Vec<SemaphorePermit<'static>>>| {
-        let mut charged = charged.borrow_mut();
-        match charged.last_mut() {
+
+    // Only a request that was let through despite an overload runs outside `within_budget`.
+    CHARGED
+        .try_with(|charged| match &mut *charged.borrow_mut() {
             Some(earlier) => earlier.merge(permit),
-            None => charged.push(permit),
-        }
-    };
-    CHARGED.try_with(keep).map_err(|_| Problem::overloaded())
-}
-
-pub(crate) fn too_large(what: &str, limit: usize) -> Problem {
-    let size = if limit >= 1 << 20 {
-        format!("{} MiB", limit >> 20)
-    } else {
-        format!("{} KiB", limit >> 10)
-    };
-    Problem::new(
-        StatusCode::PAYLOAD_TOO_LARGE,
-        format!("{what} is larger than the limit of {size}"),
-    )
-}
-
-async fn in_time<T>(reading: impl Future<Output = Reply<T>>) -> Reply<T> {
-    let late = |_| {
-        Problem::new(
-            StatusCode::REQUEST_TIMEOUT,
-            format!(
-                "the body did not arrive within {} seconds",
-                TIMEOUT.as_secs()
-            ),
-        )
-    };
-    tokio::time::timeout(TIMEOUT, reading).await.map_err(late)?
-}
-
-pub(crate) async fn read(mut body: Body, limit: usize) -> Reply<Bytes> {
-    let declared = http_body::Body::size_hint(&body).lower();
-    let mut bytes = Vec::new();
-    let fits = declared <= limit as u64
-        && in_time(async {
-            while let Some(frame) = body.frame().await {
-                let frame = frame
-                    .map_err(|_| Problem::new(StatusCode::BAD_REQUEST, "the body was cut short"))?;
-                let data = frame.into_data().unwrap_or_default();
-                if bytes.len() + data.len() > SMALL {
-                    charge(data.len())?;
-                }
-                bytes.extend_from_slice(&data);
-                if bytes.len() > limit {
-                    return Ok(false);
-                }
-            }
-            Ok(true)
+            nothing_yet => *nothing_yet = Some(permit),
         })
-        .await?;
-    if fits {
-        return Ok(bytes.into());
+        .map_err(|_| Problem::overloaded())
+}
+
+/// Reads a whole body of at most `limit` bytes.
+pub(crate) async fn read(mut body: Body, limit: usize) -> Reply<Bytes> {
+    let declared_length = body.size_hint().lower();
+    if declared_length <= limit as u64 {
+        let Ok(reading) = timeout(READ_TIMEOUT, read_up_to(&mut body, limit)).await else {
+            return Err(timed_out());
+        };
+        if let Some(bytes) = reading? {
+            return Ok(bytes);
+        }
     }
-    // Whether or not the client finishes in time, the answer is the same.
-    let _ = tokio::time::timeout(DISCARD_TIMEOUT, async {
-        while let Some(Ok(_)) = body.frame().await {}
-    })
-    .await;
+
+    discard(body).await;
     Err(too_large("the body", limit))
 }
 
-/// Reads one JSON object, and names the field at fault if it does not fit `T`.
-pub(crate) fn parse_json<T: DeserializeOwned>(bytes: &[u8]) -> Reply<T> {
-    let bytes = bytes
-        .strip_prefix("\u{feff}".as_bytes())
-        .unwrap_or(bytes)
-        .trim_ascii_start();
-    if !bytes.starts_with(b"{") {
-        return Err(Problem::new(
-            StatusCode::BAD_REQUEST,
-            "the body must be a JSON object",
-        ));
-    }
-    serde_json::from_slice(bytes).map_err(|error| {
-        // Tracking the path slows parsing, so it is done only once there is an error to explain.
-        match serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_slice(
-            bytes,
-        )) {
-            Err(located) if error.classify() == Category::Data => invalid_at(&located),
-            _ => Problem::new(
-                StatusCode::BAD_REQUEST,
-                format!("the body is not valid JSON: {error}"),
-            ),
+/// Gives `None` as soon as the body proves longer than `limit`.
+async fn read_up_to(body: &mut Body, limit: usize) -> Reply<Option<Bytes>> {
+    let mut bytes = Vec::new();
+    while let Some(frame) = body.frame().await {
+        let frame = frame.map_err(|_| cut_short())?;
+        // A frame that is not data holds trailers, which nothing here reads.
+        let data = frame.into_data().unwrap_or_default();
+
+        if bytes.len() + data.len() > MAX_UNCHARGED_BYTES {
+            charge(data.len())?;
         }
-    })
+        bytes.extend_from_slice(&data);
+
+        if bytes.len() > limit {
+            return Ok(None);
+        }
+    }
+    Ok(Some(bytes.into()))
 }
 
+/// Reads and drops the rest of a body for a while. A client that is still sending would otherwise
+/// see its connection reset, and never read the 413.
+async fn discard(mut body: Body) {
+    let drain = async { while let Some(Ok(_)) = body.frame().await {} };
+    // Whether or not the client finishes in time, the answer is the same.
+    let _ = timeout(DISCARD_TIMEOUT, drain).await;
+}
+
+/// Reads a body that is one JSON object of at most `limit` bytes.
+pub(crate) async fn read_json<T: DeserializeOwned>(body: Body, limit: usize) -> Reply<T> {
+    let bytes = read(body, limit).await?;
+    parse_json(&bytes)
+}
+
+/// Parses one JSON object, and names the field at fault if it does not fit `T`.
+pub(crate) fn parse_json<T: DeserializeOwned>(bytes: &[u8]) -> Reply<T> {
+    let json = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
+    let json = json.trim_ascii_start();
+
+    // Serde would also fill a struct from an array, by position.
+    if !json.starts_with(b"{") {
+        let detail = "the body must be a JSON object";
+        return Err(Problem::new(StatusCode::BAD_REQUEST, detail));
+    }
+
+    serde_json::from_slice(json).map_err(|error| explain_json_error::<T>(json, &error))
+}
+
+/// Tracking the path to a field slows parsing. It is therefore done in a second pass, once there
+/// is an error to explain.
+fn explain_json_error<T: DeserializeOwned>(json: &[u8], error: &serde_json::Error) -> Problem {
+    if error.classify() == Category::Data {
+        let mut deserializer = serde_json::Deserializer::from_slice(json);
+        if let Err(located) = serde_path_to_error::deserialize::<_, T>(&mut deserializer) {
+            return invalid_at(&located);
+        }
+    }
+
+    let detail = format!("the body is not valid JSON: {error}");
+    Problem::new(StatusCode::BAD_REQUEST, detail)
+}
+
+/// A 422 that names the field at which parsing failed.
 pub(crate) fn invalid_at<E: ToString>(error: &serde_path_to_error::Error<E>) -> Problem {
-    Problem::invalid(
-        error.path().to_string().trim_matches('.'),
-        error.inner().to_string(),
-    )
+    // The path of the whole document is a lone dot, which names no field.
+    let path = error.path().to_string();
+    Problem::invalid(path.trim_matches('.'), error.inner().to_string())
+}
+
+/// A 413 that says `what` is over its `limit` of bytes.
+pub(crate) fn too_large(what: &str, limit: usize) -> Problem {
+    let size = if limit >= MIB {
+        format!("{} MiB", limit / MIB)
+    } else {
+        format!("{} KiB", limit / KIB)
+    };
+    let detail = format!("{what} is larger than the limit of {size}");
+    Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail)
+}
+
+fn timed_out() -> Problem {
+    let seconds = READ_TIMEOUT.as_secs();
+    let detail = format!("the body did not arrive within {seconds} seconds");
+    Problem::new(StatusCode::REQUEST_TIMEOUT, detail)
+}
+
+fn cut_short() -> Problem {
+    Problem::new(StatusCode::BAD_REQUEST, "the body was cut short")
+}
+
+#[cfg(test)]
+mod tests {
+    use sluicegate_engine::Submission;
+
+    use super::*;
+
+    fn refusal(json: &str) -> Problem {
+        parse_json::<Submission>(json.as_bytes()).unwrap_err()
+    }
+
+    #[test]
+    fn json_may_follow_a_byte_order_mark_and_spaces() {
+        let json = "\u{feff} \n{\"content\": \"Hello\"}";
+        let submission: Submission = parse_json(json.as_bytes()).unwrap();
+        assert_eq!(submission.content, "Hello");
+    }
+
+    #[test]
+    fn anything_but_one_json_object_is_a_bad_request() {
+        for json in ["", "[]", "{", "{} {}"] {
+            assert_eq!(refusal(json).status, 400, "{json:?}");
+        }
+    }
+
+    #[test]
+    fn a_value_of_the_wrong_type_is_named_by_its_path() {
+        let problem = refusal(r#"{"author": {"name": []}}"#);
+
+        assert_eq!(problem.status, 422);
+        assert_eq!(problem.field.as_deref(), Some("author.name"));
+    }
+
+    #[tokio::test]
+    async fn a_body_may_reach_its_limit_but_not_pass_it() {
+        let at_limit = read(Body::from(vec![0; KIB]), KIB).await;
+        assert_eq!(at_limit.unwrap().len(), KIB);
+
+        let past_limit = read(Body::from(vec![0; KIB + 1]), KIB).await;
+        assert_eq!(
+            past_limit.unwrap_err().detail,
+            "the body is larger than the limit of 1 KiB"
+        );
+    }
 }

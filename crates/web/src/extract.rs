@@ -6,15 +6,14 @@ use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode, header};
 use serde::de::DeserializeOwned;
-use sluicegate_app::screening::{Incoming, LARGEST_IMAGE_BYTES, MOST_IMAGES};
+use sluicegate_app::screening::Incoming;
 use sluicegate_app::{Actor, Error};
-use sluicegate_engine::MAX_SUBMISSION_BYTES;
+use sluicegate_engine::{MAX_SUBMISSION_BYTES, Submission};
 
 use crate::problem::{Problem, Reply};
-use crate::{Shared, body};
+use crate::{Shared, body, multipart};
 
-const LARGEST_MULTIPART: usize = 32 << 20;
-
+/// A header's value, or the empty string if it is absent or is not ASCII text.
 pub(crate) fn header_text(headers: &HeaderMap, name: impl header::AsHeaderName) -> &str {
     headers
         .get(name)
@@ -22,10 +21,12 @@ pub(crate) fn header_text(headers: &HeaderMap, name: impl header::AsHeaderName) 
         .unwrap_or_default()
 }
 
+/// The `Idempotency-Key` header, unless it is absent or empty.
 pub(crate) fn idempotency_key(headers: &HeaderMap) -> Option<String> {
-    let key = headers
-        .get("idempotency-key")
-        .filter(|key| !key.is_empty())?;
+    let key = headers.get("idempotency-key")?;
+    if key.is_empty() {
+        return None;
+    }
     Some(String::from_utf8_lossy(key.as_bytes()).into_owned())
 }
 
@@ -36,56 +37,74 @@ impl FromRequestParts<Arc<Shared>> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, shared: &Arc<Shared>) -> Reply<Self> {
-        let credentials = header_text(&parts.headers, header::AUTHORIZATION).split_once(' ');
-        let (_, key) = credentials
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .ok_or(Error::Unauthorized(
-                "send a key as Authorization: Bearer KEY",
-            ))?;
-        Ok(Self(shared.app.authenticate(key.trim()).await?))
+        let Some(key) = bearer_key(&parts.headers) else {
+            return Err(Error::Unauthorized("send a key as Authorization: Bearer KEY").into());
+        };
+
+        let actor = shared.app.authenticate(key).await?;
+        Ok(Self(actor))
     }
 }
 
+fn bearer_key(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, key) = header_text(headers, header::AUTHORIZATION).split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then_some(key.trim())
+}
+
+/// A body that is one JSON object, whatever content type it declares.
 pub(crate) struct JsonBody<T>(pub T);
 
 impl<S: Sync, T: DeserializeOwned> FromRequest<S> for JsonBody<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, _: &S) -> Reply<Self> {
-        body::parse_json(&body::read(request.into_body(), MAX_SUBMISSION_BYTES).await?).map(Self)
+        let value = body::read_json(request.into_body(), MAX_SUBMISSION_BYTES).await?;
+        Ok(Self(value))
     }
 }
 
+/// The query string, as [`parse_form`] reads it.
 pub(crate) struct Query<T>(pub T);
 
 impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Reply<Self> {
-        parse_form(parts.uri.query().unwrap_or_default().as_bytes()).map(Self)
+        let query = parts.uri.query().unwrap_or_default();
+        parse_form(query.as_bytes()).map(Self)
     }
 }
 
-/// An empty value counts as none, since that is how a form sends a field that was left alone.
+/// Parses URL-encoded fields. An empty value counts as none, since that is how a form sends a field
+/// that was left alone.
 pub(crate) fn parse_form<T: DeserializeOwned>(encoded: &[u8]) -> Reply<T> {
-    let given: Vec<&[u8]> = encoded
+    let filled_pairs: Vec<&[u8]> = encoded
         .split(|&byte| byte == b'&')
-        .filter(|pair| !pair.ends_with(b"=") || pair.iter().filter(|&&b| b == b'=').count() > 1)
+        .filter(|pair| !has_empty_value(pair))
         .collect();
-    let given = given.join(&b'&');
-    let input = serde_urlencoded::Deserializer::new(form_urlencoded::parse(&given));
-    serde_path_to_error::deserialize(input).map_err(|error| body::invalid_at(&error))
+    let filled = filled_pairs.join(&b'&');
+
+    let deserializer = serde_urlencoded::Deserializer::new(form_urlencoded::parse(&filled));
+    serde_path_to_error::deserialize(deserializer).map_err(|error| body::invalid_at(&error))
 }
 
+/// Whether the pair is `name=`. A value may itself end in `=`, as Base64 does.
+fn has_empty_value(pair: &[u8]) -> bool {
+    pair.strip_suffix(b"=")
+        .is_some_and(|name| !name.contains(&b'='))
+}
+
+/// The parameters in the path. One that does not parse can name nothing, and so gets 404.
 pub(crate) struct Path<T>(pub T);
 
 impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Path<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Reply<Self> {
-        let path = axum::extract::Path::from_request_parts(parts, state).await;
-        path.map(|path| Self(path.0))
-            .map_err(|_| Problem::new(StatusCode::NOT_FOUND, "there is nothing with that id"))
+        let axum::extract::Path(value) = axum::extract::Path::from_request_parts(parts, state)
+            .await
+            .map_err(|_| Problem::new(StatusCode::NOT_FOUND, "there is nothing with that id"))?;
+        Ok(Self(value))
     }
 }
 
@@ -97,60 +116,44 @@ impl<S: Sync> FromRequest<S> for SubmissionBody {
 
     async fn from_request(request: Request, _: &S) -> Reply<Self> {
         let (parts, body) = request.into_parts();
-        let mut incoming =
-            match multer::parse_boundary(header_text(&parts.headers, header::CONTENT_TYPE)) {
-                Ok(boundary) => {
-                    read_parts(body::read(body, LARGEST_MULTIPART).await?, boundary).await?
-                }
-                Err(_) => body::parse_json::<sluicegate_engine::Submission>(
-                    &body::read(body, MAX_SUBMISSION_BYTES).await?,
-                )?
-                .into(),
-            };
+        let content_type = header_text(&parts.headers, header::CONTENT_TYPE);
+
+        let mut incoming = if let Ok(boundary) = multer::parse_boundary(content_type) {
+            multipart::read_submission(body, boundary).await?
+        } else {
+            let submission: Submission = body::read_json(body, MAX_SUBMISSION_BYTES).await?;
+            Incoming::from(submission)
+        };
+
         incoming.idempotency_key = idempotency_key(&parts.headers);
         Ok(Self(incoming))
     }
 }
 
-async fn read_parts(bytes: axum::body::Bytes, boundary: String) -> Reply<Incoming> {
-    let malformed = |error| {
-        Problem::new(
-            StatusCode::BAD_REQUEST,
-            format!("the multipart body is malformed: {error}"),
-        )
-    };
-    let mut parts =
-        multer::Multipart::new(axum::body::Body::from(bytes).into_data_stream(), boundary);
-    let (mut submission, mut images) = (None, Vec::new());
-    while let Some(part) = parts.next_field().await.map_err(malformed)? {
-        let name = part.name().unwrap_or_default().to_owned();
-        let bytes = part.bytes().await.map_err(malformed)?;
-        match name.as_str() {
-            "submission" if bytes.len() > MAX_SUBMISSION_BYTES => {
-                return Err(body::too_large("the submission", MAX_SUBMISSION_BYTES));
-            }
-            "submission" if submission.is_none() => {
-                submission = Some(body::parse_json::<sluicegate_engine::Submission>(&bytes)?)
-            }
-            "image" if bytes.len() > LARGEST_IMAGE_BYTES => {
-                return Err(body::too_large("an image", LARGEST_IMAGE_BYTES));
-            }
-            "image" if images.len() == MOST_IMAGES => {
-                return Err(Problem::invalid(
-                    "image",
-                    format!("there may be at most {MOST_IMAGES}"),
-                ));
-            }
-            "image" => images.push(bytes.to_vec()),
-            _ => {
-                return Err(Problem::invalid(
-                    name,
-                    "the parts are one `submission` and any `image`",
-                ));
-            }
-        }
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    fn authorization(value: &str) -> HeaderMap {
+        HeaderMap::from_iter([(header::AUTHORIZATION, value.parse().unwrap())])
     }
-    let mut incoming = Incoming::from(submission.unwrap_or_default());
-    incoming.images = images;
-    Ok(incoming)
+
+    #[test]
+    fn a_form_field_that_was_left_empty_is_absent() {
+        let fields: BTreeMap<String, String> = parse_form(b"name=&token=YQ==&q=a+b").unwrap();
+
+        assert_eq!(fields.get("name"), None);
+        assert_eq!(fields["token"], "YQ==");
+        assert_eq!(fields["q"], "a b");
+    }
+
+    #[test]
+    fn only_the_bearer_scheme_carries_a_key() {
+        assert_eq!(bearer_key(&authorization("Bearer abc")), Some("abc"));
+        assert_eq!(bearer_key(&authorization("bearer  abc ")), Some("abc"));
+        assert_eq!(bearer_key(&authorization("Basic abc")), None);
+        assert_eq!(bearer_key(&authorization("abc")), None);
+    }
 }

@@ -10,6 +10,7 @@ mod console;
 mod extract;
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
+mod multipart;
 mod observe;
 mod operations;
 mod problem;
