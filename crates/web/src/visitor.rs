@@ -1,4 +1,4 @@
-//! Who is at the other end, behind any trusted proxies.
+//! Finds the visitor's IP address, behind any trusted proxies.
 
 use std::convert::Infallible;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
@@ -14,27 +14,48 @@ use crate::{Options, Shared};
 /// The one header that the trusted proxies write. The other may be the client's own invention.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ForwardingHeader {
+    /// `X-Forwarded-For: 192.0.2.1, 10.0.0.2`
     #[default]
     XForwardedFor,
+    /// `Forwarded: for=192.0.2.1;proto=https, for=10.0.0.2`, from RFC 7239.
     Forwarded,
+}
+
+impl ForwardingHeader {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::XForwardedFor => "x-forwarded-for",
+            Self::Forwarded => "forwarded",
+        }
+    }
+
+    /// The IP address in one of this header's comma-separated hops.
+    fn ip_in(self, hop: &[u8]) -> Option<IpAddr> {
+        let hop = str::from_utf8(hop).ok()?;
+        let node = match self {
+            Self::XForwardedFor => hop,
+            Self::Forwarded => for_parameter(hop)?,
+        };
+        parse_node(node)
+    }
 }
 
 impl FromStr for ForwardingHeader {
     type Err = &'static str;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        match name.to_ascii_lowercase().as_str() {
-            "x-forwarded-for" => Ok(Self::XForwardedFor),
-            "forwarded" => Ok(Self::Forwarded),
-            _ => Err("expected x-forwarded-for or forwarded"),
-        }
+        [Self::XForwardedFor, Self::Forwarded]
+            .into_iter()
+            .find(|header| header.name().eq_ignore_ascii_case(name))
+            .ok_or("expected x-forwarded-for or forwarded")
     }
 }
 
-/// The address that the connection comes from.
+/// The IP address that the connection comes from, which may be a proxy's.
 #[derive(Clone, Copy)]
 pub(crate) struct Peer(pub IpAddr);
 
+/// The IP address of whoever made the request.
 pub(crate) struct Visitor(pub IpAddr);
 
 impl FromRequestParts<Arc<Shared>> for Visitor {
@@ -44,122 +65,128 @@ impl FromRequestParts<Arc<Shared>> for Visitor {
         parts: &mut Parts,
         shared: &Arc<Shared>,
     ) -> Result<Self, Infallible> {
-        let peer = parts
-            .extensions
-            .get::<Peer>()
-            .map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.0);
-        Ok(Self(resolve(peer, &parts.headers, &shared.options)))
+        let peer_ip = match parts.extensions.get::<Peer>() {
+            Some(&Peer(ip)) => ip,
+            None => Ipv4Addr::UNSPECIFIED.into(),
+        };
+        Ok(Self(resolve(peer_ip, &parts.headers, &shared.options)))
     }
 }
 
-/// Walks the hops from the right for as long as a trusted proxy vouches for the next.
-pub(crate) fn resolve(peer: IpAddr, headers: &HeaderMap, options: &Options) -> IpAddr {
-    let standard = options.forwarding_header == ForwardingHeader::Forwarded;
-    let lines = headers.get_all(if standard {
-        "forwarded"
-    } else {
-        "x-forwarded-for"
-    });
-    let hops = lines
+/// The IP address of whoever made a request that arrived from `peer_ip`.
+///
+/// Each proxy appends the address that it was called from, and a client can invent whatever stands
+/// before that. So the hops are read from the right, and each is believed only if the one who wrote
+/// it is a trusted proxy.
+pub(crate) fn resolve(peer_ip: IpAddr, headers: &HeaderMap, options: &Options) -> IpAddr {
+    let header = options.forwarding_header;
+    let hops_from_right = headers
+        .get_all(header.name())
         .iter()
         .rev()
         .flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
-    let mut visitor = peer;
-    for hop in hops.map(|hop| std::str::from_utf8(hop).unwrap_or_default()) {
-        let named = |pair| {
-            str::split_once(pair, '=').filter(|(name, _)| name.trim().eq_ignore_ascii_case("for"))
-        };
-        let node = if standard {
-            hop.split(';').find_map(named).map_or("", |(_, node)| node)
-        } else {
-            hop
-        };
-        match parse_node(node) {
-            Some(next)
-                if options
-                    .trusted_proxies
-                    .iter()
-                    .any(|proxy| proxy.contains(&visitor)) =>
-            {
-                visitor = next
-            }
-            _ => break,
+
+    let mut ip = peer_ip;
+    for hop in hops_from_right {
+        if !is_trusted_proxy(ip, options) {
+            break;
         }
+        let Some(caller_ip) = header.ip_in(hop) else {
+            break;
+        };
+        ip = caller_ip;
     }
-    visitor
+    ip
 }
 
+fn is_trusted_proxy(ip: IpAddr, options: &Options) -> bool {
+    let networks = &options.trusted_proxies;
+    networks.iter().any(|network| network.contains(&ip))
+}
+
+/// The value of `for` in a hop such as `proto=https;for=192.0.2.1`.
+fn for_parameter(hop: &str) -> Option<&str> {
+    hop.split(';')
+        .filter_map(|parameter| parameter.split_once('='))
+        .find(|(name, _)| name.trim().eq_ignore_ascii_case("for"))
+        .map(|(_, value)| value)
+}
+
+/// Reads an IP address that may have quotes, brackets or a port, such as `"[2001:db8::1]:80"`.
 fn parse_node(node: &str) -> Option<IpAddr> {
     let node = node.trim().trim_matches('"');
-    let with_port = node.parse::<SocketAddr>().map(|address| address.ip());
-    with_port
-        .or_else(|_| node.trim_matches(['[', ']']).parse())
-        .ok()
-        .map(|ip| ip.to_canonical())
+    let ip = match node.parse::<SocketAddr>() {
+        Ok(with_port) => with_port.ip(),
+        Err(_) => node.trim_matches(['[', ']']).parse().ok()?,
+    };
+    Some(ip.to_canonical())
 }
 
 #[cfg(test)]
 mod tests {
+    use super::ForwardingHeader::{Forwarded, XForwardedFor};
     use super::*;
 
-    fn visitor(peer: &str, header: &'static str, believed: &str, lines: &[&str]) -> String {
-        let options = Options {
-            trusted_proxies: vec!["10.0.0.0/8".parse().unwrap()],
-            forwarding_header: believed.parse().unwrap(),
-            ..Options::default()
-        };
+    const PROXY: &str = "10.0.0.1";
+
+    fn headers(header: ForwardingHeader, lines: &[&str]) -> HeaderMap {
         let mut headers = HeaderMap::new();
         for line in lines {
-            headers.append(header, line.parse().unwrap());
+            headers.append(header.name(), line.parse().unwrap());
         }
-        resolve(peer.parse().unwrap(), &headers, &options).to_string()
+        headers
+    }
+
+    /// Whom a server that trusts `10.0.0.0/8` takes for the visitor.
+    fn visitor(peer: &str, believed: ForwardingHeader, headers: &HeaderMap) -> String {
+        let options = Options {
+            trusted_proxies: vec!["10.0.0.0/8".parse().unwrap()],
+            forwarding_header: believed,
+            ..Options::default()
+        };
+        resolve(peer.parse().unwrap(), headers, &options).to_string()
     }
 
     #[test]
-    fn only_trusted_proxies_are_believed_and_only_from_the_right() {
-        let name = "x-forwarded-for";
-        assert_eq!(
-            visitor("192.0.2.9", name, name, &["198.51.100.1"]),
-            "192.0.2.9"
-        );
-        assert_eq!(
-            visitor(
-                "10.0.0.1",
-                name,
-                name,
-                &["203.0.113.66, 198.51.100.1", "10.0.0.2"]
-            ),
-            "198.51.100.1"
-        );
-        assert_eq!(
-            visitor("10.0.0.1", name, name, &["::ffff:198.51.100.1"]),
-            "198.51.100.1"
-        );
-        assert_eq!(
-            visitor("10.0.0.1", name, name, &["198.51.100.1, nonsense"]),
-            "10.0.0.1"
-        );
-        assert_eq!(
-            visitor("10.0.0.1", "forwarded", name, &["for=198.51.100.1"]),
-            "10.0.0.1"
-        );
+    fn a_peer_that_is_no_trusted_proxy_is_not_believed() {
+        let sent = headers(XForwardedFor, &["198.51.100.1"]);
+        assert_eq!(visitor("192.0.2.9", XForwardedFor, &sent), "192.0.2.9");
     }
 
     #[test]
-    fn reads_the_standard_header() {
-        let name = "forwarded";
-        assert_eq!(
-            visitor(
-                "10.0.0.1",
-                name,
-                name,
-                &[r#"for=192.0.2.1, proto=https;For="[2001:db8::1]:80""#]
-            ),
-            "2001:db8::1"
-        );
-        assert_eq!(
-            visitor("10.0.0.1", name, name, &["for=_hidden"]),
-            "10.0.0.1"
-        );
+    fn the_visitor_is_the_first_untrusted_hop_from_the_right() {
+        let sent = headers(XForwardedFor, &["203.0.113.66, 198.51.100.1", "10.0.0.2"]);
+        assert_eq!(visitor(PROXY, XForwardedFor, &sent), "198.51.100.1");
+    }
+
+    #[test]
+    fn an_ipv4_address_in_ipv6_form_is_read_as_ipv4() {
+        let sent = headers(XForwardedFor, &["::ffff:198.51.100.1"]);
+        assert_eq!(visitor(PROXY, XForwardedFor, &sent), "198.51.100.1");
+    }
+
+    #[test]
+    fn nothing_beyond_an_unreadable_hop_is_believed() {
+        let sent = headers(XForwardedFor, &["198.51.100.1, nonsense"]);
+        assert_eq!(visitor(PROXY, XForwardedFor, &sent), PROXY);
+    }
+
+    #[test]
+    fn the_header_that_the_proxies_do_not_write_is_ignored() {
+        let sent = headers(Forwarded, &["for=198.51.100.1"]);
+        assert_eq!(visitor(PROXY, XForwardedFor, &sent), PROXY);
+    }
+
+    #[test]
+    fn the_standard_header_may_have_other_parameters_and_a_port() {
+        let line = r#"for=192.0.2.1, proto=https;For="[2001:db8::1]:80""#;
+        let sent = headers(Forwarded, &[line]);
+        assert_eq!(visitor(PROXY, Forwarded, &sent), "2001:db8::1");
+    }
+
+    #[test]
+    fn an_obfuscated_hop_names_no_visitor() {
+        let sent = headers(Forwarded, &["for=_hidden"]);
+        assert_eq!(visitor(PROXY, Forwarded, &sent), PROXY);
     }
 }
