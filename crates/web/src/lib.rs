@@ -10,6 +10,7 @@ mod console;
 mod extract;
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
+mod metrics;
 mod multipart;
 mod observe;
 mod operations;
@@ -26,26 +27,44 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::http::StatusCode;
+use axum::middleware::from_fn_with_state;
 use ipnet::IpNet;
 use sluicegate_app::App;
 
+use metrics::Metrics;
+use observe::Traffic;
 use problem::Problem;
 
+/// How the server sits behind a proxy, if it does.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// The path under which a proxy serves Sluicegate, such as `/spam`; empty for none.
     pub prefix: String,
     /// The proxies whose forwarding header is believed.
     pub trusted_proxies: Vec<IpNet>,
+    /// The header in which those proxies name the visitor.
     pub forwarding_header: ForwardingHeader,
     /// Lets the console be used over plain HTTP from another machine.
     pub insecure_cookies: bool,
 }
 
+/// What every handler can reach.
 struct Shared {
     app: App,
     options: Options,
-    metrics: observe::Metrics,
+    metrics: Metrics,
+    traffic: Traffic,
+}
+
+impl Shared {
+    fn new(app: App, options: Options) -> Self {
+        Self {
+            app,
+            options,
+            metrics: Metrics::new(),
+            traffic: Traffic::new(),
+        }
+    }
 }
 
 type State = axum::extract::State<Arc<Shared>>;
@@ -59,21 +78,18 @@ fn router(shared: &Arc<Shared>) -> Router {
         .merge(widget::routes())
         .merge(operations::routes(&shared.options))
         .merge(assets::routes())
-        .fallback(async || {
-            Problem::new(
-                StatusCode::NOT_FOUND,
-                "there is no such route; /docs lists them",
-            )
-        })
-        .method_not_allowed_fallback(async || {
-            Problem::new(
-                StatusCode::METHOD_NOT_ALLOWED,
-                "this route does not take that method",
-            )
-        })
-        .layer(axum::middleware::from_fn_with_state(
-            Arc::clone(shared),
-            observe::watch,
-        ))
+        .fallback(no_such_route)
+        .method_not_allowed_fallback(wrong_method)
+        .layer(from_fn_with_state(Arc::clone(shared), observe::watch))
         .with_state(Arc::clone(shared))
+}
+
+async fn no_such_route() -> Problem {
+    let detail = "there is no such route; /docs lists them";
+    Problem::new(StatusCode::NOT_FOUND, detail)
+}
+
+async fn wrong_method() -> Problem {
+    let detail = "this route does not take that method";
+    Problem::new(StatusCode::METHOD_NOT_ALLOWED, detail)
 }

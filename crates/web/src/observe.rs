@@ -1,154 +1,119 @@
-//! Around every request: an id, shedding under overload, metrics and a log line. The route's pattern is recorded
-//! and never the path, which can hold a key.
+//! The middleware around every request: an id, shedding under overload, metrics and a log line.
+//!
+//! It records the route's pattern and never the path, which can hold a key.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use axum::extract::{MatchedPath, Request};
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderMap, HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use prometheus_client::metrics::counter::Counter;
-use prometheus_client::metrics::family::Family;
-use prometheus_client::metrics::histogram::Histogram;
-use prometheus_client::registry::Registry;
-use sluicegate_engine::Verdict;
 use tokio::sync::Semaphore;
 
+use crate::operations::LIVENESS_PATH;
 use crate::problem::{Fault, Problem};
 use crate::{State, body};
 
-const MOST_REQUESTS: usize = 1024;
-const SECONDS: [f64; 10] = [
-    0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.0, 10.0,
-];
+const MAX_CONCURRENT_REQUESTS: usize = 1024;
+const REQUEST_ID_HEADER: &str = "x-request-id";
+const MAX_REQUEST_ID_BYTES: usize = 64;
 
-type Labels<const N: usize> = [(&'static str, String); N];
-
-pub(crate) struct Metrics {
-    registry: Registry,
-    requests: Family<Labels<2>, Counter>,
-    durations: Family<Labels<1>, Histogram, fn() -> Histogram>,
-    verdicts: Family<[(&'static str, &'static str); 1], Counter>,
-    skipped: Family<Labels<1>, Counter>,
-    running: Semaphore,
+/// What the middleware keeps from one request to the next.
+pub(crate) struct Traffic {
+    /// A permit for each request that may be under way.
+    slots: Semaphore,
     next_id: AtomicU64,
 }
 
-impl Metrics {
+impl Traffic {
     pub fn new() -> Self {
-        let mut metrics = Self {
-            registry: Registry::with_prefix("sluicegate"),
-            requests: Family::default(),
-            durations: Family::new_with_constructor(|| Histogram::new(SECONDS)),
-            verdicts: Family::default(),
-            skipped: Family::default(),
-            running: Semaphore::new(MOST_REQUESTS),
-            next_id: AtomicU64::new(std::hash::RandomState::new().hash_one(0)),
-        };
-        metrics.registry.register(
-            "http_requests",
-            "Requests by route and status",
-            metrics.requests.clone(),
-        );
-        metrics.registry.register(
-            "http_request_duration_seconds",
-            "Time to answer, by route",
-            metrics.durations.clone(),
-        );
-        metrics.registry.register(
-            "verdicts",
-            "Verdicts on stored submissions",
-            metrics.verdicts.clone(),
-        );
-        metrics.registry.register(
-            "skipped_checks",
-            "Checks that failed or timed out",
-            metrics.skipped.clone(),
-        );
-        metrics
-    }
-
-    pub fn count(&self, verdict: &Verdict) {
-        self.verdicts
-            .get_or_create(&[("verdict", verdict.judged().as_str())])
-            .inc();
-        for check in &verdict.skipped {
-            self.skipped
-                .get_or_create(&[("check", check.id.clone())])
-                .inc();
+        // Ids start at a random number, so that those of different nodes and runs do not collide.
+        let first_id = RandomState::new().hash_one(0);
+        Self {
+            slots: Semaphore::new(MAX_CONCURRENT_REQUESTS),
+            next_id: AtomicU64::new(first_id),
         }
     }
 
-    pub fn encode(&self) -> String {
-        let mut text = String::new();
-        // Writing to a string cannot fail.
-        let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);
-        text
+    /// A proxy's own id if it is plain, so that the two logs can be joined, or else a new one.
+    fn request_id(&self, headers: &HeaderMap) -> HeaderValue {
+        match headers.get(REQUEST_ID_HEADER) {
+            Some(id) if is_plain_id(id.as_bytes()) => id.clone(),
+            _ => HeaderValue::from(self.next_id.fetch_add(1, Ordering::Relaxed)),
+        }
     }
 
-    /// A proxy's own id if it is plain, so that logs can be joined.
-    fn request_id(&self, request: &Request) -> HeaderValue {
-        let is_plain = |id: &&HeaderValue| {
-            (1..=64).contains(&id.len())
-                && id
-                    .as_bytes()
-                    .iter()
-                    .all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte))
-        };
-        let fresh = || HeaderValue::from(self.next_id.fetch_add(1, Ordering::Relaxed));
-        request
-            .headers()
-            .get("x-request-id")
-            .filter(is_plain)
-            .cloned()
-            .unwrap_or_else(fresh)
+    /// Runs the handler, unless too many requests are under way.
+    async fn run_or_shed(&self, route: &str, request: Request, next: Next) -> Response {
+        match self.slots.try_acquire() {
+            Ok(_slot) => body::within_budget(next.run(request)).await,
+            // An overloaded node is alive, and must not be restarted for it.
+            Err(_) if route == LIVENESS_PATH => next.run(request).await,
+            Err(_) => Problem::overloaded().into_response(),
+        }
     }
 }
 
+/// Whether an id from outside is safe to write to the log.
+fn is_plain_id(id: &[u8]) -> bool {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_');
+    (1..=MAX_REQUEST_ID_BYTES).contains(&id.len()) && id.iter().all(is_plain)
+}
+
 pub(crate) async fn watch(shared: State, request: Request, next: Next) -> Response {
-    let (metrics, start) = (&shared.metrics, Instant::now());
-    let (id, method) = (metrics.request_id(&request), request.method().clone());
-    let route = request
-        .extensions()
-        .get::<MatchedPath>()
-        .map_or("none", MatchedPath::as_str)
-        .to_owned();
-    let mut response = match metrics.running.try_acquire() {
-        Ok(_running) => body::within_budget(next.run(request)).await,
-        // An overloaded node is alive, and must not be restarted for it.
-        Err(_) if route == "/healthz" => next.run(request).await,
-        Err(_) => Problem::overloaded().into_response(),
-    };
-    let (status, elapsed) = (response.status(), start.elapsed());
-    let (request_id, millis) = (
-        id.to_str().unwrap_or_default(),
-        elapsed.as_secs_f32() * 1000.0,
-    );
-    match response.extensions().get::<Fault>() {
-        Some(Fault(cause)) => {
-            tracing::error!(request_id, %method, route, status = status.as_u16(), millis, cause, "request failed")
-        }
-        None => {
-            tracing::debug!(request_id, %method, route, status = status.as_u16(), millis, "request")
-        }
-    }
-    metrics
-        .requests
-        .get_or_create(&[
-            ("route", route.clone()),
-            ("status", status.as_str().to_owned()),
-        ])
-        .inc();
-    metrics
-        .durations
-        .get_or_create(&[("route", route)])
-        .observe(elapsed.as_secs_f64());
-    response.headers_mut().insert("x-request-id", id);
-    response.headers_mut().insert(
+    let start = Instant::now();
+    let id = shared.traffic.request_id(request.headers());
+    let method = request.method().clone();
+    let route = route_pattern(&request).to_owned();
+
+    let mut response = shared.traffic.run_or_shed(&route, request, next).await;
+
+    let elapsed = start.elapsed();
+    log(&id, &method, &route, &response, elapsed);
+    shared
+        .metrics
+        .record_request(&route, response.status(), elapsed);
+
+    let headers = response.headers_mut();
+    headers.insert(REQUEST_ID_HEADER, id);
+    headers.insert(
         header::X_CONTENT_TYPE_OPTIONS,
         HeaderValue::from_static("nosniff"),
     );
     response
+}
+
+/// Such as `/v1/submissions/{id}`.
+fn route_pattern(request: &Request) -> &str {
+    let matched = request.extensions().get::<MatchedPath>();
+    matched.map_or("none", MatchedPath::as_str)
+}
+
+fn log(id: &HeaderValue, method: &Method, route: &str, response: &Response, elapsed: Duration) {
+    let request_id = id.to_str().expect("a request id is plain ASCII");
+    let status = response.status().as_u16();
+    let millis = elapsed.as_secs_f32() * 1000.0;
+
+    if let Some(Fault(cause)) = response.extensions().get::<Fault>() {
+        tracing::error!(request_id, %method, route, status, millis, cause, "request failed");
+    } else {
+        tracing::debug!(request_id, %method, route, status, millis, "request");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_id_from_outside_must_be_short_and_plain() {
+        assert!(is_plain_id(b"req_01-AB"));
+        assert!(is_plain_id(&[b'a'; 64]));
+
+        assert!(!is_plain_id(b""));
+        assert!(!is_plain_id(b"two words"));
+        assert!(!is_plain_id(&[b'a'; 65]));
+    }
 }
