@@ -1,38 +1,51 @@
-//! The files that are built into the binary.
+//! Serves the scripts, styles and icon that are built into the binary.
 
 use axum::http::header;
 use axum::routing::get;
 
 use crate::Routes;
 
-const SCRIPT: &str = "text/javascript; charset=utf-8";
-const FILES: [(&str, &str, &str); 4] = [
-    ("/widget.js", SCRIPT, include_str!("../assets/widget.js")),
-    (
-        "/assets/console.js",
-        SCRIPT,
-        include_str!("../assets/console.js"),
-    ),
-    (
-        "/assets/console.css",
-        "text/css; charset=utf-8",
-        include_str!("../assets/console.css"),
-    ),
-    (
-        "/assets/icon.svg",
-        "image/svg+xml",
-        include_str!("../assets/icon.svg"),
-    ),
+const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
+/// The paths carry no version, so a browser must soon notice an upgrade by itself.
+const CACHE_CONTROL: &str = "public, max-age=600";
+
+struct Asset {
+    path: &'static str,
+    content_type: &'static str,
+    content: &'static str,
+}
+
+const ASSETS: &[Asset] = &[
+    Asset {
+        path: "/widget.js",
+        content_type: JAVASCRIPT,
+        content: include_str!("../assets/widget.js"),
+    },
+    Asset {
+        path: "/assets/console.js",
+        content_type: JAVASCRIPT,
+        content: include_str!("../assets/console.js"),
+    },
+    Asset {
+        path: "/assets/console.css",
+        content_type: "text/css; charset=utf-8",
+        content: include_str!("../assets/console.css"),
+    },
+    Asset {
+        path: "/assets/icon.svg",
+        content_type: "image/svg+xml",
+        content: include_str!("../assets/icon.svg"),
+    },
 ];
 
 pub(crate) fn routes() -> Routes {
-    FILES
-        .into_iter()
-        .fold(Routes::new(), |routes, (path, content_type, content)| {
-            let headers = [
-                (header::CONTENT_TYPE, content_type),
-                (header::CACHE_CONTROL, "public, max-age=600"),
-            ];
-            routes.route(path, get(async move || (headers, content)))
-        })
+    let mut routes = Routes::new();
+    for asset in ASSETS {
+        let headers = [
+            (header::CONTENT_TYPE, asset.content_type),
+            (header::CACHE_CONTROL, CACHE_CONTROL),
+        ];
+        routes = routes.route(asset.path, get(async move || (headers, asset.content)));
+    }
+    routes
 }
