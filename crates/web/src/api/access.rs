@@ -22,31 +22,46 @@ pub(super) fn routes() -> Api {
 /// List keys
 ///
 /// Role: `admin`.
-#[utoipa::path(get, path = "/v1/keys", tag = "access", responses((status = 200, description = "Every key", body = List<ApiKeyResource>)))]
+#[utoipa::path(
+    get,
+    path = "/v1/keys",
+    tag = "access",
+    responses((status = 200, description = "Every key", body = List<ApiKeyResource>)),
+)]
 async fn list_keys(shared: State, Caller(actor): Caller) -> Reply<Json<List<ApiKeyResource>>> {
-    Ok(List::whole(shared.app.keys(&actor).await?))
+    let keys = shared.app.keys(&actor).await?;
+    Ok(Json(List::whole(keys)))
 }
 
 /// Create a key
 ///
 /// Role: `admin`.
-#[utoipa::path(post, path = "/v1/keys", tag = "access", request_body = NewKey,
-    responses((status = 201, description = "The key, shown this once", body = IssuedKeyResource)))]
+#[utoipa::path(
+    post,
+    path = "/v1/keys",
+    tag = "access",
+    request_body = NewKey,
+    responses((status = 201, description = "The key, shown this once", body = IssuedKeyResource)),
+)]
 async fn create_key(
     shared: State,
     Caller(actor): Caller,
-    JsonBody(key): JsonBody<NewKey>,
+    JsonBody(new_key): JsonBody<NewKey>,
 ) -> Reply<(StatusCode, Json<IssuedKeyResource>)> {
-    Ok((
-        StatusCode::CREATED,
-        Json(shared.app.create_key(&actor, key).await?.into()),
-    ))
+    let issued = shared.app.create_key(&actor, new_key).await?;
+    Ok((StatusCode::CREATED, Json(issued.into())))
 }
 
 /// Revoke a key
 ///
 /// Role: `admin`.
-#[utoipa::path(delete, path = "/v1/keys/{id}", tag = "access", params(("id" = i64, Path)), responses((status = 204, description = "It no longer works")))]
+#[utoipa::path(
+    delete,
+    path = "/v1/keys/{id}",
+    tag = "access",
+    params(("id" = i64, Path)),
+    responses((status = 204, description = "It no longer works")),
+)]
 async fn revoke_key(
     shared: State,
     Caller(actor): Caller,
@@ -59,31 +74,46 @@ async fn revoke_key(
 /// List the site's own console users
 ///
 /// Role: `admin`.
-#[utoipa::path(get, path = "/v1/users", tag = "access", responses((status = 200, description = "Every user", body = List<UserResource>)))]
+#[utoipa::path(
+    get,
+    path = "/v1/users",
+    tag = "access",
+    responses((status = 200, description = "Every user", body = List<UserResource>)),
+)]
 async fn list_users(shared: State, Caller(actor): Caller) -> Reply<Json<List<UserResource>>> {
-    Ok(List::whole(shared.app.users(&actor).await?))
+    let users = shared.app.users(&actor).await?;
+    Ok(Json(List::whole(users)))
 }
 
 /// Create a console user for the site
 ///
 /// Role: `admin`.
-#[utoipa::path(post, path = "/v1/users", tag = "access", request_body = NewUser, responses((status = 201, description = "The user", body = UserResource)))]
+#[utoipa::path(
+    post,
+    path = "/v1/users",
+    tag = "access",
+    request_body = NewUser,
+    responses((status = 201, description = "The user", body = UserResource)),
+)]
 async fn create_user(
     shared: State,
     Caller(actor): Caller,
-    JsonBody(user): JsonBody<NewUser>,
+    JsonBody(new_user): JsonBody<NewUser>,
 ) -> Reply<(StatusCode, Json<UserResource>)> {
-    Ok((
-        StatusCode::CREATED,
-        Json(shared.app.create_user(&actor, user).await?.into()),
-    ))
+    let user = shared.app.create_user(&actor, new_user).await?;
+    Ok((StatusCode::CREATED, Json(user.into())))
 }
 
 /// Remove a console user
 ///
 /// Role: `admin`.
-#[utoipa::path(delete, path = "/v1/users/{name}", tag = "access", params(("name" = String, Path)),
-    responses((status = 204, description = "They are signed out and gone")))]
+#[utoipa::path(
+    delete,
+    path = "/v1/users/{name}",
+    tag = "access",
+    params(("name" = String, Path)),
+    responses((status = 204, description = "They are signed out and gone")),
+)]
 async fn remove_user(
     shared: State,
     Caller(actor): Caller,

@@ -1,4 +1,4 @@
-//! Teams and organisations.
+//! Reading and deciding on accounts, which are teams and organisations.
 
 use axum::Json;
 use serde::Deserialize;
@@ -23,71 +23,87 @@ pub(super) fn routes() -> Api {
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
-struct Filter {
+struct AccountQuery {
     status: Option<AccountStatus>,
 }
 
 /// List accounts
 ///
 /// Role: `moderate`.
-#[utoipa::path(get, path = "/v1/accounts", tag = "accounts", params(Filter, PageQuery),
-    responses((status = 200, description = "A page", body = List<AccountResource>)))]
+#[utoipa::path(
+    get,
+    path = "/v1/accounts",
+    tag = "accounts",
+    params(AccountQuery, PageQuery),
+    responses((status = 200, description = "A page", body = List<AccountResource>)),
+)]
 async fn list_accounts(
     shared: State,
     Caller(actor): Caller,
-    Query(filter): Query<Filter>,
+    Query(query): Query<AccountQuery>,
     Query(page): Query<PageQuery>,
 ) -> Reply<Json<List<AccountResource>>> {
-    Ok(List::page(
-        shared
-            .app
-            .accounts(&actor, filter.status, page.paging()?)
-            .await?,
-    ))
+    let paging = page.paging()?;
+
+    let accounts = shared.app.accounts(&actor, query.status, paging).await?;
+    Ok(Json(List::page(accounts)))
 }
 
 /// Read an account
 ///
 /// Role: `submit`.
-#[utoipa::path(get, path = "/v1/accounts/{id}", tag = "accounts", params(("id" = String, Path)),
-    responses((status = 200, description = "The account", body = AccountResource)))]
+#[utoipa::path(
+    get,
+    path = "/v1/accounts/{id}",
+    tag = "accounts",
+    params(("id" = String, Path)),
+    responses((status = 200, description = "The account", body = AccountResource)),
+)]
 async fn read_account(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
 ) -> Reply<Json<AccountResource>> {
-    Ok(Json(shared.app.account(&actor, &id).await?.into()))
+    let account = shared.app.account(&actor, &id).await?;
+    Ok(Json(account.into()))
 }
 
 /// Flag, suspend or restore an account
 ///
 /// Role: `moderate`.
-#[utoipa::path(post, path = "/v1/accounts/{id}/decisions", tag = "accounts", params(("id" = String, Path)), request_body = AccountDecision,
-    responses((status = 200, description = "The account as it now stands", body = AccountResource)))]
+#[utoipa::path(
+    post,
+    path = "/v1/accounts/{id}/decisions",
+    tag = "accounts",
+    params(("id" = String, Path)),
+    request_body = AccountDecision,
+    responses((status = 200, description = "The account as it now stands", body = AccountResource)),
+)]
 async fn decide_account(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
     JsonBody(decision): JsonBody<AccountDecision>,
 ) -> Reply<Json<AccountResource>> {
-    Ok(Json(
-        shared
-            .app
-            .decide_account(&actor, &id, decision)
-            .await?
-            .into(),
-    ))
+    let account = shared.app.decide_account(&actor, &id, decision).await?;
+    Ok(Json(account.into()))
 }
 
 /// Read an account's history
 ///
 /// Oldest first. Role: `moderate`.
-#[utoipa::path(get, path = "/v1/accounts/{id}/audit", tag = "accounts", params(("id" = String, Path)),
-    responses((status = 200, description = "Every entry", body = List<AuditEntryResource>)))]
+#[utoipa::path(
+    get,
+    path = "/v1/accounts/{id}/audit",
+    tag = "accounts",
+    params(("id" = String, Path)),
+    responses((status = 200, description = "Every entry", body = List<AuditEntryResource>)),
+)]
 async fn read_account_history(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
 ) -> Reply<Json<List<AuditEntryResource>>> {
-    Ok(List::whole(shared.app.account_history(&actor, &id).await?))
+    let entries = shared.app.account_history(&actor, &id).await?;
+    Ok(Json(List::whole(entries)))
 }

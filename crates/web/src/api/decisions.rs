@@ -3,7 +3,9 @@
 use axum::Json;
 use axum::http::HeaderMap;
 use serde::{Deserialize, Serialize};
+use sluicegate_app::Error;
 use sluicegate_app::moderation::{Action, Decision};
+use sluicegate_store::Item;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -23,9 +25,21 @@ pub(super) fn routes() -> Api {
 ///
 /// An action that the status does not permit, or a stale `version`, gets 409. Role: `moderate`; `admin` to erase or
 /// to end a legal hold.
-#[utoipa::path(post, path = "/v1/submissions/{id}/decisions", tag = "moderation", request_body = Decision,
-    params(("id" = String, Path), ("Idempotency-Key" = Option<String>, Header, description = "A retry with the same key decides nothing twice")),
-    responses((status = 200, description = "The item as it now stands", body = ItemResource)))]
+#[utoipa::path(
+    post,
+    path = "/v1/submissions/{id}/decisions",
+    tag = "moderation",
+    params(
+        ("id" = String, Path),
+        (
+            "Idempotency-Key" = Option<String>,
+            Header,
+            description = "A retry with the same key decides nothing twice",
+        ),
+    ),
+    request_body = Decision,
+    responses((status = 200, description = "The item as it now stands", body = ItemResource)),
+)]
 async fn decide(
     shared: State,
     Caller(actor): Caller,
@@ -37,9 +51,9 @@ async fn decide(
         idempotency_key: idempotency_key(&headers),
         ..decision
     };
-    Ok(Json(
-        shared.app.decide(&actor, &id, &decision).await?.into(),
-    ))
+
+    let item = shared.app.decide(&actor, &id, &decision).await?;
+    Ok(Json(item.into()))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -70,11 +84,33 @@ struct BulkResult {
     error: Option<Problem>,
 }
 
+impl BulkResult {
+    fn new(id: String, outcome: Result<Item, Error>) -> Self {
+        match outcome {
+            Ok(item) => Self {
+                id,
+                item: Some(ItemStatus::from(&item)),
+                error: None,
+            },
+            Err(error) => Self {
+                id,
+                item: None,
+                error: Some(error.into()),
+            },
+        }
+    }
+}
+
 /// Decide on many submissions
 ///
 /// Each succeeds or fails alone. Role: as for one decision.
-#[utoipa::path(post, path = "/v1/decisions", tag = "moderation", request_body = BulkDecision,
-    responses((status = 200, description = "A result for each, in order", body = List<BulkResult>)))]
+#[utoipa::path(
+    post,
+    path = "/v1/decisions",
+    tag = "moderation",
+    request_body = BulkDecision,
+    responses((status = 200, description = "A result for each, in order", body = List<BulkResult>)),
+)]
 async fn decide_many(
     shared: State,
     Caller(actor): Caller,
@@ -84,21 +120,20 @@ async fn decide_many(
     let decision = Decision {
         reason: bulk.reason,
         idempotency_key: idempotency_key(&headers),
-        ..bulk.action.into()
+        ..Decision::from(bulk.action)
     };
     let targets: Vec<_> = bulk
         .items
         .into_iter()
         .map(|target| (target.id, target.version))
         .collect();
-    let results = shared.app.decide_many(&actor, &targets, &decision).await?;
-    let results = targets
+
+    let outcomes = shared.app.decide_many(&actor, &targets, &decision).await?;
+
+    let results: Vec<BulkResult> = targets
         .into_iter()
-        .zip(results)
-        .map(|((id, _), result)| BulkResult {
-            id,
-            item: result.as_ref().ok().map(ItemStatus::from),
-            error: result.err().map(Problem::from),
-        });
-    Ok(List::whole(results.collect::<Vec<_>>()))
+        .zip(outcomes)
+        .map(|((id, _version), outcome)| BulkResult::new(id, outcome))
+        .collect();
+    Ok(Json(List::whole(results)))
 }

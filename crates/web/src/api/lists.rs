@@ -20,36 +20,55 @@ pub(super) fn routes() -> Api {
 /// List the allow and deny entries
 ///
 /// Role: `moderate`.
-#[utoipa::path(get, path = "/v1/lists", tag = "tuning",
-    responses((status = 200, description = "Every entry, expired ones too", body = List<ListEntryResource>)))]
+#[utoipa::path(
+    get,
+    path = "/v1/lists",
+    tag = "tuning",
+    responses(
+        (
+            status = 200,
+            description = "Every entry, expired ones too",
+            body = List<ListEntryResource>,
+        ),
+    ),
+)]
 async fn list_entries(
     shared: State,
     Caller(actor): Caller,
 ) -> Reply<Json<List<ListEntryResource>>> {
-    Ok(List::whole(shared.app.list_entries(&actor).await?))
+    let entries = shared.app.list_entries(&actor).await?;
+    Ok(Json(List::whole(entries)))
 }
 
 /// Add an entry
 ///
 /// Role: `moderate`.
-#[utoipa::path(post, path = "/v1/lists", tag = "tuning", request_body = NewListEntry,
-    responses((status = 201, description = "It applies from now", body = ListEntryResource)))]
+#[utoipa::path(
+    post,
+    path = "/v1/lists",
+    tag = "tuning",
+    request_body = NewListEntry,
+    responses((status = 201, description = "It applies from now", body = ListEntryResource)),
+)]
 async fn add_entry(
     shared: State,
     Caller(actor): Caller,
-    JsonBody(entry): JsonBody<NewListEntry>,
+    JsonBody(new_entry): JsonBody<NewListEntry>,
 ) -> Reply<(StatusCode, Json<ListEntryResource>)> {
-    Ok((
-        StatusCode::CREATED,
-        Json(shared.app.add_list_entry(&actor, entry).await?.into()),
-    ))
+    let entry = shared.app.add_list_entry(&actor, new_entry).await?;
+    Ok((StatusCode::CREATED, Json(entry.into())))
 }
 
 /// Remove an entry
 ///
 /// Role: `moderate`.
-#[utoipa::path(delete, path = "/v1/lists/{id}", tag = "tuning", params(("id" = i64, Path)),
-    responses((status = 204, description = "It is gone")))]
+#[utoipa::path(
+    delete,
+    path = "/v1/lists/{id}",
+    tag = "tuning",
+    params(("id" = i64, Path)),
+    responses((status = 204, description = "It is gone")),
+)]
 async fn remove_entry(
     shared: State,
     Caller(actor): Caller,

@@ -21,16 +21,20 @@ pub(super) fn routes() -> Api {
 /// Export a person's data
 ///
 /// A POST, so that the mail address stays out of access logs. Role: `admin`.
-#[utoipa::path(post, path = "/v1/people/export", tag = "privacy", request_body = Person,
-    responses((status = 200, description = "All that is stored", body = PersonalExport)))]
+#[utoipa::path(
+    post,
+    path = "/v1/people/export",
+    tag = "privacy",
+    request_body = Person,
+    responses((status = 200, description = "All that is stored", body = PersonalExport)),
+)]
 async fn export_person(
     shared: State,
     Caller(actor): Caller,
     JsonBody(person): JsonBody<Person>,
 ) -> Reply<Json<PersonalExport>> {
-    Ok(Json(
-        shared.app.export_person(&actor, &person).await?.into(),
-    ))
+    let data = shared.app.export_person(&actor, &person).await?;
+    Ok(Json(data.into()))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -53,21 +57,25 @@ struct Erased {
 /// Erase a person's data
 ///
 /// If any of their submissions is under legal hold, nothing is erased and the answer is 409. Role: `admin`.
-#[utoipa::path(post, path = "/v1/people/erase", tag = "privacy", request_body = Erasure,
-    responses((status = 200, description = "It is gone", body = Erased)))]
+#[utoipa::path(
+    post,
+    path = "/v1/people/erase",
+    tag = "privacy",
+    request_body = Erasure,
+    responses((status = 200, description = "It is gone", body = Erased)),
+)]
 async fn erase_person(
     shared: State,
     Caller(actor): Caller,
     JsonBody(erasure): JsonBody<Erasure>,
 ) -> Reply<Json<Erased>> {
-    let person = Person {
-        author_id: erasure.author_id,
-        email: erasure.email,
-    };
-    Ok(Json(Erased {
-        erased: shared
-            .app
-            .erase_person(&actor, &person, &erasure.reason)
-            .await?,
-    }))
+    let Erasure {
+        author_id,
+        email,
+        reason,
+    } = erasure;
+    let person = Person { author_id, email };
+
+    let erased = shared.app.erase_person(&actor, &person, &reason).await?;
+    Ok(Json(Erased { erased }))
 }

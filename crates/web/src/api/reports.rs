@@ -1,4 +1,4 @@
-//! Visitors' reports.
+//! Filing and reading visitors' reports.
 
 use axum::Json;
 use axum::http::StatusCode;
@@ -30,43 +30,60 @@ struct Receipt {
 /// Report a submission
 ///
 /// Enough reports suspend an approved item. Role: `submit`.
-#[utoipa::path(post, path = "/v1/submissions/{id}/reports", tag = "screening", params(("id" = String, Path)), request_body = NewReport,
+#[utoipa::path(
+    post,
+    path = "/v1/submissions/{id}/reports",
+    tag = "screening",
+    params(("id" = String, Path)),
+    request_body = NewReport,
     responses(
         (status = 201, description = "The report is stored", body = Receipt),
-        (status = 200, description = "This reporter had already reported the item", body = Receipt)))]
+        (status = 200, description = "This reporter had already reported the item", body = Receipt),
+    ),
+)]
 async fn create_report(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
-    JsonBody(report): JsonBody<NewReport>,
+    JsonBody(new_report): JsonBody<NewReport>,
 ) -> Reply<(StatusCode, Json<Receipt>)> {
-    let filed = shared.app.report(&actor, &id, report).await?;
-    let (report, submission) = (filed.report, ItemStatus::from(&filed.item));
-    let receipt = Receipt {
-        id: report.seq,
-        status: report.status,
-        created_at: report.created_at,
-        submission,
+    let filed = shared.app.report(&actor, &id, new_report).await?;
+
+    let status = if filed.is_new {
+        StatusCode::CREATED
+    } else {
+        StatusCode::OK
     };
-    Ok((
-        if filed.is_new {
-            StatusCode::CREATED
-        } else {
-            StatusCode::OK
-        },
-        Json(receipt),
-    ))
+    let receipt = Receipt {
+        id: filed.report.seq,
+        status: filed.report.status,
+        created_at: filed.report.created_at,
+        submission: ItemStatus::from(&filed.item),
+    };
+    Ok((status, Json(receipt)))
 }
 
 /// List a submission's reports
 ///
 /// Each with its reporter's record. Role: `moderate`.
-#[utoipa::path(get, path = "/v1/submissions/{id}/reports", tag = "moderation", params(("id" = String, Path)),
-    responses((status = 200, description = "Every report, oldest first", body = List<ReportWithRecordResource>)))]
+#[utoipa::path(
+    get,
+    path = "/v1/submissions/{id}/reports",
+    tag = "moderation",
+    params(("id" = String, Path)),
+    responses(
+        (
+            status = 200,
+            description = "Every report, oldest first",
+            body = List<ReportWithRecordResource>,
+        ),
+    ),
+)]
 async fn list_reports(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<String>,
 ) -> Reply<Json<List<ReportWithRecordResource>>> {
-    Ok(List::whole(shared.app.reports(&actor, &id).await?))
+    let reports = shared.app.reports(&actor, &id).await?;
+    Ok(Json(List::whole(reports)))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use sluicegate_app::Actor;
-use sluicegate_engine::{Author, Context, Label, Verdict};
+use sluicegate_engine::{Author, Context, Label, Submission, Verdict};
 use sluicegate_store::{Item, Role, Status, Timestamp};
 use utoipa::openapi::schema::AnyOfBuilder;
 use utoipa::openapi::{Ref, RefOr, Schema};
@@ -59,6 +59,49 @@ pub struct ItemResource {
     open_reports: i64,
 }
 
+impl From<Item> for ItemResource {
+    fn from(item: Item) -> Self {
+        // After an edit the label belongs to an earlier text, and not to the one that is shown.
+        let was_edited_since_label = item.extras.labelled_body.is_some();
+        let label = if was_edited_since_label {
+            None
+        } else {
+            item.label.map(Label::from)
+        };
+
+        Self {
+            status: ItemStatus::from(&item),
+            verdict: item.verdict.0,
+            submitted: Submitted::from(item.body.0),
+            label,
+            decided_by: item.decided_by,
+            open_reports: item.open_reports,
+        }
+    }
+}
+
+impl ItemResource {
+    /// The item as `actor` may see it after editing it.
+    ///
+    /// A key that may only submit can edit any item. It must not thereby learn what others
+    /// submitted, whether from the stored fields or from the evidence that quotes them.
+    pub(crate) fn for_editor(item: Item, actor: &Actor) -> Self {
+        let mut resource = Self::from(item);
+        if actor.may(Role::Moderate) {
+            return resource;
+        }
+
+        resource.submitted = Submitted::default();
+        resource.label = None;
+        resource.decided_by = None;
+        for signal in &mut resource.verdict.signals {
+            signal.evidence.clear();
+        }
+        resource
+    }
+}
+
+// The published fields of a `Submission`, but for `kind` and `external_id`, which `ItemStatus` has.
 #[derive(Debug, Default, Serialize, ToSchema)]
 #[serde(default)]
 struct Submitted {
@@ -78,59 +121,16 @@ struct Submitted {
     fields: BTreeMap<String, String>,
 }
 
-impl From<Item> for ItemResource {
-    fn from(item: Item) -> Self {
-        let status = ItemStatus::from(&item);
-        let sluicegate_engine::Submission {
-            title,
-            content,
-            url,
-            author,
-            context,
-            account,
-            fields,
-            ..
-        } = item.body.0;
+impl From<Submission> for Submitted {
+    fn from(submission: Submission) -> Self {
         Self {
-            status,
-            verdict: item.verdict.0,
-            submitted: Submitted {
-                title,
-                content,
-                url,
-                author,
-                context,
-                account,
-                fields,
-            },
-            // A label on an earlier text is not this one's.
-            label: item
-                .label
-                .filter(|_| item.extras.labelled_body.is_none())
-                .map(Label::from),
-            decided_by: item.decided_by,
-            open_reports: item.open_reports,
-        }
-    }
-}
-
-impl ItemResource {
-    /// Keeps what others submitted, and what was read in it, from a key that may only submit.
-    pub(crate) fn for_editor(item: Item, actor: &Actor) -> Self {
-        let mut resource = Self::from(item);
-        if actor.may(Role::Moderate) {
-            return resource;
-        }
-        resource
-            .verdict
-            .signals
-            .iter_mut()
-            .for_each(|signal| signal.evidence.clear());
-        Self {
-            submitted: Submitted::default(),
-            label: None,
-            decided_by: None,
-            ..resource
+            title: submission.title,
+            content: submission.content,
+            url: submission.url,
+            author: submission.author,
+            context: submission.context,
+            account: submission.account,
+            fields: submission.fields,
         }
     }
 }
@@ -143,16 +143,26 @@ pub(crate) enum ItemOrStatus {
     Status(ItemStatus),
 }
 
+impl ItemOrStatus {
+    /// As much of the item as `actor` may read.
+    pub fn for_reader(item: Item, actor: &Actor) -> Self {
+        if actor.may(Role::Moderate) {
+            Self::Item(Box::new(item.into()))
+        } else {
+            Self::Status(ItemStatus::from(&item))
+        }
+    }
+}
+
 impl ToSchema for ItemOrStatus {}
 
+// The derive would say `oneOf`, which a whole item fails, since it also fits `ItemStatus`.
 impl PartialSchema for ItemOrStatus {
     fn schema() -> RefOr<Schema> {
-        Schema::AnyOf(
-            AnyOfBuilder::new()
-                .item(Ref::from_schema_name("Item"))
-                .item(Ref::from_schema_name("ItemStatus"))
-                .build(),
-        )
-        .into()
+        let either = AnyOfBuilder::new()
+            .item(Ref::from_schema_name("Item"))
+            .item(Ref::from_schema_name("ItemStatus"))
+            .build();
+        Schema::AnyOf(either).into()
     }
 }

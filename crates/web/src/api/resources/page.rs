@@ -6,7 +6,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::problem::{Problem, Reply};
 
-const LONGEST_PAGE: usize = 200;
+const DEFAULT_LIMIT: usize = 50;
+const MAX_LIMIT: usize = 200;
 
 #[derive(Serialize, ToSchema)]
 pub(crate) struct List<T> {
@@ -16,15 +17,20 @@ pub(crate) struct List<T> {
 }
 
 impl<T> List<T> {
-    pub fn whole<U: Into<T>>(items: Vec<U>) -> axum::Json<Self> {
-        Self::page(Page { items, next: None })
+    /// A list that has no further page.
+    pub fn whole<Row: Into<T>>(rows: Vec<Row>) -> Self {
+        Self::page(Page {
+            items: rows,
+            next: None,
+        })
     }
 
-    pub fn page<U: Into<T>>(page: Page<U>) -> axum::Json<Self> {
-        axum::Json(Self {
-            items: page.items.into_iter().map(U::into).collect(),
-            next: page.next.map(|next| next.to_string()),
-        })
+    /// One page of a list, with the cursor of the next.
+    pub fn page<Row: Into<T>>(page: Page<Row>) -> Self {
+        Self {
+            items: page.items.into_iter().map(Row::into).collect(),
+            next: page.next.map(|cursor| cursor.to_string()),
+        }
     }
 }
 
@@ -41,19 +47,77 @@ pub(crate) struct PageQuery {
 }
 
 impl PageQuery {
+    /// Checks the query, and names the parameter at fault.
     pub fn paging(&self) -> Reply<Paging> {
-        let limit =
-            Some(self.limit.unwrap_or(50)).filter(|limit| (1..=LONGEST_PAGE).contains(limit));
-        let limit = limit.ok_or_else(|| {
-            Problem::invalid("limit", format!("must be from 1 to {LONGEST_PAGE}"))
-        })?;
-        let cursor = self.cursor.as_deref().map(str::parse).transpose();
-        let cursor = cursor
+        let limit = self.checked_limit()?;
+        let cursor = self.checked_cursor()?;
+
+        let paging = match self.order.as_deref() {
+            None | Some("newest") => Paging::newest(limit),
+            Some("oldest") => Paging::oldest(limit),
+            Some(_) => return Err(Problem::invalid("order", "must be newest or oldest")),
+        };
+        Ok(paging.after(cursor))
+    }
+
+    fn checked_limit(&self) -> Reply<usize> {
+        let limit = self.limit.unwrap_or(DEFAULT_LIMIT);
+        if !(1..=MAX_LIMIT).contains(&limit) {
+            let reason = format!("must be from 1 to {MAX_LIMIT}");
+            return Err(Problem::invalid("limit", reason));
+        }
+        Ok(limit)
+    }
+
+    fn checked_cursor(&self) -> Reply<Option<i64>> {
+        let Some(text) = &self.cursor else {
+            return Ok(None);
+        };
+        let cursor = text
+            .parse()
             .map_err(|_| Problem::invalid("cursor", "is not the `next` of an earlier page"))?;
-        match self.order.as_deref() {
-            None | Some("newest") => Ok(Paging::newest(limit).after(cursor)),
-            Some("oldest") => Ok(Paging::oldest(limit).after(cursor)),
-            Some(_) => Err(Problem::invalid("order", "must be newest or oldest")),
+        Ok(Some(cursor))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::extract::parse_form;
+
+    fn paging(query: &str) -> Reply<Paging> {
+        parse_form::<PageQuery>(query.as_bytes())?.paging()
+    }
+
+    #[test]
+    fn the_default_is_the_fifty_newest() {
+        let paging = paging("").unwrap();
+
+        assert_eq!(paging.limit, 50);
+        assert_eq!(paging.cursor, None);
+        assert!(!paging.oldest_first);
+    }
+
+    #[test]
+    fn every_parameter_is_read() {
+        let paging = paging("limit=200&cursor=17&order=oldest").unwrap();
+
+        assert_eq!(paging.limit, 200);
+        assert_eq!(paging.cursor, Some(17));
+        assert!(paging.oldest_first);
+    }
+
+    #[test]
+    fn a_refusal_names_the_parameter() {
+        let cases = [
+            ("limit=0", "limit"),
+            ("limit=201", "limit"),
+            ("cursor=abc", "cursor"),
+            ("order=random", "order"),
+        ];
+        for (query, field) in cases {
+            let problem = paging(query).unwrap_err();
+            assert_eq!(problem.field.as_deref(), Some(field), "{query}");
         }
     }
 }
