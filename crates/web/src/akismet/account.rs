@@ -1,29 +1,31 @@
-//! The calls about a key's account. Sluicegate has no plans or quotas, so every valid key is active and unlimited.
+//! The calls about a key's account, which WordPress's settings page makes.
+//!
+//! Sluicegate has no plans or quotas, so every valid key is active and unlimited. Taking a [`Call`]
+//! checks the key, which is all that most of these handlers have to do.
 
 use axum::Json;
-use axum::http::header;
-use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 use sluicegate_app::stats::Figures;
-use sluicegate_store::Timestamp;
 
-use super::Refusal;
 use super::call::Call;
+use super::refusal::Refusal;
 use crate::State;
 
-const YEAR: u32 = 366;
-/// A guess at what a moderator would spend on one spam comment; WordPress shows the product.
+/// The longest span that a site's figures can be read for.
+pub(super) const DAYS_IN_YEAR: u32 = 366;
+/// A guess at what a moderator would spend on one spam comment. WordPress shows the total.
 const SECONDS_SAVED_PER_SPAM: i64 = 30;
 
 pub(super) async fn verify_key(_: Call) -> &'static str {
     "valid"
 }
 
+/// WordPress calls this when it is disconnected. The key is not revoked.
 pub(super) async fn deactivate(_: Call) -> &'static str {
     "deactivated"
 }
 
-/// WordPress wants one for a page of Akismet's, which knows nothing of this site; it grants nothing here.
+/// WordPress wants a token to open a page on Akismet's own site. This one grants nothing anywhere.
 pub(super) async fn token(_: Call) -> &'static str {
     "sluicegate"
 }
@@ -42,89 +44,47 @@ pub(super) async fn subscription(_: Call) -> Json<Value> {
 pub(super) async fn stats(shared: State, call: Call) -> Result<Json<Value>, Refusal> {
     let days = match call.field("from") {
         "60-days" => 60,
-        "6-months" => 183,
-        _ => YEAR,
+        "6-months" => DAYS_IN_YEAR / 2,
+        _ => DAYS_IN_YEAR,
     };
-    let totals = shared.app.akismet_stats(&call.client, days).await?.totals;
-    let (spam, wrong) = (
-        totals.flagged + totals.blocked,
-        totals.misses + totals.false_positives,
-    );
+    let stats = shared.app.akismet_stats(&call.client, days).await?;
+
+    let totals = stats.totals;
+    let spam = totals.flagged + totals.blocked;
     Ok(Json(json!({
         "spam": spam,
         "ham": totals.allowed,
         "missed_spam": totals.misses,
         "false_positives": totals.false_positives,
-        "accuracy": format!("{:.2}", 100.0 - 100.0 * wrong as f64 / totals.submissions.max(1) as f64),
+        "accuracy": format!("{:.2}", accuracy_percent(&totals)),
         "time_saved": spam * SECONDS_SAVED_PER_SPAM,
     })))
 }
 
-/// The month that was asked for, or this one, with each of its days' figures.
-async fn month_of(shared: &State, call: &Call) -> Result<(String, Vec<Figures>), Refusal> {
-    let asked = Some(call.field("month"))
-        .filter(|month| format!("{month}-01T00:00:00Z").parse::<Timestamp>().is_ok());
-    let month = asked.map_or_else(|| Timestamp::now().date()[..7].to_owned(), str::to_owned);
-    let days = shared.app.akismet_stats(&call.client, YEAR).await?.days;
-    let figures = days
-        .into_iter()
-        .filter(|day| day.date.starts_with(&month))
-        .map(|day| day.figures)
-        .collect();
-    Ok((month, figures))
+/// The share of verdicts that nobody overturned, which is 100 while there are none.
+fn accuracy_percent(totals: &Figures) -> f64 {
+    let mistakes = totals.misses + totals.false_positives;
+    let verdicts = totals.submissions.max(1);
+    100.0 - 100.0 * mistakes as f64 / verdicts as f64
 }
 
-pub(super) async fn usage_limit(shared: State, call: Call) -> Result<Json<Value>, Refusal> {
-    let usage: i64 = month_of(&shared, &call)
-        .await?
-        .1
-        .iter()
-        .map(|day| day.submissions)
-        .sum();
-    Ok(Json(
-        json!({ "limit": "none", "usage": usage, "percentage": "0.00", "throttled": false }),
-    ))
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// A key belongs to one site, so there is at most one row.
-pub(super) async fn key_sites(shared: State, call: Call) -> Result<Response, Refusal> {
-    let (month, days) = month_of(&shared, &call).await?;
-    let sum = |figure: fn(&Figures) -> i64| days.iter().map(figure).sum::<i64>();
-    let (calls, ham) = (sum(|day| day.submissions), sum(|day| day.allowed));
-    let (spam, missed, wrongly_held) = (
-        calls - ham,
-        sum(|day| day.misses),
-        sum(|day| day.false_positives),
-    );
-    let (limit, offset) = (
-        call.field("limit").parse().unwrap_or(500_u64),
-        call.field("offset").parse().unwrap_or(0_u64),
-    );
-    let site = call.client.site_name();
-    let total = u8::from(site.contains(call.field("filter")));
-    let listed = total == 1 && limit > 0 && offset == 0;
-    if call.field("format") == "csv" {
-        // Nothing that would need quoting, or could start a formula.
-        let site: String = site
-            .chars()
-            .filter(|c| c.is_alphanumeric() || " ._".contains(*c))
-            .collect();
-        let row = if listed {
-            format!("{site},{calls},{spam},{ham},{missed},{wrongly_held},false\n")
-        } else {
-            String::new()
+    #[test]
+    fn both_kinds_of_mistake_lower_the_accuracy() {
+        let totals = Figures {
+            submissions: 200,
+            misses: 3,
+            false_positives: 2,
+            ..Figures::default()
         };
-        let heading = format!(
-            "Active sites during {month} (limit:{limit} / offset: {offset} / total: {total})"
-        );
-        let table = format!(
-            "{heading}\nSite,Total API Calls,Spam,Ham,Missed Spam,False Positives,Is Revoked\n{row}"
-        );
-        return Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], table).into_response());
+        assert_eq!(accuracy_percent(&totals), 97.5);
     }
-    let row = json!({
-        "site": site, "api_calls": calls, "spam": spam, "ham": ham,
-        "missed_spam": missed, "false_positives": wrongly_held, "is_revoked": false,
-    });
-    Ok(Json(json!({ month: Vec::from_iter(listed.then_some(row)), "limit": limit, "offset": offset, "total": total })).into_response())
+
+    #[test]
+    fn a_site_without_submissions_has_made_no_mistake() {
+        assert_eq!(accuracy_percent(&Figures::default()), 100.0);
+    }
 }

@@ -1,30 +1,36 @@
-//! Reads one call: its fields, in whatever character set, and its key, wherever the client put it.
+//! Reads one call: its fields, and its key, wherever the client put it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use axum::body::Body;
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
+use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use encoding_rs::{Encoding, WINDOWS_1252};
 use sluicegate_app::akismet::Client;
 
-use super::Refusal;
+use super::form;
+use super::refusal::Refusal;
+use crate::Shared;
+use crate::body::{self, MIB};
 use crate::extract::header_text;
+use crate::problem::Reply;
 use crate::visitor::Visitor;
-use crate::{Shared, body};
 
 /// Room for a submission at the limit, percent-encoded.
-const LARGEST_CALL: usize = 4 << 20;
-const MOST_FIELDS: usize = 2000;
+const MAX_CALL_BYTES: usize = 4 * MIB;
 
+/// A request that has shown a valid key. A handler checks the key just by taking one.
 pub(super) struct Call {
     pub client: Client,
+    /// Whether WordPress's Akismet plugin sent it.
     pub is_wordpress: bool,
     fields: HashMap<String, String>,
 }
 
 impl Call {
+    /// A field of the query or the body, or the empty string if there is none.
     pub fn field(&self, name: &str) -> &str {
         self.fields.get(name).map_or("", String::as_str)
     }
@@ -35,100 +41,97 @@ impl FromRequest<Arc<Shared>> for Call {
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Refusal> {
         let (mut parts, body) = request.into_parts();
-        let Ok(Visitor(visitor)) = Visitor::from_request_parts(&mut parts, shared).await;
-        let path = RawPathParams::from_request_parts(&mut parts, shared)
-            .await
-            .ok();
-        let encoded = [
-            parts.uri.query().unwrap_or_default().as_bytes(),
-            b"&",
-            &body::read(body, LARGEST_CALL).await?,
-        ]
-        .concat();
-        let fields = decode(&encoded, header_text(&parts.headers, header::CONTENT_TYPE));
-        // WordPress sends its stored key as `api_key` while it verifies a new `key`, so `key` alone counts.
-        let named = ["key", "api_key"]
-            .iter()
-            .find_map(|name| fields.get(*name).filter(|key| !key.is_empty()));
-        let candidates = match named {
-            Some(key) => vec![key.trim().to_owned()],
-            None => path
-                .iter()
-                .flatten()
-                .map(|(_, key)| key.to_owned())
-                .chain(keys_in(&parts.headers))
-                .collect(),
+        let Ok(Visitor(ip)) = Visitor::from_request_parts(&mut parts, shared).await;
+        let fields = read_fields(&parts, body).await?;
+
+        let candidates = match key_in_fields(&fields) {
+            Some(key) => vec![key.to_owned()],
+            None => keys_outside_fields(&mut parts).await,
         };
-        let client = shared
-            .app
-            .akismet_client(&candidates, visitor)
-            .await?
-            .ok_or(Refusal::InvalidKey)?;
-        let agent = header_text(&parts.headers, header::USER_AGENT);
+        let client = shared.app.akismet_client(&candidates, ip).await?;
+
         Ok(Self {
-            client,
-            is_wordpress: agent.contains("WordPress/") && agent.contains("Akismet/"),
+            client: client.ok_or(Refusal::InvalidKey)?,
+            is_wordpress: is_wordpress(&parts.headers),
             fields,
         })
     }
 }
 
-/// The first label of a Basic user name, and of the host.
-fn keys_in(headers: &HeaderMap) -> Vec<String> {
-    let basic = header_text(headers, header::AUTHORIZATION)
-        .strip_prefix("Basic ")
-        .and_then(|text| BASE64_STANDARD.decode(text).ok());
-    let names = basic
-        .and_then(|user| String::from_utf8(user).ok())
-        .into_iter()
-        .chain([header_text(headers, header::HOST).to_owned()]);
-    names
-        .filter_map(|name| name.split(['.', ':']).next().map(str::to_ascii_lowercase))
-        .collect()
+/// The fields of the query and the body together. The body's come later, and so win.
+async fn read_fields(parts: &Parts, body: Body) -> Reply<HashMap<String, String>> {
+    let query = parts.uri.query().unwrap_or_default();
+    let body = body::read(body, MAX_CALL_BYTES).await?;
+    let encoded = [query.as_bytes(), b"&", &body].concat();
+
+    let content_type = header_text(&parts.headers, header::CONTENT_TYPE);
+    Ok(form::decode(&encoded, content_type))
 }
 
-/// Clients send UTF-8 whatever they declare, so the declared character set is only for bytes that are not.
-pub(crate) fn decode(encoded: &[u8], content_type: &str) -> HashMap<String, String> {
-    let unescape = |part: &[u8]| -> Vec<u8> {
-        let spaced: Vec<u8> = part
-            .iter()
-            .map(|&byte| if byte == b'+' { b' ' } else { byte })
-            .collect();
-        percent_encoding::percent_decode(&spaced).collect()
-    };
-    let pair = |pair: &[u8]| {
-        let mut halves = pair.splitn(2, |&byte| byte == b'=').map(unescape);
-        Some((
-            String::from_utf8_lossy(&halves.next()?).into_owned(),
-            halves.next()?,
-        ))
-    };
-    let raw: HashMap<String, Vec<u8>> = encoded
-        .split(|&byte| byte == b'&')
-        .filter_map(pair)
-        .take(MOST_FIELDS)
-        .collect();
-    let in_header = content_type
-        .split_once("charset=")
-        .map(|(_, label)| label.trim_matches(['"', ';', ' ']).as_bytes());
-    let labels = raw
-        .get("blog_charset")
-        .map(Vec::as_slice)
+/// While WordPress verifies a new `key`, it also sends its stored one as `api_key`. So where there
+/// is a `key`, it alone counts.
+fn key_in_fields(fields: &HashMap<String, String>) -> Option<&str> {
+    ["key", "api_key"]
         .into_iter()
-        .chain(in_header);
-    let charset = labels
-        .into_iter()
-        .find_map(Encoding::for_label_no_replacement)
-        .unwrap_or(WINDOWS_1252);
-    let text = |bytes| {
-        String::from_utf8(bytes).unwrap_or_else(|error| {
-            charset
-                .decode_without_bom_handling(error.as_bytes())
-                .0
-                .into_owned()
-        })
-    };
-    raw.into_iter()
-        .map(|(name, value)| (name, text(value)))
-        .collect()
+        .filter_map(|name| fields.get(name))
+        .find(|key| !key.is_empty())
+        .map(|key| key.trim())
+}
+
+/// Whatever could be a key in the path, the Basic user name and the host name, in that order.
+async fn keys_outside_fields(parts: &mut Parts) -> Vec<String> {
+    let mut keys = Vec::new();
+
+    // The key is the only parameter that these routes have.
+    if let Ok(parameters) = RawPathParams::from_request_parts(parts, &()).await {
+        keys.extend(parameters.iter().map(|(_name, key)| key.to_owned()));
+    }
+    if let Some(credentials) = basic_credentials(&parts.headers) {
+        keys.push(first_label(&credentials));
+    }
+    keys.push(first_label(header_text(&parts.headers, header::HOST)));
+
+    keys
+}
+
+/// The `user:password` of Basic authentication.
+fn basic_credentials(headers: &HeaderMap) -> Option<String> {
+    let encoded = header_text(headers, header::AUTHORIZATION).strip_prefix("Basic ")?;
+    let decoded = BASE64_STANDARD.decode(encoded).ok()?;
+    String::from_utf8(decoded).ok()
+}
+
+/// The `key` of `key.example.com:8080` or of `key:password`, in lower case.
+fn first_label(name: &str) -> String {
+    let end = name.find(['.', ':']).unwrap_or(name.len());
+    name[..end].to_ascii_lowercase()
+}
+
+fn is_wordpress(headers: &HeaderMap) -> bool {
+    let user_agent = header_text(headers, header::USER_AGENT);
+    user_agent.contains("WordPress/") && user_agent.contains("Akismet/")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn key_in(encoded: &str) -> Option<String> {
+        let fields = form::decode(encoded.as_bytes(), "");
+        key_in_fields(&fields).map(str::to_owned)
+    }
+
+    #[test]
+    fn key_overrides_api_key_unless_it_is_empty() {
+        assert_eq!(key_in("api_key=stored&key=new").unwrap(), "new");
+        assert_eq!(key_in("api_key=stored&key=").unwrap(), "stored");
+        assert_eq!(key_in("blog=example"), None);
+    }
+
+    #[test]
+    fn a_label_ends_at_a_dot_or_a_colon() {
+        assert_eq!(first_label("AbC.spam.example:8080"), "abc");
+        assert_eq!(first_label("abc:pass.word"), "abc");
+        assert_eq!(first_label("abc"), "abc");
+    }
 }

@@ -6,180 +6,107 @@ use sluicegate_engine::{Label, Outcome, Submission};
 use sluicegate_store::Status;
 
 use super::call::Call;
-use super::{Refusal, debug_help};
+use super::refusal::{Refusal, debug_help};
+use super::submission::Escaping;
 use crate::State;
 
 const THANKS: &str = "Thanks for making the web a better place.";
 
+/// The values that Akismet documents as always spam, for clients to test with.
+const GUARANTEED_SPAM_AUTHORS: [&str; 2] = ["akismet-guaranteed-spam", "viagra-test-123"];
+const GUARANTEED_SPAM_EMAIL: &str = "akismet-guaranteed-spam@example.com";
+
+/// The fields in which clients send back the id that a check gave them.
+const GUID_FIELDS: [&str; 3] = ["guid", "akismet_guid", "comment_guid"];
+
+/// What the client is to do with a comment.
 #[derive(Clone, Copy)]
 enum Answer {
     Publish,
+    /// Keep it for a moderator.
     Hold,
+    /// Put it in the spam folder.
     Spam,
+    /// Drop it without keeping a copy.
     Discard,
 }
 
-impl Call {
-    /// Takes only the fields that are used. WordPress forwards every form field and header, passwords included.
-    fn submission(&self, slashed: bool) -> Submission {
-        let text = |name| {
-            if slashed {
-                unslash(self.field(name))
-            } else {
-                self.field(name).to_owned()
-            }
-        };
-        let mut submission = Submission::comment(text("comment_content"));
-        submission.kind = match self.field("comment_type") {
-            "contact-form" | "contact_form" => "message",
-            kind if self.client.has_kind(kind) => kind,
-            _ => "comment",
-        }
-        .to_owned();
-        let (author, context) = (&mut submission.author, &mut submission.context);
-        (author.name, author.email, author.url) = (
-            text("comment_author"),
-            text("comment_author_email"),
-            text("comment_author_url"),
-        );
-        if self.is_wordpress && self.field("user_ID").parse::<u64>().is_ok_and(|id| id > 0) {
-            author.id = text("user_ID");
-        }
-        if self
-            .field("user_ip")
-            .trim()
-            .parse::<std::net::IpAddr>()
-            .is_ok()
-        {
-            context.ip = text("user_ip");
-        }
-        (context.user_agent, context.referrer) = (text("user_agent"), text("referrer"));
-        (context.page, context.language) = (text("permalink"), text("blog_lang"));
-        submission.form.honeypot = self.field(self.field("honeypot_field_name")).to_owned();
-        submission
-    }
-
-    fn is_test(&self) -> bool {
-        ["1", "true"]
-            .iter()
-            .any(|yes| self.field("is_test").eq_ignore_ascii_case(yes))
-    }
-
-    /// The documented test values.
-    fn guaranteed(&self) -> Option<Answer> {
-        let spam = matches!(
-            self.field("comment_author"),
-            "akismet-guaranteed-spam" | "viagra-test-123"
-        ) || self.field("comment_author_email") == "akismet-guaranteed-spam@example.com";
-        let administrator = self
-            .field("user_role")
-            .split(',')
-            .any(|role| role.trim() == "administrator");
-        spam.then_some(Answer::Spam)
-            .or(administrator.then_some(Answer::Publish))
-    }
-
-    fn respond(&self, answer: Answer, guid: Option<String>) -> Response {
-        let guid = guid.map(|guid| [("x-akismet-guid", guid)]);
-        match answer {
-            Answer::Publish => (guid, "false").into_response(),
-            // The other way to hold, `recheck-after`, has WordPress publish the comment when the time runs out.
-            Answer::Hold if self.is_wordpress => {
-                (guid, [("x-akismet-error", "held for review")], "false").into_response()
-            }
-            Answer::Hold | Answer::Spam => (guid, "true").into_response(),
-            Answer::Discard => (guid, [("x-akismet-pro-tip", "discard")], "true").into_response(),
+impl From<Outcome> for Answer {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Allow => Self::Publish,
+            Outcome::Review => Self::Hold,
+            Outcome::Block => Self::Discard,
         }
     }
 }
 
-/// WordPress's live checks carry PHP's added slashes; its rechecks and feedback do not.
-fn unslash(text: &str) -> String {
-    let mut characters = text.chars();
-    std::iter::from_fn(|| {
-        characters.next().and_then(|c| {
-            if c == '\\' {
-                characters.next()
-            } else {
-                Some(c)
-            }
-        })
-    })
-    .collect()
+impl From<Status> for Answer {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Approved => Self::Publish,
+            Status::Pending | Status::Flagged => Self::Hold,
+            Status::Blocked => Self::Discard,
+            Status::Rejected | Status::Suspended | Status::Escalated | Status::Erased => Self::Spam,
+        }
+    }
 }
 
 pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal> {
-    if let Some(answer) = call.guaranteed() {
-        return Ok(call.respond(answer, None));
+    if call.is_guaranteed_spam() {
+        return Ok(call.respond(Answer::Spam, None));
     }
-    let recheck = !call.field("recheck_reason").is_empty();
-    let submission = call.submission(call.is_wordpress && !recheck);
+    if call.is_by_administrator() {
+        return Ok(call.respond(Answer::Publish, None));
+    }
+
+    let submission = call.submission(call.escaping_of_check());
     let judged = if call.is_test() {
-        shared
-            .app
-            .akismet_test(&call.client, submission)
-            .await
-            .map(|verdict| match verdict.outcome {
-                Outcome::Allow => (Answer::Publish, None),
-                Outcome::Review => (Answer::Hold, None),
-                Outcome::Block => (Answer::Discard, None),
-            })
+        judge_only(&shared, &call, submission).await
     } else {
-        shared
-            .app
-            .akismet_check(&call.client, submission, call.field("callback"), recheck)
-            .await
-            .map(|item| {
-                shared.metrics.count(&item.verdict);
-                let answer = match item.status {
-                    Status::Approved => Answer::Publish,
-                    Status::Pending | Status::Flagged => Answer::Hold,
-                    Status::Blocked => Answer::Discard,
-                    Status::Rejected | Status::Suspended | Status::Escalated | Status::Erased => {
-                        Answer::Spam
-                    }
-                };
-                (answer, Some(item.id))
-            })
+        judge_and_store(&shared, &call, submission).await
     };
+
+    // A comment that Sluicegate will not take is held, so that a person on the client's side
+    // decides on it.
     match judged {
-        Ok((answer, guid)) => Ok(call.respond(answer, guid)),
-        // The client keeps what we would not take, and a person there decides. Clients treat debug help as a failure.
+        Ok(response) => Ok(response),
+        // This one gets no debug help, which clients treat as a failure.
         Err(Error::RateLimited { .. }) => Ok(call.respond(Answer::Hold, None)),
         Err(Error::Invalid { reason, .. }) if reason.starts_with("nothing to judge") => {
             Ok(call.respond(Answer::Publish, None))
         }
-        Err(invalid @ Error::Invalid { .. }) => Ok((
-            debug_help(&invalid.to_string()),
-            call.respond(Answer::Hold, None),
-        )
-            .into_response()),
+        Err(invalid @ Error::Invalid { .. }) => {
+            let help = debug_help(&invalid.to_string());
+            Ok((help, call.respond(Answer::Hold, None)).into_response())
+        }
         Err(error) => Err(error.into()),
     }
 }
 
-async fn correct(shared: State, call: Call, label: Label) -> Result<&'static str, Refusal> {
-    if call.is_test() || matches!(call.guaranteed(), Some(Answer::Spam)) {
-        return Ok(THANKS);
-    }
-    let guid = ["guid", "akismet_guid", "comment_guid"]
-        .map(|name| call.field(name))
-        .into_iter()
-        .find(|guid| !guid.is_empty());
-    match shared
+async fn judge_only(
+    shared: &State,
+    call: &Call,
+    submission: Submission,
+) -> Result<Response, Error> {
+    let verdict = shared.app.akismet_test(&call.client, submission).await?;
+    Ok(call.respond(Answer::from(verdict.outcome), None))
+}
+
+async fn judge_and_store(
+    shared: &State,
+    call: &Call,
+    submission: Submission,
+) -> Result<Response, Error> {
+    let callback_url = call.field("callback");
+    let is_recheck = call.is_recheck();
+    let item = shared
         .app
-        .akismet_feedback(
-            &call.client,
-            guid.unwrap_or_default(),
-            call.submission(false),
-            label,
-        )
-        .await
-    {
-        // An empty comment has nothing to teach.
-        Ok(()) | Err(Error::Invalid { .. }) => Ok(THANKS),
-        Err(error) => Err(error.into()),
-    }
+        .akismet_check(&call.client, submission, callback_url, is_recheck)
+        .await?;
+
+    shared.metrics.count(&item.verdict);
+    Ok(call.respond(Answer::from(item.status), Some(item.id)))
 }
 
 pub(super) async fn submit_spam(shared: State, call: Call) -> Result<&'static str, Refusal> {
@@ -188,4 +115,82 @@ pub(super) async fn submit_spam(shared: State, call: Call) -> Result<&'static st
 
 pub(super) async fn submit_ham(shared: State, call: Call) -> Result<&'static str, Refusal> {
     correct(shared, call, Label::Ham).await
+}
+
+async fn correct(shared: State, call: Call, label: Label) -> Result<&'static str, Refusal> {
+    // A client's tests must not teach the model.
+    if call.is_test() || call.is_guaranteed_spam() {
+        return Ok(THANKS);
+    }
+
+    let submission = call.submission(Escaping::Plain);
+    let taught = shared
+        .app
+        .akismet_feedback(&call.client, call.guid(), submission, label)
+        .await;
+
+    match taught {
+        // An invalid comment, such as an empty one, has nothing to teach.
+        Ok(()) | Err(Error::Invalid { .. }) => Ok(THANKS),
+        Err(error) => Err(error.into()),
+    }
+}
+
+impl Call {
+    fn is_test(&self) -> bool {
+        let value = self.field("is_test");
+        value == "1" || value.eq_ignore_ascii_case("true")
+    }
+
+    fn is_guaranteed_spam(&self) -> bool {
+        GUARANTEED_SPAM_AUTHORS.contains(&self.field("comment_author"))
+            || self.field("comment_author_email") == GUARANTEED_SPAM_EMAIL
+    }
+
+    /// Akismet documents that an administrator's comment always passes.
+    fn is_by_administrator(&self) -> bool {
+        let mut roles = self.field("user_role").split(',');
+        roles.any(|role| role.trim() == "administrator")
+    }
+
+    /// Whether the client is asking again about a comment that it already has.
+    fn is_recheck(&self) -> bool {
+        !self.field("recheck_reason").is_empty()
+    }
+
+    /// WordPress's first check of a comment carries PHP's added slashes. Its rechecks and its
+    /// feedback do not.
+    fn escaping_of_check(&self) -> Escaping {
+        if self.is_wordpress && !self.is_recheck() {
+            Escaping::PhpSlashes
+        } else {
+            Escaping::Plain
+        }
+    }
+
+    /// The id of the item that the feedback is about, or the empty string if the client kept none.
+    fn guid(&self) -> &str {
+        GUID_FIELDS
+            .into_iter()
+            .map(|name| self.field(name))
+            .find(|guid| !guid.is_empty())
+            .unwrap_or_default()
+    }
+
+    /// The body says whether the comment is spam, and headers say the rest. `guid` is the id of the
+    /// stored item, if there is one.
+    fn respond(&self, answer: Answer, guid: Option<String>) -> Response {
+        let guid = guid.map(|guid| [("x-akismet-guid", guid)]);
+        match answer {
+            Answer::Publish => (guid, "false").into_response(),
+            // An error makes WordPress hold the comment. So would `recheck-after`, but WordPress
+            // then publishes the comment when the time runs out.
+            Answer::Hold if self.is_wordpress => {
+                (guid, [("x-akismet-error", "held for review")], "false").into_response()
+            }
+            // Other clients know only spam and not spam.
+            Answer::Hold | Answer::Spam => (guid, "true").into_response(),
+            Answer::Discard => (guid, [("x-akismet-pro-tip", "discard")], "true").into_response(),
+        }
+    }
 }
