@@ -2,6 +2,7 @@
 //! a message that names the cause. All but spreadsheets are streamed.
 
 mod columns;
+mod date;
 mod decode;
 mod exports;
 mod json;

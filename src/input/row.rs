@@ -8,7 +8,7 @@ use sluicegate_engine::{Label, Submission};
 use sluicegate_store::{Status, Timestamp};
 
 use super::columns::{Columns, plain};
-use super::json;
+use super::{date, json};
 
 /// Where a row is. Rows count from 1, leaving out the header and blank lines.
 #[derive(Clone, Copy, Debug)]
@@ -200,41 +200,12 @@ impl Row {
         if self.created_at.is_empty() {
             return Ok(None);
         }
-        let mut text = self
-            .created_at
-            .trim_end_matches(" UTC")
-            .replacen(' ', "T", 1)
-            .replace(' ', "")
-            .replace('/', "-");
-        // An offset such as +0200, or PostgreSQL's +02.
-        match text
-            .get(16..)
-            .and_then(|time| time.rfind(['+', '-']).map(|sign| time.len() - sign))
-        {
-            Some(3) => text.push_str(":00"),
-            Some(5) if text.is_ascii() => text.insert(text.len() - 2, ':'),
-            _ => {}
-        }
-        let unix = text
-            .parse::<i64>()
-            .ok()
-            .filter(|_| matches!(text.len(), 9 | 10 | 13));
-        let unix = unix.map(|number| {
-            Timestamp::from_millis(if text.len() == 13 {
-                number
-            } else {
-                number * 1000
-            })
-        });
-        let written = ["", "Z", ":00Z", "T00:00:00Z"]
-            .iter()
-            .find_map(|rest| format!("{text}{rest}").parse().ok());
         let unclear = || {
             anyhow!(
                 "the date {:.40?} is not clear; write it as 2026-01-31 12:00:00",
                 self.created_at
             )
         };
-        written.or(unix).map(Some).ok_or_else(unclear)
+        date::parse(&self.created_at).map(Some).ok_or_else(unclear)
     }
 }
