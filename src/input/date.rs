@@ -1,37 +1,119 @@
 //! Reads the date of a row, in the spellings that leave no doubt.
 
 use sluicegate_store::Timestamp;
+use time::format_description::StaticFormatDescription;
+use time::macros::format_description;
+use time::parsing::Parsed;
+use time::{OffsetDateTime, Time};
 
+const DAY: StaticFormatDescription = format_description!("[year]-[month]-[day]");
+/// As in RFC 3339, any one character may stand between the day and the time.
+const MINUTES: StaticFormatDescription = format_description!("[ignore count:1][hour]:[minute]");
+const SECONDS: StaticFormatDescription =
+    format_description!(version = 2, ":[second][optional [.[subsecond]]]");
+const ZULU: StaticFormatDescription = format_description!(version = 2, "[first [Z] [z]]");
+const OFFSET_HOURS: StaticFormatDescription = format_description!("[offset_hour sign:mandatory]");
+const OFFSET_MINUTES: StaticFormatDescription =
+    format_description!(version = 2, "[optional [:]][offset_minute]");
+
+/// Every format that is accepted, as its parts in order.
+const FORMATS: &[&[StaticFormatDescription]] = &[
+    // 2026-01-31
+    &[DAY],
+    // 2026-01-31 12:30
+    &[DAY, MINUTES],
+    // 2026-01-31 12:30:00
+    &[DAY, MINUTES, SECONDS],
+    // 2026-01-31T12:30:00Z
+    &[DAY, MINUTES, SECONDS, ZULU],
+    // 2026-01-31 12:30:00+02, as PostgreSQL writes it
+    &[DAY, MINUTES, SECONDS, OFFSET_HOURS],
+    // 2026-01-31T12:30:00+02:00, or +0200
+    &[DAY, MINUTES, SECONDS, OFFSET_HOURS, OFFSET_MINUTES],
+];
+
+const MAX_OFFSET_HOURS: i8 = 23;
+const LEAP_SECOND: u8 = 60;
+const MILLIS_PER_SECOND: i64 = 1000;
+
+/// The moment that `text` names, in UTC unless it says otherwise.
+///
+/// The year must come first: a date such as 01/02/2024 could be either of two days.
 pub(super) fn parse(text: &str) -> Option<Timestamp> {
-    let mut text = text
-        .trim_end_matches(" UTC")
-        .replacen(' ', "T", 1)
-        .replace(' ', "")
-        .replace('/', "-");
-    // An offset such as +0200, or PostgreSQL's +02.
-    match text
-        .get(16..)
-        .and_then(|time| time.rfind(['+', '-']).map(|sign| time.len() - sign))
-    {
-        Some(3) => text.push_str(":00"),
-        Some(5) if text.is_ascii() => text.insert(text.len() - 2, ':'),
-        _ => {}
+    let text = with_usual_separators(text.trim_end_matches(" UTC"));
+
+    if let Ok(number) = text.parse() {
+        return from_unix_time(number, text.len());
     }
-    let unix = text
-        .parse::<i64>()
-        .ok()
-        .filter(|_| matches!(text.len(), 9 | 10 | 13));
-    let unix = unix.map(|number| {
-        Timestamp::from_millis(if text.len() == 13 {
-            number
-        } else {
-            number * 1000
-        })
-    });
-    let written = ["", "Z", ":00Z", "T00:00:00Z"]
-        .iter()
-        .find_map(|rest| format!("{text}{rest}").parse().ok());
-    written.or(unix)
+
+    // `[year]` would take a sign.
+    if text.starts_with(['+', '-']) {
+        return None;
+    }
+
+    let parts = FORMATS.iter().find_map(|format| parse_as(format, &text))?;
+    let moment = to_moment(parts)?;
+    let millis = moment.unix_timestamp() * MILLIS_PER_SECOND + i64::from(moment.millisecond());
+
+    Some(Timestamp::from_millis(millis))
+}
+
+/// A slash counts as a dash. The first space ends the day, and any others are padding.
+fn with_usual_separators(text: &str) -> String {
+    let text = text.replace('/', "-");
+
+    match text.split_once(' ') {
+        Some((day, time)) => format!("{day}T{}", time.replace(' ', "")),
+        None => text,
+    }
+}
+
+/// The length tells the unit. A number of any other length may be something else, such as 20260131
+/// or a spreadsheet's count of days.
+fn from_unix_time(number: i64, length: usize) -> Option<Timestamp> {
+    match length {
+        9 | 10 => Some(Timestamp::from_millis(number * MILLIS_PER_SECOND)),
+        13 => Some(Timestamp::from_millis(number)),
+        _ => None,
+    }
+}
+
+/// The year, month and so on, if the whole of `text` is in this format.
+fn parse_as(format: &[StaticFormatDescription], text: &str) -> Option<Parsed> {
+    // Midnight and UTC stand where the format has no time or no offset.
+    let mut parts = Parsed::new().with_hour_24(0)?.with_offset_hour(0)?;
+
+    let mut rest = text.as_bytes();
+    for description in format {
+        rest = parts.parse_items(rest, description).ok()?;
+    }
+
+    rest.is_empty().then_some(parts)
+}
+
+/// `None` if there is no such moment, as on 30 February.
+fn to_moment(parts: Parsed) -> Option<OffsetDateTime> {
+    if parts.offset_hour()?.abs() > MAX_OFFSET_HOURS {
+        return None;
+    }
+    if parts.second() == Some(LEAP_SECOND) {
+        return instant_before_leap_second(parts);
+    }
+
+    parts.try_into().ok()
+}
+
+/// Unix time has no leap seconds. One can fall only at the end of a month, in UTC.
+fn instant_before_leap_second(parts: Parsed) -> Option<OffsetDateTime> {
+    let parts = parts
+        .with_second(Time::MAX.second())?
+        .with_subsecond(Time::MAX.nanosecond())?;
+    let moment = OffsetDateTime::try_from(parts).ok()?;
+
+    let utc = moment.checked_to_utc()?;
+    let is_last_day = utc.day() == utc.month().length(utc.year());
+
+    (is_last_day && utc.time() == Time::MAX).then_some(moment)
 }
 
 #[cfg(test)]
