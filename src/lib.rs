@@ -6,6 +6,8 @@ mod config;
 mod evaluation;
 pub mod input;
 mod output;
+#[cfg(test)]
+mod submission_fields;
 
 pub use commands::Cli;
 pub use output::printable;

@@ -1,240 +1,295 @@
-//! Which column, or JSON key, is which field.
+//! Decides which column, or JSON key, is which field.
 
-use std::collections::{BTreeSet, HashMap};
-use std::sync::Mutex;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, bail};
-use clap::Args;
 
-/// Each field, with its other usual names as [`plain`] gives them.
-const FIELDS: &[(&str, &str)] = &[
-    (
-        "content",
-        "text comment message description body commentcontent commenttext commentbody messagetext review reviewtext post",
-    ),
-    (
-        "title",
-        "subject headline organization organisation company companyname teamname",
-    ),
-    ("url", "link listingurl"),
-    ("kind", ""),
-    ("account", "accountid teamid"),
-    ("external_id", ""),
-    ("id", "commentid"),
-    ("author.id", "userid"),
-    (
-        "author.name",
-        "author name username user fullname nickname commentauthor displayname",
-    ),
-    ("author.email", "email emailaddress mail commentauthoremail"),
-    ("author.phone", "phone phonenumber telephone"),
-    (
-        "author.url",
-        "website homepage authorwebsite commentauthorurl",
-    ),
-    ("context.ip", "ip ipaddress userip authorip commentauthorip"),
-    ("context.user_agent", "useragent commentagent"),
-    ("context.referrer", "referrer referer"),
-    ("context.page", "page pageurl permalink"),
-    ("context.page_title", "pagetitle posttitle"),
-    ("context.language", "language lang"),
-    ("context.fingerprint", "fingerprint"),
-    ("fields", ""),
-    ("form.honeypot", "honeypot"),
-    ("label", "spam isspam class"),
-    ("status", "commentapproved"),
-    (
-        "created_at",
-        "created date timestamp datetime commentdategmt",
-    ),
-];
+use super::field::{Field, plain};
+use super::options::Options;
+
 /// What `export` adds to a submission, and so is passed over without a note.
-const EXPORTED: &str = "verdict score proceed signals shadow skipped visible version updatedat decidedby openreports formtoken formcaptcha";
-const MOST_NOTED: usize = 12;
+const EXPORTED_NAMES: &[&str] = &[
+    "verdict",
+    "score",
+    "proceed",
+    "signals",
+    "shadow",
+    "skipped",
+    "visible",
+    "version",
+    "updatedat",
+    "decidedby",
+    "openreports",
+    "formtoken",
+    "formcaptcha",
+];
 
-#[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Reading files")]
-pub struct Options {
-    /// Say which column holds the text (NAME), or any other field (FIELD=NAME, as in author.name=Who)
-    #[arg(long, value_name = "[FIELD=]NAME")]
-    pub column: Vec<String>,
-    /// The kind of rows that name none
-    #[arg(long)]
-    pub kind: Option<String>,
-    /// The label of rows that have none
-    #[arg(long, value_parser = ["spam", "ham"])]
-    pub label: Option<String>,
-    /// The encoding of a file without a byte-order mark, such as windows-1251
-    #[arg(long, value_name = "NAME")]
-    pub encoding: Option<String>,
-    /// The sheet to read, if a workbook has several with text
-    #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
+const MAX_NOTED_NAMES: usize = 12;
+const MAX_NOTED_NAME_CHARS: usize = 40;
+
+/// Why a column is taken for a field, from the strongest reason to the weakest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    /// It was named with `--column`.
+    Chosen,
+    OwnName,
+    Alias,
+    LastResort,
 }
 
-/// A name without case, spaces or punctuation.
-pub(super) fn plain(name: &str) -> String {
-    name.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
-}
-
-/// A column's claim to a field. The lowest rank wins: `--column`, then the field's own name, then its other names.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A column's claim to be a field.
+#[derive(Clone, Debug)]
 struct Claim {
-    field: String,
-    rank: u8,
+    field: Field,
+    rank: Rank,
 }
 
+/// A column that claims some field.
+struct Claimant {
+    index: usize,
+    rank: Rank,
+}
+
+/// The names that are known for one file, shared by all of its rows.
 #[derive(Debug)]
 pub(super) struct Columns {
     pub options: Options,
+    /// By [`plain`] name.
     claims: HashMap<String, Claim>,
+    /// The names that were met and not read, in quotes, for a note at the end.
     ignored: Mutex<BTreeSet<String>>,
 }
 
 impl Columns {
     pub fn new(options: &Options) -> Result<Self> {
-        let mut claims = HashMap::new();
-        let mut claim = |name: &str, field: &str, rank| {
-            claims.insert(
-                plain(name),
-                Claim {
-                    field: field.to_owned(),
-                    rank,
-                },
-            )
+        let mut columns = Self {
+            options: options.clone(),
+            claims: HashMap::new(),
+            ignored: Mutex::default(),
         };
-        for (field, others) in FIELDS {
-            others
-                .split_whitespace()
-                .for_each(|name| drop(claim(name, field, 2)));
-            claim(field, field, 1);
+
+        for field in Field::FIXED {
+            for alias in field.aliases() {
+                columns.set_claim(alias, field.clone(), Rank::Alias);
+            }
+            columns.set_claim(field.name(), field.clone(), Rank::OwnName);
         }
-        // WordPress's is in the blog's own time zone, and a table has the one in UTC beside it.
-        claim("comment_date", "created_at", 3);
+
+        // WordPress writes this in the blog's time zone, usually with the date in UTC beside it.
+        columns.set_claim("comment_date", Field::CreatedAt, Rank::LastResort);
+
         // In a list of businesses, the name and the website are the business's.
         if matches!(options.kind.as_deref(), Some("listing" | "organization")) {
-            claim("name", "title", 2);
-            claim("website", "url", 2);
+            columns.set_claim("name", Field::Title, Rank::Alias);
+            columns.set_claim("website", Field::Url, Rank::Alias);
         }
-        for given in &options.column {
-            let (field, name) = given.split_once('=').unwrap_or(("content", given));
-            if !FIELDS.iter().any(|(known, _)| *known == field) && !field.starts_with("fields.") {
-                let known: Vec<&str> = FIELDS.iter().map(|(field, _)| *field).collect();
-                bail!(
-                    "--column: {field:?} is not a field; use one of {}, or fields.NAME",
-                    known.join(", ")
-                );
-            }
-            claim(name, field, 0);
+
+        for choice in &options.column {
+            let (field_name, column_name) = split_choice(choice);
+            columns.set_claim(column_name, chosen_field(field_name)?, Rank::Chosen);
         }
-        Ok(Self {
-            options: options.clone(),
-            claims,
-            ignored: Mutex::default(),
+
+        Ok(columns)
+    }
+
+    fn set_claim(&mut self, name: &str, field: Field, rank: Rank) {
+        self.claims.insert(plain(name), Claim { field, rank });
+    }
+
+    fn claim_of(&self, name: &str) -> Option<Claim> {
+        if let Some(claim) = self.claims.get(&plain(name)) {
+            return Some(claim.clone());
+        }
+
+        Some(Claim {
+            field: Field::custom(name.trim())?,
+            rank: Rank::OwnName,
         })
     }
 
-    fn claim(&self, name: &str) -> Option<Claim> {
-        let other_field = || {
-            name.trim().starts_with("fields.").then(|| Claim {
-                field: name.trim().to_owned(),
-                rank: 1,
-            })
-        };
-        self.claims.get(&plain(name)).cloned().or_else(other_field)
-    }
-
-    /// How many of these names are known, if any holds something to judge.
+    /// How many of these names are known, or `None` if none of them holds something to judge.
     pub fn recognise(&self, names: &[String]) -> Option<usize> {
-        let fields: Vec<String> = names
+        let claims: Vec<Claim> = names
             .iter()
-            .filter_map(|name| self.claim(name))
-            .map(|claim| claim.field)
+            .filter_map(|name| self.claim_of(name))
             .collect();
-        fields
+        let can_be_judged = claims
             .iter()
-            .any(|field| {
-                matches!(field.as_str(), "content" | "title" | "url")
-                    || field.starts_with("author.")
-                    || field.starts_with("fields")
-            })
-            .then_some(fields.len())
+            .any(|claim| claim.field.is_something_to_judge());
+
+        can_be_judged.then_some(claims.len())
     }
 
-    /// The field of each name. Two equal claims to one field are refused, since either could be the one meant.
-    pub fn assign(&self, names: &[String]) -> Result<Vec<Option<String>>> {
-        let claims: Vec<Option<Claim>> = names.iter().map(|name| self.claim(name)).collect();
-        // An exported item has both a `content` and a `message` for the visitor, and may lack the first.
-        let is_exported = ["verdict", "proceed"]
-            .iter()
-            .all(|key| names.iter().any(|name| name == key));
-        let is_used = |at: usize| !(is_exported && names[at] == "message");
-        let mut winners: HashMap<&str, (u8, usize, Option<usize>)> = HashMap::new();
-        for (at, claim) in claims
-            .iter()
-            .enumerate()
-            .filter_map(|(at, claim)| Some((at, claim.as_ref().filter(|_| is_used(at))?)))
-        {
-            let (rank, winner, rival) = winners
-                .entry(&claim.field)
-                .or_insert((claim.rank, at, None));
-            if claim.rank < *rank {
-                (*rank, *winner, *rival) = (claim.rank, at, None);
-            } else if claim.rank == *rank && at != *winner {
-                *rival = Some(at);
+    /// The field of each name, or `None` for a name that is not read.
+    pub fn assign(&self, names: &[String]) -> Result<Vec<Option<Field>>> {
+        let mut claimants: BTreeMap<Field, Vec<Claimant>> = BTreeMap::new();
+        for (index, name) in readable_names(names) {
+            if let Some(Claim { field, rank }) = self.claim_of(name) {
+                claimants
+                    .entry(field)
+                    .or_default()
+                    .push(Claimant { index, rank });
             }
         }
+
         let mut fields = vec![None; names.len()];
-        for (field, (_, winner, rival)) in winners {
-            match rival {
-                // Nothing is judged by an id or a date, so the first will do.
-                Some(rival) if !matches!(field, "id" | "created_at") => {
-                    bail!(
-                        "both {:?} and {:?} could be the {field}; choose with --column {field}=NAME",
-                        names[winner],
-                        names[rival]
-                    );
-                }
-                _ => fields[winner] = Some(field.to_owned()),
+        for (field, claimants) in claimants {
+            let winner = choose_column(&field, &claimants, names)?;
+            fields[winner] = Some(field);
+        }
+
+        for (index, name) in readable_names(names) {
+            if fields[index].is_none() {
+                self.note_ignored(name);
             }
         }
-        let unused = (0..names.len()).filter(|&at| fields[at].is_none() && is_used(at));
-        unused.for_each(|at| self.note_ignored(&names[at]));
+
         Ok(fields)
-    }
-
-    fn note_ignored(&self, name: &str) {
-        let key = plain(name);
-        if !key.is_empty()
-            && !EXPORTED.split(' ').any(|known| known == key)
-            && let Ok(mut ignored) = self.ignored.lock()
-            && ignored.len() < MOST_NOTED
-        {
-            ignored.insert(format!("{:?}", name.chars().take(40).collect::<String>()));
-        }
-    }
-
-    pub fn ignored(&self) -> Option<String> {
-        let ignored = self
-            .ignored
-            .lock()
-            .ok()
-            .filter(|ignored| !ignored.is_empty())?;
-        Some(ignored.iter().cloned().collect::<Vec<_>>().join(", "))
     }
 
     /// A name given with `--column` that is not among these.
     pub fn missing(&self, names: &[String]) -> Option<&str> {
-        let wanted = self.options.column.iter().map(|given| {
-            given
-                .split_once('=')
-                .map_or(given.as_str(), |(_, name)| name)
-        });
-        wanted
-            .into_iter()
-            .find(|wanted| !names.iter().any(|name| plain(name) == plain(wanted)))
+        let is_present = |wanted: &str| names.iter().any(|name| plain(name) == plain(wanted));
+
+        self.options
+            .column
+            .iter()
+            .map(|choice| split_choice(choice))
+            .map(|(_, column_name)| column_name)
+            .find(|column_name| !is_present(column_name))
+    }
+
+    /// The names that have not been read so far, in quotes.
+    pub fn ignored(&self) -> Vec<String> {
+        self.lock_ignored().iter().cloned().collect()
+    }
+
+    fn note_ignored(&self, name: &str) {
+        let plain_name = plain(name);
+        if plain_name.is_empty() || EXPORTED_NAMES.contains(&plain_name.as_str()) {
+            return;
+        }
+
+        let mut ignored = self.lock_ignored();
+        if ignored.len() < MAX_NOTED_NAMES {
+            let shortened: String = name.chars().take(MAX_NOTED_NAME_CHARS).collect();
+            ignored.insert(format!("{shortened:?}"));
+        }
+    }
+
+    fn lock_ignored(&self) -> MutexGuard<'_, BTreeSet<String>> {
+        // A panic on another thread cannot leave a set of names half changed.
+        self.ignored.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The field and the column in a value of `--column`, which is `FIELD=NAME` or only `NAME`.
+fn split_choice(choice: &str) -> (&str, &str) {
+    choice.split_once('=').unwrap_or(("content", choice))
+}
+
+fn chosen_field(name: &str) -> Result<Field> {
+    let Some(field) = Field::named(name) else {
+        let known: Vec<&str> = Field::FIXED.iter().map(Field::name).collect();
+        let known = known.join(", ");
+        bail!("--column: {name:?} is not a field; use one of {known}, or fields.NAME");
+    };
+
+    Ok(field)
+}
+
+/// Each name with its index, except for the `message` of an exported item.
+///
+/// That is what the visitor was told. It would be taken for the content of an item that has none.
+fn readable_names(names: &[String]) -> impl Iterator<Item = (usize, &String)> {
+    let has = |wanted: &str| names.iter().any(|name| name == wanted);
+    let is_exported = has("verdict") && has("proceed");
+
+    names
+        .iter()
+        .enumerate()
+        .filter(move |(_, name)| !(is_exported && *name == "message"))
+}
+
+/// The index of the column with the strongest claim. A tie is refused, since either column could
+/// be the one meant.
+fn choose_column(field: &Field, claimants: &[Claimant], names: &[String]) -> Result<usize> {
+    let winner = claimants
+        .iter()
+        .min_by_key(|claimant| claimant.rank)
+        .expect("a field is listed only when a column claims it");
+    let rival = claimants
+        .iter()
+        .rfind(|other| other.rank == winner.rank && other.index != winner.index);
+
+    // Nothing is judged by an id or a date, so the first will do.
+    let first_will_do = matches!(field, Field::Id | Field::CreatedAt);
+
+    if let Some(rival) = rival
+        && !first_will_do
+    {
+        bail!(
+            "both {:?} and {:?} could be the {field}; choose with --column {field}=NAME",
+            names[winner.index],
+            names[rival.index],
+            field = field.name(),
+        );
+    }
+
+    Ok(winner.index)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn columns_with(choices: &[&str]) -> Columns {
+        let options = Options {
+            column: strings(choices),
+            ..Options::default()
+        };
+
+        Columns::new(&options).unwrap()
+    }
+
+    fn strings(texts: &[&str]) -> Vec<String> {
+        texts.iter().map(ToString::to_string).collect()
+    }
+
+    #[test]
+    fn a_fields_own_name_beats_an_alias_and_a_choice_beats_both() {
+        let names = strings(&["Body", "Content", "Blurb"]);
+
+        let by_name = columns_with(&[]).assign(&names).unwrap();
+        assert_eq!(by_name, [None, Some(Field::Content), None]);
+
+        let by_choice = columns_with(&["blurb"]).assign(&names).unwrap();
+        assert_eq!(by_choice, [None, None, Some(Field::Content)]);
+    }
+
+    #[test]
+    fn a_tie_is_refused_unless_it_is_for_a_date() {
+        let columns = columns_with(&[]);
+
+        let error = columns.assign(&strings(&["text", "body"])).unwrap_err();
+        assert_eq!(
+            error.to_string(),
+            r#"both "text" and "body" could be the content; choose with --column content=NAME"#
+        );
+
+        let dates = columns.assign(&strings(&["date", "created"])).unwrap();
+        assert_eq!(dates, [Some(Field::CreatedAt), None]);
+    }
+
+    #[test]
+    fn only_names_that_an_export_does_not_add_are_noted() {
+        let columns = columns_with(&[]);
+        let names = strings(&["title", "verdict", "proceed", "message", "Colour"]);
+
+        let fields = columns.assign(&names).unwrap();
+
+        assert_eq!(fields, [Some(Field::Title), None, None, None, None]);
+        assert_eq!(columns.ignored(), [r#""Colour""#]);
     }
 }

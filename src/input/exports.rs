@@ -1,231 +1,279 @@
-//! The comments in a WordPress (WXR) or Disqus export.
+//! Reads the comments in a WordPress (WXR) or Disqus export.
+//!
+//! The XML is streamed. The text of the wanted elements is gathered by path, and becomes a row when
+//! the comment's own element closes.
 
 use std::collections::HashMap;
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 
 use super::columns::Columns;
 use super::decode::Text;
-use super::row::{Cells, Content, Place, RawRow};
-use super::{LARGEST_ROW, Rows};
+use super::field::Field;
+use super::raw::{Cells, Content, Found, MAX_ROW_BYTES, Rows, number_rows};
 
-const DEEPEST: usize = 32;
+const MAX_DEPTH: usize = 32;
+const MAX_VALUES: usize = 1000;
 
-pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Rows {
-    let mut reader = quick_xml::Reader::from_reader(text);
-    reader.config_mut().expand_empty_elements = true;
-    let mut export = Export {
-        reader,
-        path: Vec::new(),
-        values: HashMap::new(),
-        threads: HashMap::new(),
-        finished: false,
-    };
-    let (columns, mut row) = (Arc::clone(columns), 0);
-    Box::new(std::iter::from_fn(move || {
-        row += 1;
-        let found = export
-            .next_comment()
-            .map_err(|cause| anyhow!("near byte {}: {cause}", export.reader.buffer_position()));
-        let raw = |cells| RawRow {
-            place: Place { row, line: None },
-            content: Content::Cells(cells),
-            columns: Arc::clone(&columns),
-        };
-        found.map(|cells| cells.map(raw)).transpose()
-    }))
-}
-
-struct Export {
-    reader: quick_xml::Reader<Text>,
-    /// The open elements' names, without their namespaces.
-    path: Vec<String>,
-    /// The text of the elements read since their record began, by path.
-    values: HashMap<String, String>,
-    /// Each Disqus thread's link and title, by id.
-    threads: HashMap<String, (String, String)>,
-    finished: bool,
-}
-
+// The paths of the elements that are records. Disqus calls a page a thread, and a comment a post.
 const WORDPRESS_POST: &str = "rss/channel/item";
 const WORDPRESS_COMMENT: &str = "rss/channel/item/comment";
 const DISQUS_THREAD: &str = "disqus/thread";
 const DISQUS_POST: &str = "disqus/post";
 
+/// Plugins keep their own notes, such as on orders, as comments of other types.
+const WORDPRESS_COMMENT_TYPES: [&str; 5] = ["", "comment", "review", "pingback", "trackback"];
+
+pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Rows {
+    let mut reader = quick_xml::Reader::from_reader(text);
+    reader.config_mut().expand_empty_elements = true;
+
+    let export = Export {
+        reader,
+        path: Vec::new(),
+        values: HashMap::new(),
+        disqus_threads: HashMap::new(),
+        is_root_closed: false,
+    };
+
+    number_rows(export, columns)
+}
+
+/// The page that a comment was written on.
+#[derive(Clone, Default)]
+struct Page {
+    url: String,
+    title: String,
+}
+
+struct Export {
+    reader: quick_xml::Reader<Text>,
+    /// The names of the open elements, without their namespaces.
+    path: Vec<String>,
+    /// The text of the elements in the open records, by path. An id attribute is at `PATH@id`.
+    values: HashMap<String, String>,
+    /// By id. Disqus lists all threads first, and its posts refer to them.
+    disqus_threads: HashMap<String, Page>,
+    is_root_closed: bool,
+}
+
+impl Iterator for Export {
+    type Item = Result<Found>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self.next_comment().transpose()? {
+            Ok(cells) => Some(Ok(Found {
+                line: None,
+                content: Content::Cells(cells),
+            })),
+            Err(cause) => {
+                let offset = self.reader.buffer_position();
+                Some(Err(anyhow!("near byte {offset}: {cause}")))
+            }
+        }
+    }
+}
+
 impl Export {
     fn next_comment(&mut self) -> Result<Option<Cells>> {
         let mut buffer = Vec::new();
+
         loop {
             buffer.clear();
+
             match self.reader.read_event_into(&mut buffer)? {
-                Event::Start(element) => {
-                    self.path.push(element.local_name().as_ref().to_owned());
-                    ensure!(
-                        matches!(self.path[0].as_str(), "rss" | "disqus"),
-                        "this XML is not a WordPress or Disqus export"
-                    );
-                    ensure!(
-                        self.path.len() <= DEEPEST,
-                        "elements are nested more than {DEEPEST} deep"
-                    );
-                    let id = element
-                        .attributes()
-                        .flatten()
-                        .find(|attribute| attribute.key.local_name().as_ref() == "id");
-                    self.values.extend(
-                        id.map(|id| (format!("{}@id", self.path.join("/")), id.value.into_owned())),
-                    );
-                }
-                Event::Text(text) => self.append(&text)?,
-                Event::CData(text) => self.append(&text)?,
+                Event::Start(element) => self.open_element(&element)?,
+                Event::Text(text) => self.append_text(&text)?,
+                Event::CData(text) => self.append_text(&text)?,
                 Event::GeneralRef(name) => {
-                    self.append(&htmlize::unescape(format!("&{};", &*name)))?
+                    let entity = format!("&{};", &*name);
+                    self.append_text(&htmlize::unescape(entity))?;
                 }
                 Event::End(_) => {
-                    let closed = self.path.join("/");
-                    self.path.pop();
-                    self.finished = self.path.is_empty();
-                    if let Some(cells) = self.close(&closed) {
-                        return Ok(Some(cells));
+                    if let Some(comment) = self.close_element() {
+                        return Ok(Some(comment));
                     }
                 }
-                Event::Eof if self.finished => return Ok(None),
+                Event::Eof if self.is_root_closed => return Ok(None),
                 Event::Eof => bail!("the XML ends early"),
                 _ => {}
             }
         }
     }
 
-    fn append(&mut self, text: &str) -> Result<()> {
-        let path = self.path.join("/");
-        let wanted = [WORDPRESS_COMMENT, DISQUS_THREAD, DISQUS_POST]
-            .iter()
-            .any(|record| path.starts_with(record));
-        if wanted || matches!(path.strip_prefix(WORDPRESS_POST), Some("/title" | "/link")) {
-            ensure!(self.values.len() < 1000, "a record has too many elements");
-            let value = self.values.entry(path).or_default();
-            ensure!(
-                value.len() + text.len() <= LARGEST_ROW,
-                "an element is larger than 8 MiB"
-            );
-            value.push_str(text);
+    fn open_element(&mut self, element: &BytesStart) -> Result<()> {
+        self.path.push(element.local_name().as_ref().to_owned());
+        ensure!(
+            matches!(self.path[0].as_str(), "rss" | "disqus"),
+            "this XML is not a WordPress or Disqus export"
+        );
+        ensure!(
+            self.path.len() <= MAX_DEPTH,
+            "elements are nested more than {MAX_DEPTH} deep"
+        );
+
+        // A malformed attribute is passed over, since only the id is needed.
+        let mut attributes = element.attributes().flatten();
+        if let Some(id) = attributes.find(|attribute| attribute.key.local_name().as_ref() == "id") {
+            let path = self.path.join("/");
+            self.values
+                .insert(format!("{path}@id"), id.value.into_owned());
         }
+
         Ok(())
     }
 
-    fn close(&mut self, path: &str) -> Option<Cells> {
-        let value = |name: &str| {
-            self.values
-                .get(&format!("{path}{name}"))
-                .map_or("", |value| value.trim())
-                .to_owned()
-        };
-        let cells = match path {
-            WORDPRESS_COMMENT => {
-                let post = |name| {
-                    self.values
-                        .get(&format!("{WORDPRESS_POST}/{name}"))
-                        .cloned()
-                        .unwrap_or_default()
-                };
-                wordpress_comment(
-                    |name| value(&format!("/comment_{name}")),
-                    (post("link"), post("title")),
-                )
-            }
-            DISQUS_POST => Some(disqus_post(
-                value,
-                self.threads
-                    .get(&value("/thread@id"))
-                    .cloned()
-                    .unwrap_or_default(),
-            )),
+    /// An element's text comes in pieces, because each entity and CDATA section is an event.
+    fn append_text(&mut self, text: &str) -> Result<()> {
+        let path = self.path.join("/");
+        if !is_wanted(&path) {
+            return Ok(());
+        }
+
+        ensure!(
+            self.values.len() < MAX_VALUES,
+            "a record has too many elements"
+        );
+        let value = self.values.entry(path).or_default();
+
+        ensure!(
+            value.len() + text.len() <= MAX_ROW_BYTES,
+            "an element is larger than 8 MiB"
+        );
+        value.push_str(text);
+
+        Ok(())
+    }
+
+    /// Returns the comment, if the element was one.
+    fn close_element(&mut self) -> Option<Cells> {
+        let path = self.path.join("/");
+        self.path.pop();
+        self.is_root_closed = self.path.is_empty();
+
+        let comment = match path.as_str() {
+            WORDPRESS_COMMENT => self.wordpress_comment(),
+            WORDPRESS_POST => None,
+            DISQUS_POST => Some(self.disqus_post()),
             DISQUS_THREAD => {
-                self.threads
-                    .insert(value("@id"), (value("/link"), value("/title")));
+                self.remember_disqus_thread();
                 None
             }
-            WORDPRESS_POST => None,
+            // It is only a part of a record, so its text is still needed.
             _ => return None,
         };
-        self.values.retain(|name, _| !name.starts_with(path));
+
+        self.values.retain(|name, _| !name.starts_with(&path));
+        comment
+    }
+
+    /// The trimmed text at a path within a record, which is empty if there is none.
+    fn value(&self, record: &str, within: &str) -> String {
+        match self.values.get(&format!("{record}{within}")) {
+            Some(text) => text.trim().to_owned(),
+            None => String::new(),
+        }
+    }
+
+    fn wordpress_comment(&self) -> Option<Cells> {
+        let value = |name: &str| self.value(WORDPRESS_COMMENT, &format!("/comment_{name}"));
+
+        if !WORDPRESS_COMMENT_TYPES.contains(&value("type").as_str()) {
+            return None;
+        }
+
+        let page = Page {
+            url: self.value(WORDPRESS_POST, "/link"),
+            title: self.value(WORDPRESS_POST, "/title"),
+        };
+        let mut cells = context_cells(page, value("author_IP"));
+        cells.extend([
+            (Field::ExternalId, value("id")),
+            (Field::Content, value("content")),
+            (Field::AuthorName, value("author")),
+            (Field::AuthorEmail, value("author_email")),
+            (Field::AuthorUrl, value("author_url")),
+        ]);
+
+        // Everyone who was not signed in is user 0.
+        let user_id = value("user_id");
+        if user_id != "0" {
+            cells.push((Field::AuthorId, user_id));
+        }
+
+        // A date that was never set is all zeros.
+        let is_set = |date: &String| !date.is_empty() && !date.starts_with("0000");
+        if let Some(date) = [value("date_gmt"), value("date")].into_iter().find(is_set) {
+            cells.push((Field::CreatedAt, date));
+        }
+
+        let (field, decision) = match value("approved").as_str() {
+            "1" => (Field::Label, "ham"),
+            "spam" => (Field::Label, "spam"),
+            "0" => (Field::Status, "pending"),
+            _ => (Field::Status, "rejected"),
+        };
+        cells.push((field, decision.to_owned()));
+
+        Some(cells)
+    }
+
+    fn remember_disqus_thread(&mut self) {
+        let id = self.value(DISQUS_THREAD, "@id");
+        let page = Page {
+            url: self.value(DISQUS_THREAD, "/link"),
+            title: self.value(DISQUS_THREAD, "/title"),
+        };
+
+        self.disqus_threads.insert(id, page);
+    }
+
+    fn disqus_post(&self) -> Cells {
+        let value = |within: &str| self.value(DISQUS_POST, within);
+
+        let thread = self.disqus_threads.get(&value("/thread@id"));
+        let page = thread.cloned().unwrap_or_default();
+        let mut cells = context_cells(page, value("/ipAddress"));
+        cells.extend([
+            (Field::ExternalId, value("@id")),
+            (Field::Content, value("/message")),
+            (Field::AuthorName, value("/author/name")),
+            (Field::AuthorEmail, value("/author/email")),
+            (Field::CreatedAt, value("/createdAt")),
+        ]);
+
+        let (field, decision) = if value("/isSpam") == "true" {
+            (Field::Label, "spam")
+        } else if value("/isDeleted") == "true" {
+            (Field::Status, "rejected")
+        } else {
+            (Field::Label, "ham")
+        };
+        cells.push((field, decision.to_owned()));
+
         cells
     }
 }
 
-fn cells(
-    page: (String, String),
-    ip: String,
-    named: impl IntoIterator<Item = (&'static str, String)>,
-) -> Cells {
-    // Old and anonymised comments have all sorts of things for an address.
-    let ip = Some(ip)
-        .filter(|ip| ip.parse::<std::net::IpAddr>().is_ok())
-        .unwrap_or_default();
-    let context = [
-        ("context.page", page.0),
-        ("context.page_title", page.1),
-        ("context.ip", ip),
-    ];
-    context
-        .into_iter()
-        .chain(named)
-        .map(|(field, value)| (field.to_owned(), value))
-        .collect()
+/// Whether the text at this path is kept. Of a WordPress post, only the title and the link are.
+fn is_wanted(path: &str) -> bool {
+    let is_in_record = [WORDPRESS_COMMENT, DISQUS_THREAD, DISQUS_POST]
+        .iter()
+        .any(|record| path.starts_with(record));
+
+    is_in_record || matches!(path.strip_prefix(WORDPRESS_POST), Some("/title" | "/link"))
 }
 
-fn wordpress_comment(value: impl Fn(&str) -> String, page: (String, String)) -> Option<Cells> {
-    // Plugins keep their own notes, such as on orders, as comments of other types.
-    if !matches!(
-        value("type").as_str(),
-        "" | "comment" | "review" | "pingback" | "trackback"
-    ) {
-        return None;
+fn context_cells(page: Page, ip: String) -> Cells {
+    let mut cells = vec![(Field::Page, page.url), (Field::PageTitle, page.title)];
+
+    // Old and anonymised comments have all sorts of things for an IP address.
+    if ip.parse::<IpAddr>().is_ok() {
+        cells.push((Field::Ip, ip));
     }
-    let (label, status) = match value("approved").as_str() {
-        "1" => ("ham", ""),
-        "spam" => ("spam", ""),
-        "0" => ("", "pending"),
-        _ => ("", "rejected"),
-    };
-    let date = [value("date_gmt"), value("date")]
-        .into_iter()
-        .find(|date| !date.is_empty() && !date.starts_with("0000"));
-    let named = [
-        ("external_id", value("id")),
-        ("content", value("content")),
-        (
-            "author.id",
-            Some(value("user_id"))
-                .filter(|id| id != "0")
-                .unwrap_or_default(),
-        ),
-        ("author.name", value("author")),
-        ("author.email", value("author_email")),
-        ("author.url", value("author_url")),
-        ("created_at", date.unwrap_or_default()),
-        ("label", label.to_owned()),
-        ("status", status.to_owned()),
-    ];
-    Some(cells(page, value("author_IP"), named))
-}
 
-fn disqus_post(value: impl Fn(&str) -> String, page: (String, String)) -> Cells {
-    let (label, status) = match (value("/isSpam") == "true", value("/isDeleted") == "true") {
-        (true, _) => ("spam", ""),
-        (false, true) => ("", "rejected"),
-        (false, false) => ("ham", ""),
-    };
-    let named = [
-        ("external_id", value("@id")),
-        ("content", value("/message")),
-        ("author.name", value("/author/name")),
-        ("author.email", value("/author/email")),
-        ("created_at", value("/createdAt")),
-        ("label", label.to_owned()),
-        ("status", status.to_owned()),
-    ];
-    cells(page, value("/ipAddress"), named)
+    cells
 }

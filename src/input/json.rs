@@ -1,126 +1,108 @@
-//! JSON Lines, one array of rows, or objects one after another.
+//! Cuts JSON into rows without parsing them, so that a broken row spoils no other.
 
 use std::io::{BufRead, Read};
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail, ensure};
-use serde_json::Value;
+use anyhow::{Result, ensure};
 
-use super::columns::{Columns, plain};
-use super::decode::Text;
-use super::row::{Cells, Content, Place, RawRow};
-use super::{LARGEST_ROW, Rows};
+use super::columns::Columns;
+use super::decode::{END_OF_FILE_MARK, Text};
+use super::field::plain;
+use super::raw::{Content, Found, MAX_ROW_BYTES, Rows, number_rows};
 
-pub(super) const NOT_UTF8: &str = "it is not valid UTF-8; name the file's encoding with --encoding";
+/// The keys under which an object may hold the array of rows.
+const ARRAY_KEYS: [&str; 7] = [
+    "items",
+    "data",
+    "rows",
+    "comments",
+    "submissions",
+    "results",
+    "records",
+];
 
-pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
-    let head = text.fill_buf()?;
-    let array_start = array_start(head);
-    let mut lines = head
-        .split(|&byte| byte == b'\n')
-        .filter(|line| !line.trim_ascii().is_empty());
-    let (first, second) = (
-        lines.next().unwrap_or_default(),
-        lines.next().unwrap_or_default(),
-    );
-    // An indented second line means one object over many lines; otherwise a broken first row is just a bad row.
-    let spread =
-        !first.trim_ascii_end().ends_with(b"}") && second.trim_ascii_start().starts_with(b"\"");
-    let line = 1 + head[..array_start.unwrap_or(0)]
-        .iter()
-        .filter(|&&byte| byte == b'\n')
-        .count();
-    text.consume(array_start.unwrap_or(0));
-    let mut splitter = Splitter {
-        text,
-        line,
-        in_array: array_start.is_some(),
-        finished: false,
-    };
-    let (columns, mut row) = (Arc::clone(columns), 0);
-    Ok(Box::new(std::iter::from_fn(move || {
-        let next = if splitter.in_array || spread {
-            splitter.next_value()
-        } else {
-            splitter.next_line()
-        };
-        row += 1;
-        let raw = |(line, bytes): (usize, Vec<u8>)| {
-            let content = if bytes.len() > LARGEST_ROW {
-                Content::Unreadable("it is larger than 8 MiB".to_owned())
-            } else {
-                Content::Json(bytes)
-            };
-            RawRow {
-                place: Place {
-                    row,
-                    line: Some(line),
-                },
-                content,
-                columns: Arc::clone(&columns),
-            }
-        };
-        next.map(|found| found.map(raw)).transpose()
-    })))
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    /// JSON Lines.
+    RowPerLine,
+    /// One array of rows, perhaps within an object.
+    Array,
+    /// Objects one after another, each over several lines.
+    Objects,
 }
 
-/// The offset after the `[` of a file that is one array, or an object that wraps one, as `{"items": [`.
-fn array_start(head: &[u8]) -> Option<usize> {
-    let start = head.iter().position(|&byte| byte == b'[')?;
-    let before = String::from_utf8_lossy(&head[..start]);
-    let key = before
-        .rsplit(',')
-        .next()
-        .filter(|_| !before.contains('}'))?;
-    let is_list = matches!(
-        plain(key).as_str(),
-        "items" | "data" | "rows" | "comments" | "submissions" | "results" | "records"
-    );
-    let holds_objects = matches!(
-        head[start + 1..].trim_ascii_start().first(),
-        Some(b'{' | b']')
-    );
-    (holds_objects && (before.trim().is_empty() || is_list)).then_some(start + 1)
+pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Result<Rows> {
+    Ok(number_rows(Splitter::new(text)?, columns))
 }
 
 struct Splitter {
     text: Text,
+    layout: Layout,
+    /// The line that the next byte is on.
     line: usize,
-    in_array: bool,
-    finished: bool,
+    /// Whether the `]` after the last row has been read.
+    past_last_row: bool,
 }
 
 impl Splitter {
-    fn next_line(&mut self) -> Result<Option<(usize, Vec<u8>)>> {
+    fn new(mut text: Text) -> Result<Self> {
+        let head = text.fill_buf()?;
+
+        let (layout, first_row_offset) = match array_start(head) {
+            Some(offset) => (Layout::Array, offset),
+            None if starts_with_spread_object(head) => (Layout::Objects, 0),
+            None => (Layout::RowPerLine, 0),
+        };
+
+        let skipped = &head[..first_row_offset];
+        let lines_skipped = skipped.iter().filter(|&&byte| byte == b'\n').count();
+        text.consume(first_row_offset);
+
+        Ok(Self {
+            text,
+            layout,
+            line: lines_skipped + 1,
+            past_last_row: false,
+        })
+    }
+
+    /// The next line that is not blank.
+    fn next_line(&mut self) -> Result<Option<Found>> {
         loop {
             let mut bytes = Vec::new();
-            if self
-                .text
-                .by_ref()
-                .take(LARGEST_ROW as u64 + 1)
-                .read_until(b'\n', &mut bytes)?
-                == 0
-            {
+            let mut limited = self.text.by_ref().take(MAX_ROW_BYTES as u64 + 1);
+            if limited.read_until(b'\n', &mut bytes)? == 0 {
                 return Ok(None);
             }
+
+            // The rest of a line that is too long must not be taken for the next row.
             if !bytes.ends_with(b"\n") {
                 self.text.skip_until(b'\n')?;
             }
+
+            let line = self.line;
             self.line += 1;
-            if !matches!(bytes.trim_ascii(), [] | [0x1a]) {
-                return Ok(Some((self.line - 1, bytes)));
+
+            let trimmed = bytes.trim_ascii();
+            if !trimmed.is_empty() && trimmed != END_OF_FILE_MARK.as_bytes() {
+                return Ok(Some(found_at(line, bytes)));
             }
         }
     }
 
-    /// Finds where the next value ends by its brackets and quotes. Parsing it is left for later.
-    fn next_value(&mut self) -> Result<Option<(usize, Vec<u8>)>> {
-        let (mut bytes, mut start) = (Vec::new(), self.line);
-        let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
+    /// The next value, whose end is found by its brackets and quotes.
+    fn next_value(&mut self) -> Result<Option<Found>> {
+        let mut value = Vec::new();
+        let mut first_line = self.line;
+        let mut nesting = Nesting::default();
+
         for byte in self.text.by_ref().bytes() {
             let byte = byte?;
-            self.line += usize::from(byte == b'\n');
-            if self.finished {
+            if byte == b'\n' {
+                self.line += 1;
+            }
+
+            if self.past_last_row {
                 // The rest of a wrapping object is skipped, but further rows must not be.
                 ensure!(
                     !matches!(byte, b'[' | b'{'),
@@ -129,81 +111,153 @@ impl Splitter {
                 );
                 continue;
             }
-            match byte {
-                _ if in_string => {
-                    (in_string, escaped) = (escaped || byte != b'"', !escaped && byte == b'\\')
-                }
-                b']' if depth == 0 => self.finished = true,
-                b'"' => in_string = true,
-                b'{' | b'[' => depth += 1,
-                b'}' | b']' => depth = depth.saturating_sub(1),
-                _ => {}
+
+            self.past_last_row = byte == b']' && nesting.is_outside();
+            nesting.follow(byte);
+
+            let is_separator = nesting.is_outside()
+                && (byte == b',' || byte.is_ascii_whitespace() || self.past_last_row);
+            let closes_object = nesting.is_outside() && byte == b'}';
+
+            if value.is_empty() {
+                first_line = self.line;
             }
-            let separates = depth == 0
-                && !in_string
-                && (byte == b',' || self.finished || byte.is_ascii_whitespace());
-            if bytes.is_empty() {
-                start = self.line;
+            // One byte over the limit is enough to show that the value is too large.
+            if !is_separator && value.len() <= MAX_ROW_BYTES {
+                value.push(byte);
             }
-            if !separates && bytes.len() <= LARGEST_ROW {
-                bytes.push(byte);
-            }
-            if !bytes.is_empty() && (separates || (depth == 0 && !in_string && byte == b'}')) {
-                return Ok(Some((start, bytes)));
+            if !value.is_empty() && (is_separator || closes_object) {
+                return Ok(Some(found_at(first_line, value)));
             }
         }
-        let was_open = self.in_array && !std::mem::replace(&mut self.finished, true);
+
+        let is_array_unclosed = self.layout == Layout::Array && !self.past_last_row;
+        if is_array_unclosed {
+            // It is reported only once, however often the next row is asked for.
+            self.past_last_row = true;
+        }
         ensure!(
-            bytes.is_empty() && !was_open,
-            "the JSON ends early, in what starts at line {start}"
+            value.is_empty() && !is_array_unclosed,
+            "the JSON ends early, in what starts at line {first_line}"
         );
+
         Ok(None)
     }
 }
 
-pub(super) fn cells(bytes: &[u8], columns: &Columns) -> Result<Cells> {
-    let text = std::str::from_utf8(bytes).map_err(|_| anyhow!(NOT_UTF8))?;
-    // Files joined with `cat` keep a byte-order mark each.
-    let parsed = serde_json::from_str(text.trim_start_matches('\u{feff}'))
-        .map_err(|error| anyhow!("it is not valid JSON: {error}"))?;
-    let Value::Object(object) = parsed else {
-        bail!("it is not a JSON object")
+impl Iterator for Splitter {
+    type Item = Result<Found>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self.layout {
+            Layout::RowPerLine => self.next_line().transpose(),
+            Layout::Array | Layout::Objects => self.next_value().transpose(),
+        }
+    }
+}
+
+fn found_at(line: usize, bytes: Vec<u8>) -> Found {
+    let content = if bytes.len() > MAX_ROW_BYTES {
+        Content::Unreadable("it is larger than 8 MiB".to_owned())
+    } else {
+        Content::Json(bytes)
     };
-    let (mut names, mut values) = (Vec::new(), Vec::new());
-    for (name, value) in object {
-        match value {
-            Value::Object(inner)
-                if matches!(
-                    plain(&name).as_str(),
-                    "author" | "context" | "form" | "fields"
-                ) =>
-            {
-                for (inner_name, value) in inner {
-                    names.push(format!("{}.{inner_name}", plain(&name)));
-                    values.push(value);
-                }
+
+    Found {
+        line: Some(line),
+        content,
+    }
+}
+
+/// The offset after the `[` of a file that is one array of objects, or that wraps one, as
+/// `{"items": [` does.
+fn array_start(head: &[u8]) -> Option<usize> {
+    let bracket = head.iter().position(|&byte| byte == b'[')?;
+    let before = String::from_utf8_lossy(&head[..bracket]);
+    let after = head[bracket + 1..].trim_ascii_start();
+
+    // If an object has ended already, this array is only a value in some row.
+    if before.contains('}') {
+        return None;
+    }
+
+    let key = before.rsplit(',').next()?;
+    let is_where_rows_are = before.trim().is_empty() || ARRAY_KEYS.contains(&plain(key).as_str());
+    let holds_objects = matches!(after.first(), Some(b'{' | b']'));
+
+    (is_where_rows_are && holds_objects).then_some(bracket + 1)
+}
+
+/// Whether the first object is spread over several lines.
+///
+/// The second line must start with a key. Otherwise an unclosed first line is just a bad row.
+fn starts_with_spread_object(head: &[u8]) -> bool {
+    let mut lines = head
+        .split(|&byte| byte == b'\n')
+        .map(<[u8]>::trim_ascii)
+        .filter(|line| !line.is_empty());
+
+    let first = lines.next().unwrap_or_default();
+    let second = lines.next().unwrap_or_default();
+
+    !first.ends_with(b"}") && second.starts_with(b"\"")
+}
+
+/// How deep in brackets and quotes a stream of JSON is.
+#[derive(Default)]
+struct Nesting {
+    depth: usize,
+    in_string: bool,
+    after_backslash: bool,
+}
+
+impl Nesting {
+    fn follow(&mut self, byte: u8) {
+        if self.after_backslash {
+            self.after_backslash = false;
+        } else if self.in_string {
+            match byte {
+                b'\\' => self.after_backslash = true,
+                b'"' => self.in_string = false,
+                _ => {}
             }
-            value => {
-                names.push(name);
-                values.push(value);
+        } else {
+            match byte {
+                b'"' => self.in_string = true,
+                b'{' | b'[' => self.depth += 1,
+                b'}' | b']' => self.depth = self.depth.saturating_sub(1),
+                _ => {}
             }
         }
     }
-    let mut cells = Cells::new();
-    for ((field, value), name) in columns.assign(&names)?.into_iter().zip(values).zip(&names) {
-        let Some(field) = field else { continue };
-        let is_prose = matches!(
-            field.as_str(),
-            "content" | "title" | "url" | "kind" | "author.name" | "author.email" | "author.url"
-        );
-        match value {
-            Value::Null => {}
-            Value::String(text) => cells.push((field, text)),
-            Value::Number(_) | Value::Bool(_) if !is_prose => {
-                cells.push((field, value.to_string()))
-            }
-            _ => bail!("{name:.60}: expected text"),
-        }
+
+    fn is_outside(&self) -> bool {
+        self.depth == 0 && !self.in_string
     }
-    Ok(cells)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_array_of_rows_is_entered() {
+        assert_eq!(array_start(br#" [{"text":"a"}]"#), Some(2));
+        assert_eq!(array_start(br#"{"n":0,"items":[]}"#), Some(16));
+        assert_eq!(array_start(br#"{"text":"a","tags":[{}]}"#), None);
+        assert_eq!(array_start(br#"{"text":"a","data":[1]}"#), None);
+    }
+
+    #[test]
+    fn brackets_and_escaped_quotes_in_a_string_end_nothing() {
+        let mut nesting = Nesting::default();
+
+        for &byte in br#"{"a":"}\"]\\""# {
+            nesting.follow(byte);
+            assert!(!nesting.is_outside());
+        }
+
+        nesting.follow(b'}');
+        assert!(nesting.is_outside());
+    }
 }

@@ -1,90 +1,30 @@
-//! One row, from any format.
+//! Reads a raw row, of any format, into a submission and what is known of its past.
 
-use std::fmt;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 use anyhow::{Result, anyhow, bail};
 use sluicegate_engine::{Label, Submission};
 use sluicegate_store::{Status, Timestamp};
 
-use super::columns::{Columns, plain};
-use super::{date, json};
-
-/// Where a row is. Rows count from 1, leaving out the header and blank lines.
-#[derive(Clone, Copy, Debug)]
-pub struct Place {
-    pub row: usize,
-    pub line: Option<usize>,
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line.filter(|&line| line != self.row) {
-            Some(line) => write!(formatter, "row {} (line {line})", self.row),
-            None => write!(formatter, "row {}", self.row),
-        }
-    }
-}
-
-/// Field names, such as `author.name`, with their values.
-pub(super) type Cells = Vec<(String, String)>;
-
-pub(super) enum Content {
-    Json(Vec<u8>),
-    Cells(Cells),
-    Unreadable(String),
-}
-
-pub struct RawRow {
-    pub place: Place,
-    pub(super) content: Content,
-    pub(super) columns: Arc<Columns>,
-}
+use super::field::{CUSTOM_PREFIX, Field, plain};
+use super::options::Options;
+use super::raw::{Cells, Content, RawRow};
+use super::{date, json_cells};
 
 impl RawRow {
-    pub(super) fn size(&self) -> usize {
-        match &self.content {
-            Content::Json(bytes) => bytes.len(),
-            Content::Cells(cells) => cells.iter().map(|(_, value)| value.len()).sum(),
-            Content::Unreadable(cause) => cause.len(),
-        }
-    }
-
     pub fn read(&self) -> Result<Row> {
         let cells = match &self.content {
-            Content::Json(bytes) => json::cells(bytes, &self.columns)?,
+            Content::Json(bytes) => json_cells::parse(bytes, &self.columns)?,
             Content::Cells(cells) => cells.clone(),
             Content::Unreadable(cause) => bail!("{cause}"),
         };
-        let options = &self.columns.options;
-        let mut row = Row::default();
-        row.submission.kind = options.kind.clone().unwrap_or_default();
-        for (field, value) in cells
-            .into_iter()
-            .filter(|(_, value)| !value.trim().is_empty())
-        {
-            row.set(&field, value)?;
-        }
-        row.submission.kind = row.submission.kind.to_lowercase();
-        if row.label.is_empty() {
-            row.label = if plain(&row.status) == "spam" {
-                "spam".to_owned()
-            } else {
-                options.label.clone().unwrap_or_default()
-            };
-            // Whoever says `--label spam` does not want the rows published.
-            if row.label == "spam" && matches!(row.status(), Ok(Some(Status::Approved))) {
-                row.status.clear();
-            }
-        }
-        if row.submission.external_id.is_empty() {
-            row.submission.external_id.clone_from(&row.id);
-        }
-        Ok(row)
+
+        Row::from_cells(cells, &self.columns.options)
     }
 }
 
-/// The label, status and date are read only by the commands that use them.
+/// The label, status and date are parsed on demand, so that a fault in one of them stops only the
+/// commands that use it.
 #[derive(Debug, Default)]
 pub struct Row {
     pub submission: Submission,
@@ -96,74 +36,91 @@ pub struct Row {
 }
 
 impl Row {
-    fn set(&mut self, field: &str, value: String) -> Result<()> {
-        let Submission {
-            kind,
-            title,
-            content,
-            url,
-            author,
-            context,
-            account,
-            external_id,
-            fields,
-            form,
-            ..
-        } = &mut self.submission;
-        *match field {
-            "kind" => kind,
-            "title" => title,
-            "content" => content,
-            "url" => url,
-            "account" => account,
-            "external_id" => external_id,
-            "author.id" => &mut author.id,
-            "author.name" => &mut author.name,
-            "author.email" => &mut author.email,
-            "author.phone" => &mut author.phone,
-            "author.url" => &mut author.url,
-            "context.ip" => &mut context.ip,
-            "context.user_agent" => &mut context.user_agent,
-            "context.referrer" => &mut context.referrer,
-            "context.page" => &mut context.page,
-            "context.page_title" => &mut context.page_title,
-            "context.language" => &mut context.language,
-            "context.fingerprint" => &mut context.fingerprint,
-            "form.honeypot" => &mut form.honeypot,
-            "id" => &mut self.id,
-            "label" => &mut self.label,
-            "status" => &mut self.status,
-            "created_at" => &mut self.created_at,
-            "fields" => {
-                let named: std::collections::BTreeMap<String, String> =
-                    serde_json::from_str(&value)
-                        .map_err(|_| anyhow!("fields: expected a JSON object of text"))?;
-                fields.extend(named);
-                return Ok(());
+    fn from_cells(cells: Cells, options: &Options) -> Result<Self> {
+        let mut row = Self::default();
+        row.submission.kind = options.kind.clone().unwrap_or_default();
+
+        for (field, value) in cells {
+            if !value.trim().is_empty() {
+                row.set(&field, &value)?;
             }
-            other => fields
-                .entry(other.trim_start_matches("fields.").to_owned())
-                .or_default(),
-        } = value.trim().to_owned();
+        }
+
+        row.submission.kind = row.submission.kind.to_lowercase();
+        if row.label.is_empty() {
+            row.fill_in_label(options);
+        }
+        if row.submission.external_id.is_empty() {
+            row.submission.external_id.clone_from(&row.id);
+        }
+
+        Ok(row)
+    }
+
+    fn set(&mut self, field: &Field, value: &str) -> Result<()> {
+        let submission = &mut self.submission;
+        let text = value.trim().to_owned();
+
+        match field {
+            Field::Kind => submission.kind = text,
+            Field::Title => submission.title = text,
+            Field::Content => submission.content = text,
+            Field::Url => submission.url = text,
+            Field::Account => submission.account = text,
+            Field::ExternalId => submission.external_id = text,
+            Field::AuthorId => submission.author.id = text,
+            Field::AuthorName => submission.author.name = text,
+            Field::AuthorEmail => submission.author.email = text,
+            Field::AuthorPhone => submission.author.phone = text,
+            Field::AuthorUrl => submission.author.url = text,
+            Field::Ip => submission.context.ip = text,
+            Field::UserAgent => submission.context.user_agent = text,
+            Field::Referrer => submission.context.referrer = text,
+            Field::Page => submission.context.page = text,
+            Field::PageTitle => submission.context.page_title = text,
+            Field::Language => submission.context.language = text,
+            Field::Fingerprint => submission.context.fingerprint = text,
+            Field::Honeypot => submission.form.honeypot = text,
+            Field::Id => self.id = text,
+            Field::Label => self.label = text,
+            Field::Status => self.status = text,
+            Field::CreatedAt => self.created_at = text,
+            Field::AllCustom => {
+                let custom: BTreeMap<String, String> = serde_json::from_str(value)
+                    .map_err(|_| anyhow!("fields: expected a JSON object of text"))?;
+                submission.fields.extend(custom);
+            }
+            Field::Custom(name) => {
+                let name = name.trim_start_matches(CUSTOM_PREFIX);
+                submission.fields.insert(name.to_owned(), text);
+            }
+        }
+
         Ok(())
     }
 
+    /// A row without a label is spam if its status says so, and otherwise takes `--label`.
+    fn fill_in_label(&mut self, options: &Options) {
+        if plain(&self.status) == "spam" {
+            self.label = "spam".to_owned();
+        } else if let Some(label) = &options.label {
+            self.label.clone_from(label);
+        }
+
+        // Whoever says `--label spam` does not want the rows published.
+        if self.label == "spam" && parse_status(&self.status) == Some(Status::Approved) {
+            self.status.clear();
+        }
+    }
+
     pub fn label(&self) -> Result<Option<Label>> {
-        match self
-            .label
-            .to_lowercase()
-            .replace([' ', '_', '-'], "")
-            .as_str()
-        {
+        let word = self.label.to_lowercase().replace([' ', '_', '-'], "");
+        let is_negative = self.label.starts_with('-');
+
+        match word.as_str() {
             "" => Ok(None),
-            _ if self.label.starts_with('-') => {
-                bail!(
-                    "the label {:.40?} is not one of spam or ham, 1 or 0, true or false",
-                    self.label
-                )
-            }
-            "spam" | "1" | "1.0" | "true" | "yes" | "y" => Ok(Some(Label::Spam)),
-            "ham" | "0" | "0.0" | "false" | "no" | "n" | "honest" | "notspam" => {
+            "spam" | "1" | "1.0" | "true" | "yes" | "y" if !is_negative => Ok(Some(Label::Spam)),
+            "ham" | "0" | "0.0" | "false" | "no" | "n" | "honest" | "notspam" if !is_negative => {
                 Ok(Some(Label::Ham))
             }
             _ => bail!(
@@ -173,39 +130,94 @@ impl Row {
         }
     }
 
-    /// Ours, or WordPress's. Any other is refused, since guessing could publish what was hidden.
+    /// An unknown status is refused, since guessing could publish what was hidden.
     pub fn status(&self) -> Result<Option<Status>> {
-        let unknown = || {
-            anyhow!(
-                "the status {:.40?} is not one of approved, pending, flagged, rejected, spam or the like",
+        let is_absent = plain(&self.status).is_empty() && !self.status.starts_with('-');
+        if is_absent {
+            return Ok(None);
+        }
+
+        match parse_status(&self.status) {
+            Some(status) => Ok(Some(status)),
+            None => bail!(
+                "the status {:.40?} is not one of approved, pending, flagged, rejected, spam or \
+                 the like",
                 self.status
-            )
-        };
-        Ok(Some(match plain(&self.status).as_str() {
-            _ if self.status.starts_with('-') => return Err(unknown()),
-            "" => return Ok(None),
-            "spam" | "trash" | "posttrashed" | "deleted" => Status::Rejected,
-            "1" | "published" => Status::Approved,
-            "0" | "hold" | "unapproved" => Status::Pending,
-            name => name
-                .parse()
-                .ok()
-                .filter(|&status| status != Status::Erased)
-                .ok_or_else(unknown)?,
-        }))
+            ),
+        }
     }
 
-    /// In UTC unless it says otherwise. A date such as 01/02/2024 could be either of two days, and is refused.
+    /// In UTC unless it says otherwise. A date that could be either of two days is refused.
     pub fn created_at(&self) -> Result<Option<Timestamp>> {
         if self.created_at.is_empty() {
             return Ok(None);
         }
-        let unclear = || {
-            anyhow!(
+
+        match date::parse(&self.created_at) {
+            Some(time) => Ok(Some(time)),
+            None => bail!(
                 "the date {:.40?} is not clear; write it as 2026-01-31 12:00:00",
                 self.created_at
-            )
-        };
-        date::parse(&self.created_at).map(Some).ok_or_else(unclear)
+            ),
+        }
+    }
+}
+
+/// One of Sluicegate's statuses, or of WordPress's.
+fn parse_status(text: &str) -> Option<Status> {
+    // Without its punctuation, -1 would pass for 1.
+    if text.starts_with('-') {
+        return None;
+    }
+
+    let status = match plain(text).as_str() {
+        "spam" | "trash" | "posttrashed" | "deleted" => Status::Rejected,
+        "1" | "published" => Status::Approved,
+        "0" | "hold" | "unapproved" => Status::Pending,
+        name => name.parse().ok()?,
+    };
+
+    // An erased item has no text, so no row can be one.
+    (status != Status::Erased).then_some(status)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row_with(field: Field, value: &str) -> Row {
+        Row::from_cells(vec![(field, value.to_owned())], &Options::default()).unwrap()
+    }
+
+    #[test]
+    fn a_label_is_read_in_its_usual_spellings() {
+        let cases = [
+            ("SPAM", Some(Label::Spam)),
+            ("1.0", Some(Label::Spam)),
+            ("Not-Spam", Some(Label::Ham)),
+            ("-", None),
+        ];
+
+        for (text, expected) in cases {
+            assert_eq!(
+                row_with(Field::Label, text).label().unwrap(),
+                expected,
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn minus_one_is_not_taken_for_one() {
+        assert!(row_with(Field::Label, "-1").label().is_err());
+        assert!(row_with(Field::Status, "-1").status().is_err());
+    }
+
+    #[test]
+    fn a_status_of_spam_is_also_a_label() {
+        let row = row_with(Field::Status, "Spam");
+
+        assert_eq!(row.status().unwrap(), Some(Status::Rejected));
+        assert_eq!(row.label().unwrap(), Some(Label::Spam));
     }
 }

@@ -1,0 +1,28 @@
+//! The flags that say how to read a file.
+
+use clap::Args;
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Reading files")]
+pub struct Options {
+    /// Say which column holds the text (NAME), or any other field (FIELD=NAME, as in
+    /// author.name=Who)
+    #[arg(long, value_name = "[FIELD=]NAME")]
+    pub column: Vec<String>,
+
+    /// The kind of rows that name none
+    #[arg(long)]
+    pub kind: Option<String>,
+
+    /// The label of rows that have none
+    #[arg(long, value_parser = ["spam", "ham"])]
+    pub label: Option<String>,
+
+    /// The encoding of a file without a byte-order mark, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+
+    /// The sheet to read, if a workbook has several with text
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
