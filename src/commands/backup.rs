@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use sluicegate_store::{Location, Store};
 
-use super::open_installation;
-use crate::config::{Storage, postgres};
+use crate::config::{StorageFlags, postgres_location};
+use crate::installation::{IfMissing, open_installation};
 use crate::output::write_table;
 
 /// Write a consistent copy of everything to one file, even while serving
@@ -21,7 +21,7 @@ pub struct Backup {
     /// A file that does not exist yet
     file: PathBuf,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
 }
 
 /// Fill an empty database from a backup
@@ -31,7 +31,7 @@ pub struct Restore {
     /// What `sluicegate backup` wrote
     file: PathBuf,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
 }
 
 /// Copy an installation, whole, into an empty PostgreSQL database
@@ -46,7 +46,7 @@ pub struct Migrate {
     #[arg(long, value_name = "URL")]
     to: String,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
 }
 
 impl Backup {
@@ -56,7 +56,7 @@ impl Backup {
             "{} already exists",
             self.file.display()
         );
-        let app = open_installation(self.storage, false).await?;
+        let app = open_installation(self.storage, IfMissing::Fail).await?;
         // Under another name until it is whole, so that a cut-off backup is never taken for a good one.
         let partial = self.file.with_added_extension("partial");
         let file = create_private(&partial)
@@ -99,7 +99,9 @@ impl Restore {
         );
         copy_all(
             &source,
-            open_installation(self.storage, true).await?.store(),
+            open_installation(self.storage, IfMissing::Create)
+                .await?
+                .store(),
         )
         .await
     }
@@ -107,10 +109,10 @@ impl Restore {
 
 impl Migrate {
     pub async fn run(self) -> Result<()> {
-        let source = open_installation(self.storage, false).await?;
+        let source = open_installation(self.storage, IfMissing::Fail).await?;
         copy_all(
             source.store(),
-            &Store::open(&postgres("--to", &self.to)?).await?,
+            &Store::open(&postgres_location("--to", &self.to)?).await?,
         )
         .await
     }

@@ -3,7 +3,7 @@ use std::io::Write;
 use anyhow::Result;
 use clap::Args;
 
-use crate::config::{Config, Server, Storage};
+use crate::config::{Config, ServerFlags, StorageFlags};
 
 /// Check the server's settings, and print those in force as TOML
 ///
@@ -12,15 +12,15 @@ use crate::config::{Config, Server, Storage};
 #[command(after_help = "Example:\n  sluicegate config --config /etc/sluicegate.toml")]
 pub struct Show {
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
     #[command(flatten)]
-    server: Server,
+    server: ServerFlags,
 }
 
 impl Show {
     pub fn run(self) -> Result<()> {
         let mut config = Config::load(self.storage, self.server)?;
-        config.address()?;
+        config.listen_address()?;
         for url in [&mut config.database_url, &mut config.redis_url] {
             *url = without_password(url);
         }

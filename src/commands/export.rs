@@ -8,6 +8,7 @@ use sluicegate_store::{Paging, Status};
 use sluicegate_web::ItemResource;
 
 use super::OnSite;
+use crate::installation::IfMissing;
 use crate::output::{write_csv_row, write_json_line};
 
 /// Paths into an item, which are also names that `import` knows.
@@ -47,7 +48,7 @@ pub struct Export {
 
 impl Export {
     pub async fn run(self) -> Result<()> {
-        let (app, actor) = self.source.open(false).await?;
+        let (app, actor) = self.source.open(IfMissing::Fail).await?;
         let query = Query {
             status: self.status,
             kind: self.kind.unwrap_or_default(),

@@ -10,6 +10,7 @@ use sluicegate_app::import::Past;
 
 use super::OnSite;
 use crate::input::{self, RawRow, Reader};
+use crate::installation::IfMissing;
 use crate::output::printable;
 
 /// Small enough not to keep a running server from writing for long.
@@ -59,7 +60,7 @@ fn past(raw: &RawRow, seen: &mut HashMap<u64, usize>) -> Result<Past> {
 
 impl Import {
     pub async fn run(self) -> Result<ExitCode> {
-        let (app, actor) = self.target.open(true).await?;
+        let (app, actor) = self.target.open(IfMissing::Create).await?;
         let (mut spam, mut honest, mut unlabelled, mut known, mut bad) = (0, 0, 0, 0, 0);
         for file in &self.files {
             let (mut reader, mut seen) = (Reader::open(file, &self.reading)?, HashMap::new());

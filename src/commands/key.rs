@@ -6,6 +6,7 @@ use sluicegate_app::access::NewKey;
 use sluicegate_store::Role;
 
 use super::OnSite;
+use crate::installation::IfMissing;
 use crate::output::write_table;
 
 /// Create, list and revoke API keys
@@ -47,10 +48,11 @@ enum Action {
 
 impl Key {
     pub async fn run(self) -> Result<()> {
-        let (app, actor) = self
-            .target
-            .open(matches!(self.action, Action::Create { .. }))
-            .await?;
+        let if_missing = match self.action {
+            Action::Create { .. } => IfMissing::Create,
+            _ => IfMissing::Fail,
+        };
+        let (app, actor) = self.target.open(if_missing).await?;
         let mut out = std::io::stdout();
         match self.action {
             Action::Create { role, name, short } => writeln!(

@@ -22,7 +22,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use sluicegate_app::{Actor, App};
 use sluicegate_engine::{Engine, Policy};
 
-use crate::config::{Config, Server, Storage, load_model};
+use crate::config::StorageFlags;
+use crate::installation::{IfMissing, load_model, open_installation};
 
 /// Self-hosted spam defence and moderation
 #[derive(Parser)]
@@ -133,16 +134,6 @@ impl Judge {
     }
 }
 
-/// `creating` sets the installation up if it is new.
-async fn open_installation(storage: Storage, creating: bool) -> Result<App> {
-    let config = Config::load(storage, Server::default())?;
-    if creating {
-        config.create().await
-    } else {
-        config.open().await
-    }
-}
-
 /// One site of an installation.
 #[derive(Args)]
 struct OnSite {
@@ -150,12 +141,12 @@ struct OnSite {
     #[arg(long, value_name = "NAME", global = true)]
     site: Option<String>,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
 }
 
 impl OnSite {
-    async fn open(self, creating: bool) -> Result<(App, Actor)> {
-        let app = open_installation(self.storage, creating).await?;
+    async fn open(self, if_missing: IfMissing) -> Result<(App, Actor)> {
+        let app = open_installation(self.storage, if_missing).await?;
         let actor = app.operator(self.site.as_deref()).await?;
         Ok((app, actor))
     }

@@ -6,7 +6,8 @@ use tokio::net::TcpListener;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use crate::config::{Config, LogFormat, Server, Storage};
+use crate::config::{Config, LogFormat, ServerFlags, StorageFlags};
+use crate::installation::{IfMissing, open_configured};
 
 /// Run the API and the console
 ///
@@ -21,9 +22,9 @@ pub struct Serve {
     #[arg(long)]
     demo: bool,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
     #[command(flatten)]
-    server: Server,
+    server: ServerFlags,
 }
 
 impl Serve {
@@ -32,10 +33,13 @@ impl Serve {
         start_logging(&config)?;
         let shutdown = shutdown_signal()?;
         // Bound first, so that a busy port does not use up the one showing of the password.
-        let listener = TcpListener::bind(config.address()?)
+        let listener = TcpListener::bind(config.listen_address()?)
             .await
             .with_context(|| format!("cannot listen on {}", config.listen))?;
-        let (app, options) = (config.create().await?, config.web_options()?);
+        let (app, options) = (
+            open_configured(&config, IfMissing::Create).await?,
+            config.web_options()?,
+        );
         let mut greeting = String::new();
         if let Some(first) = app.set_up().await? {
             greeting += "First start. These are shown only once:\n\n";

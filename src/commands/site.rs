@@ -1,8 +1,8 @@
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
-use super::open_installation;
-use crate::config::Storage;
+use crate::config::StorageFlags;
+use crate::installation::{IfMissing, open_installation};
 use crate::output::write_table;
 
 /// Create and list sites
@@ -17,7 +17,7 @@ pub struct Site {
     #[command(subcommand)]
     action: Action,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
 }
 
 #[derive(Subcommand)]
@@ -30,8 +30,11 @@ enum Action {
 
 impl Site {
     pub async fn run(self) -> Result<()> {
-        let app =
-            open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
+        let if_missing = match self.action {
+            Action::Create { .. } => IfMissing::Create,
+            _ => IfMissing::Fail,
+        };
+        let app = open_installation(self.storage, if_missing).await?;
         let sites = match self.action {
             Action::Create { name } => vec![app.add_site("cli", &name).await?],
             Action::List => app.store().sites().await?,

@@ -5,8 +5,8 @@ use clap::{Args, Subcommand};
 use sluicegate_app::access::{NewUser, generate_password};
 use sluicegate_store::Role;
 
-use super::open_installation;
-use crate::config::Storage;
+use crate::config::StorageFlags;
+use crate::installation::{IfMissing, open_installation};
 use crate::output::write_table;
 
 /// Manage the people who sign in to the console
@@ -20,7 +20,7 @@ pub struct User {
     #[command(subcommand)]
     action: Action,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageFlags,
 }
 
 #[derive(Subcommand)]
@@ -78,8 +78,11 @@ impl PasswordSource {
 
 impl User {
     pub async fn run(self) -> Result<()> {
-        let app =
-            open_installation(self.storage, matches!(self.action, Action::Create { .. })).await?;
+        let if_missing = match self.action {
+            Action::Create { .. } => IfMissing::Create,
+            _ => IfMissing::Fail,
+        };
+        let app = open_installation(self.storage, if_missing).await?;
         let actor = match &self.action {
             Action::Create {
                 site: Some(site), ..
