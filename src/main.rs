@@ -14,7 +14,8 @@ fn main() -> ExitCode {
         // Whoever reads the output, such as `head`, has seen enough.
         Err(error) if error.chain().any(is_broken_pipe) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {}", sluicegate::printable(&format!("{error:#}")));
+            let with_causes = format!("{error:#}");
+            eprintln!("error: {}", sluicegate::printable(&with_causes));
             ExitCode::FAILURE
         }
     }

@@ -1,4 +1,4 @@
-//! Whole-installation copies.
+//! `sluicegate backup`, `restore` and `migrate`: copies of a whole installation.
 
 use std::fs::{File, OpenOptions};
 use std::io::Read;
@@ -12,39 +12,20 @@ use crate::config::{StorageFlags, postgres_location};
 use crate::installation::{IfMissing, open_installation};
 use crate::output::write_table;
 
+/// What every SQLite database starts with.
+const SQLITE_MAGIC: &[u8; 16] = b"SQLite format 3\0";
+
 /// Write a consistent copy of everything to one file, even while serving
 ///
-/// The file is a SQLite database, whichever database it came from. It holds every site's data and secrets.
+/// The file is a SQLite database, whichever database it came from. It holds every site's data and
+/// secrets.
 #[derive(Args)]
-#[command(after_help = "Example:\n  sluicegate backup sluicegate-backup.db")]
+#[command(after_help = "Example:
+  sluicegate backup sluicegate-backup.db")]
 pub struct Backup {
     /// A file that does not exist yet
     file: PathBuf,
-    #[command(flatten)]
-    storage: StorageFlags,
-}
 
-/// Fill an empty database from a backup
-#[derive(Args)]
-#[command(after_help = "Example:\n  sluicegate restore sluicegate-backup.db --data restored-data")]
-pub struct Restore {
-    /// What `sluicegate backup` wrote
-    file: PathBuf,
-    #[command(flatten)]
-    storage: StorageFlags,
-}
-
-/// Copy an installation, whole, into an empty PostgreSQL database
-///
-/// Stop the server first, or what arrives meanwhile stays behind. Nothing is taken out of the source.
-#[derive(Args)]
-#[command(
-    after_help = "Example:\n  sluicegate migrate --data sluicegate-data --to postgres://sluicegate@db/sluicegate"
-)]
-pub struct Migrate {
-    /// A postgres:// URL
-    #[arg(long, value_name = "URL")]
-    to: String,
     #[command(flatten)]
     storage: StorageFlags,
 }
@@ -57,75 +38,116 @@ impl Backup {
             self.file.display()
         );
         let app = open_installation(self.storage, IfMissing::Fail).await?;
-        // Under another name until it is whole, so that a cut-off backup is never taken for a good one.
+
+        // It has another name until it is whole, so that a cut-off backup never passes for one.
         let partial = self.file.with_added_extension("partial");
-        let file = create_private(&partial)
+        let file = create_private_file(&partial)
             .with_context(|| format!("cannot create {}", partial.display()))?;
-        if let Err(error) = app.store().back_up(&partial).await {
+
+        let written = app.store().back_up(&partial).await;
+        if let Err(error) = written {
             std::fs::remove_file(&partial)?;
             return Err(error.into());
         }
+
         file.sync_all()?;
-        Ok(std::fs::rename(&partial, &self.file)?)
+        std::fs::rename(&partial, &self.file)?;
+
+        Ok(())
     }
 }
 
-fn create_private(path: &Path) -> std::io::Result<File> {
-    let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.write(true).create(true).truncate(true).open(path)
+/// Fill an empty database from a backup
+#[derive(Args)]
+#[command(after_help = "Example:
+  sluicegate restore sluicegate-backup.db --data restored-data")]
+pub struct Restore {
+    /// What `sluicegate backup` wrote
+    file: PathBuf,
+
+    #[command(flatten)]
+    storage: StorageFlags,
 }
 
 impl Restore {
     pub async fn run(self) -> Result<()> {
-        let mut backup = File::open(&self.file)
-            .with_context(|| format!("cannot read {}", self.file.display()))?;
-        let mut magic = [0; 16];
-        ensure!(
-            backup.read_exact(&mut magic).is_ok() && &magic == b"SQLite format 3\0",
-            "{} is not a backup",
-            self.file.display()
-        );
+        let mut backup = open_backup(&self.file)?;
+
         // Opening a database may migrate it, and the backup must stay as it is.
         let scratch = tempfile::tempdir()?;
         let copy = scratch.path().join("backup.db");
-        std::io::copy(&mut magic.chain(backup), &mut create_private(&copy)?)?;
+        std::io::copy(&mut backup, &mut create_private_file(&copy)?)?;
+
         let source = Store::open(&Location::Sqlite(copy)).await?;
+        let sites = source.sites().await?;
         ensure!(
-            !source.sites().await?.is_empty(),
+            !sites.is_empty(),
             "{} holds no Sluicegate site",
             self.file.display()
         );
-        copy_all(
-            &source,
-            open_installation(self.storage, IfMissing::Create)
-                .await?
-                .store(),
-        )
-        .await
+
+        let target = open_installation(self.storage, IfMissing::Create).await?;
+        copy_all(&source, target.store()).await
     }
+}
+
+/// The bytes of the file, if it is a SQLite database.
+fn open_backup(path: &Path) -> Result<impl Read + use<>> {
+    let mut file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+
+    let mut start = [0; SQLITE_MAGIC.len()];
+    let is_database = file.read_exact(&mut start).is_ok() && start == *SQLITE_MAGIC;
+    ensure!(is_database, "{} is not a backup", path.display());
+
+    // The file may be a pipe, which cannot be rewound.
+    Ok(SQLITE_MAGIC.chain(file))
+}
+
+/// Copy an installation, whole, into an empty PostgreSQL database
+///
+/// Stop the server first, or what arrives meanwhile stays behind. Nothing is taken out of the
+/// source.
+#[derive(Args)]
+#[command(after_help = "Example:
+  sluicegate migrate --data sluicegate-data --to postgres://sluicegate@db/sluicegate")]
+pub struct Migrate {
+    /// A postgres:// URL
+    #[arg(long, value_name = "URL")]
+    to: String,
+
+    #[command(flatten)]
+    storage: StorageFlags,
 }
 
 impl Migrate {
     pub async fn run(self) -> Result<()> {
         let source = open_installation(self.storage, IfMissing::Fail).await?;
-        copy_all(
-            source.store(),
-            &Store::open(&postgres_location("--to", &self.to)?).await?,
-        )
-        .await
+
+        let location = postgres_location("--to", &self.to)?;
+        let target = Store::open(&location).await?;
+
+        copy_all(source.store(), &target).await
     }
 }
 
+/// Creates an empty file that only its owner can read.
+fn create_private_file(path: &Path) -> std::io::Result<File> {
+    let mut options = OpenOptions::new();
+    options.write(true).create(true).truncate(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+
+    options.open(path)
+}
+
+/// Copies every table, closes the target, and prints what was copied.
 async fn copy_all(source: &Store, target: &Store) -> Result<()> {
     let copied = source.copy_to(target).await?;
     target.close().await?;
-    write_table(
-        &mut std::io::stdout(),
-        &["table", "rows copied"],
-        copied
-            .iter()
-            .map(|(table, rows)| vec![table.to_string(), rows.to_string()]),
-    )
+
+    let rows = copied
+        .iter()
+        .map(|(table, count)| [table.to_string(), count.to_string()]);
+
+    write_table(&mut std::io::stdout(), ["table", "rows copied"], rows)
 }

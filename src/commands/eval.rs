@@ -1,12 +1,14 @@
-use std::path::PathBuf;
+//! `sluicegate eval`: judges labelled files, and compares the verdicts with the labels.
+
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
 use rayon::prelude::*;
 use sluicegate_engine::{Engine, Lesson, Memory, Trace};
 
-use super::{Format, Judge};
-use crate::evaluation::{Judged, Report};
+use super::shared::{EngineFlags, Format};
+use crate::evaluation::{Judged, JudgedFile, Report};
 use crate::input::{self, Labelled};
 use crate::output::write_json_line;
 
@@ -21,62 +23,91 @@ pub struct Eval {
     /// CSV, TSV, JSON, JSON Lines or xlsx; - for standard input
     #[arg(required = true)]
     files: Vec<PathBuf>,
+
     /// Replay each file in order, learning every label straight after its verdict
     #[arg(long)]
     learn: bool,
+
     /// Draw spam caught against honest text held, as SVG
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+
     #[arg(long, default_value = "text")]
     format: Format,
+
     #[command(flatten)]
-    judge: Judge,
+    engine: EngineFlags,
+
     #[command(flatten)]
     reading: input::Options,
 }
 
 impl Eval {
     pub fn run(self) -> Result<()> {
-        let engine = self.judge.engine()?;
-        let mut sites = Vec::new();
-        for file in &self.files {
-            let rows = input::read_labelled(file, &self.reading, &engine)?;
-            let judged = if self.learn {
-                replay(&engine, &rows)
-            } else {
-                judge_alone(&engine, &rows)
-            }?;
-            sites.push((input::short_name(file), judged));
+        let engine = self.engine.load()?;
+
+        let mut files = Vec::new();
+        for path in &self.files {
+            files.push(self.judge_file(&engine, path)?);
         }
-        let report = Report::new(&sites);
-        if let Some(file) = &self.chart {
-            std::fs::write(file, report.chart())
-                .with_context(|| format!("cannot write {}", file.display()))?;
+        let report = Report::new(&files);
+
+        if let Some(path) = &self.chart {
+            std::fs::write(path, report.chart())
+                .with_context(|| format!("cannot write {}", path.display()))?;
         }
+
+        let mut out = std::io::stdout().lock();
         match self.format {
-            Format::Text => report.write(&mut std::io::stdout().lock()),
-            Format::Json => write_json_line(&mut std::io::stdout().lock(), &report),
+            Format::Text => report.write(&mut out),
+            Format::Json => write_json_line(&mut out, &report),
         }
+    }
+
+    fn judge_file(&self, engine: &Engine, path: &Path) -> Result<JudgedFile> {
+        let labelled = input::read_labelled(path, &self.reading, engine)?;
+
+        let rows = if self.learn {
+            judge_and_learn(engine, &labelled)?
+        } else {
+            judge_each_alone(engine, &labelled)?
+        };
+
+        Ok(JudgedFile {
+            name: input::short_name(path),
+            rows,
+        })
     }
 }
 
-fn judge_alone(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
+fn judge_each_alone(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
     rows.par_iter()
-        .map(|row| Ok(Judged::new(row, engine.check(&row.submission)?)))
+        .map(|row| {
+            let verdict = engine.check(&row.submission)?;
+            Ok(Judged::new(row, verdict))
+        })
         .collect()
 }
 
-/// As a server would, but that every row arrives at the same moment and no limit or address record applies.
-fn replay(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
+/// Judges as a server would, except that no rate limit or sender's record applies.
+fn judge_and_learn(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
+    /// Every row arrives at this same moment.
+    const NOW: i64 = 0;
+
     let mut memory = Memory::new();
-    let judge = |(id, row): (u128, &Labelled)| {
+    let mut judged = Vec::new();
+
+    for (id, row) in (0..).zip(rows) {
         let mut analysis = engine.analyse(&row.submission)?;
-        memory.consult(&mut analysis, 0);
-        Trace::of(&analysis)
-            .into_iter()
-            .for_each(|trace| memory.observe(id, trace, 0));
-        memory.teach(id, Lesson::new(&analysis, row.label, 0));
-        Ok(Judged::new(row, analysis.into_verdict()))
-    };
-    (0..).zip(rows).map(judge).collect()
+        memory.consult(&mut analysis, NOW);
+
+        if let Some(trace) = Trace::of(&analysis) {
+            memory.observe(id, trace, NOW);
+        }
+        memory.teach(id, Lesson::new(&analysis, row.label, NOW));
+
+        judged.push(Judged::new(row, analysis.into_verdict()));
+    }
+
+    Ok(judged)
 }

@@ -1,3 +1,5 @@
+//! `sluicegate export`: writes out a site's submissions.
+
 use std::io::{BufWriter, Write};
 
 use anyhow::Result;
@@ -7,14 +9,43 @@ use sluicegate_app::moderation::Query;
 use sluicegate_store::{Paging, Status};
 use sluicegate_web::ItemResource;
 
-use super::OnSite;
+use super::shared::SiteFlags;
 use crate::installation::IfMissing;
 use crate::output::{write_csv_row, write_json_line};
 
-/// Paths into an item, which are also names that `import` knows.
-const COLUMNS: &str = "id created_at kind status label verdict score title content url author.id author.name author.email \
-    author.phone author.url context.ip context.user_agent context.referrer context.page context.page_title \
-    context.language context.fingerprint account external_id fields";
+/// The columns of CSV. Each is a path into an item's JSON, and a name that `import` knows.
+const COLUMNS: &[&str] = &[
+    "id",
+    "created_at",
+    "kind",
+    "status",
+    "label",
+    "verdict",
+    "score",
+    "title",
+    "content",
+    "url",
+    "author.id",
+    "author.name",
+    "author.email",
+    "author.phone",
+    "author.url",
+    "context.ip",
+    "context.user_agent",
+    "context.referrer",
+    "context.page",
+    "context.page_title",
+    "context.language",
+    "context.fingerprint",
+    "account",
+    "external_id",
+    "fields",
+];
+
+const ITEMS_PER_PAGE: usize = 200;
+
+/// Without this mark, Excel reads CSV in a legacy code page.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -24,8 +55,8 @@ enum Format {
 
 /// Write a site's submissions to standard output, oldest first
 ///
-/// `import`, `eval` and `train` read the result. In CSV, a cell that a spreadsheet would take for a formula gets an
-/// apostrophe before it. Erased items are left out.
+/// `import`, `eval` and `train` read the result. In CSV, a cell that a spreadsheet would take for a
+/// formula gets an apostrophe before it. Erased items are left out.
 #[derive(Args)]
 #[command(after_help = "Examples:
   sluicegate export > submissions.jsonl
@@ -33,61 +64,110 @@ enum Format {
 pub struct Export {
     #[arg(long, default_value = "jsonl")]
     format: Format,
+
     /// Only items in this status
     #[arg(long)]
     status: Option<Status>,
+
     /// Only items of this kind
     #[arg(long)]
     kind: Option<String>,
+
     /// Only items that a person labelled as spam or honest
     #[arg(long)]
     labelled: bool,
+
     #[command(flatten)]
-    source: OnSite,
+    site: SiteFlags,
 }
 
 impl Export {
     pub async fn run(self) -> Result<()> {
-        let (app, actor) = self.source.open(IfMissing::Fail).await?;
+        let (app, actor) = self.site.open(IfMissing::Fail).await?;
         let query = Query {
             status: self.status,
             kind: self.kind.unwrap_or_default(),
             ..Query::default()
         };
+
         let mut out = BufWriter::new(std::io::stdout());
-        if self.format == Format::Csv {
-            // Without this mark Excel reads the file in a legacy code page.
-            out.write_all("\u{feff}".as_bytes())?;
-            write_csv_row(&mut out, COLUMNS.split_whitespace())?;
-        }
-        let mut paging = Some(Paging::oldest(200));
-        while let Some(current) = paging {
-            let page = app.items(&actor, &query, current).await?;
-            paging = page.next.map(|next| current.after(Some(next)));
-            for item in page
-                .items
-                .into_iter()
-                .filter(|item| item.status != Status::Erased)
-            {
-                let item = serde_json::to_value(ItemResource::from(item))?;
-                match self.format {
-                    _ if self.labelled && item["label"].is_null() => {}
-                    Format::Jsonl => write_json_line(&mut out, &item)?,
-                    Format::Csv => write_csv_row(
-                        &mut out,
-                        COLUMNS.split_whitespace().map(|path| cell(&item, path)),
-                    )?,
+        self.format.write_heading(&mut out)?;
+
+        let mut paging = Paging::oldest(ITEMS_PER_PAGE);
+        loop {
+            let page = app.items(&actor, &query, paging).await?;
+
+            for item in page.items {
+                if item.status == Status::Erased {
+                    continue;
                 }
+
+                let item = serde_json::to_value(ItemResource::from(item))?;
+                if self.labelled && item["label"].is_null() {
+                    continue;
+                }
+
+                self.format.write_item(&mut out, &item)?;
             }
+
+            if page.next.is_none() {
+                break;
+            }
+            paging = paging.after(page.next);
         }
-        Ok(out.flush()?)
+
+        out.flush()?;
+        Ok(())
     }
 }
 
+impl Format {
+    fn write_heading(self, out: &mut impl Write) -> Result<()> {
+        if self == Self::Csv {
+            out.write_all(BYTE_ORDER_MARK.as_bytes())?;
+            write_csv_row(out, COLUMNS)?;
+        }
+
+        Ok(())
+    }
+
+    fn write_item(self, out: &mut impl Write, item: &Value) -> Result<()> {
+        match self {
+            Self::Jsonl => write_json_line(out, item),
+            Self::Csv => write_csv_row(out, COLUMNS.iter().map(|path| cell(item, path))),
+        }
+    }
+}
+
+/// The text at a path such as `author.name`. A value that is not text is written as JSON.
 fn cell(item: &Value, path: &str) -> String {
-    match path.split('.').fold(item, |parent, name| &parent[name]) {
+    let mut value = item;
+    for key in path.split('.') {
+        value = &value[key];
+    }
+
+    match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
         other => other.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::COLUMNS;
+    use crate::submission_fields::submission_fields;
+
+    /// What a protected form sends along is not part of an item, in any format.
+    const NOT_EXPORTED: [&str; 3] = ["form.token", "form.honeypot", "form.captcha"];
+
+    #[test]
+    fn every_field_of_a_submission_has_a_column() {
+        for name in submission_fields() {
+            let has_column = COLUMNS.contains(&name.as_str());
+
+            let should_have_one = !NOT_EXPORTED.contains(&name.as_str());
+            assert_eq!(has_column, should_have_one, "is {name} in `COLUMNS`?");
+        }
     }
 }

@@ -1,24 +1,30 @@
+//! `sluicegate import`: stores a site's history from files.
+
 use std::collections::HashMap;
+use std::fmt;
 use std::hash::BuildHasher;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Args;
 use sluicegate_app::import::Past;
+use sluicegate_app::{Actor, App};
+use sluicegate_engine::{Label, Submission};
 
-use super::OnSite;
-use crate::input::{self, RawRow, Reader};
+use super::shared::{SiteFlags, exit_code};
+use crate::input::{self, Place, RawRow, Reader};
 use crate::installation::IfMissing;
 use crate::output::printable;
 
-/// Small enough not to keep a running server from writing for long.
+/// Few enough not to keep a running server from writing for long.
 const ROWS_PER_TRANSACTION: usize = 200;
 
 /// Bring in a site's history, with its labels, so that it starts trained
 ///
-/// Running it twice adds nothing. A bad row is reported by its number and skipped, and the exit status is then 1.
+/// Running it twice adds nothing. A bad row is reported by its number and skipped, and the exit
+/// status is then 1.
 #[derive(Args)]
 #[command(after_help = "Examples:
   sluicegate import myblog.WordPress.xml
@@ -28,89 +34,162 @@ pub struct Import {
     /// A WordPress or Disqus export, CSV, TSV, JSON, JSON Lines or xlsx; - for standard input
     #[arg(required = true)]
     files: Vec<PathBuf>,
+
     #[command(flatten)]
-    target: OnSite,
+    site: SiteFlags,
+
     #[command(flatten)]
     reading: input::Options,
 }
 
-/// `seen` counts the rows of this file that have neither an id nor a date to tell them apart.
-fn past(raw: &RawRow, seen: &mut HashMap<u64, usize>) -> Result<Past> {
-    let row = raw.read()?;
-    let (label, status, created_at) = (row.label()?, row.status()?, row.created_at()?);
-    let mut repeat = 0;
-    if created_at.is_none() && row.submission.external_id.is_empty() {
-        let hash = seen
-            .hasher()
-            .hash_one(serde_json::to_string(&row.submission)?);
-        repeat = *seen
-            .entry(hash)
-            .and_modify(|count| *count += 1)
-            .or_default();
-    }
-    Ok(Past {
-        label,
-        status,
-        created_at,
-        repeat,
-        id: row.id,
-        submission: row.submission,
-    })
-}
-
 impl Import {
     pub async fn run(self) -> Result<ExitCode> {
-        let (app, actor) = self.target.open(IfMissing::Create).await?;
-        let (mut spam, mut honest, mut unlabelled, mut known, mut bad) = (0, 0, 0, 0, 0);
-        for file in &self.files {
-            let (mut reader, mut seen) = (Reader::open(file, &self.reading)?, HashMap::new());
-            while let Some(batch) = reader.next_batch()? {
-                let mut complain = |raw: &RawRow, cause: &dyn std::fmt::Display| {
-                    bad += 1;
-                    reader.without_progress_bar(|| {
-                        eprintln!(
-                            "{}",
-                            printable(&format!("{}, {}: {cause}", file.display(), raw.place))
-                        )
-                    });
-                };
-                for chunk in batch.chunks(ROWS_PER_TRANSACTION) {
-                    let readable = chunk.iter().filter_map(|raw| {
-                        past(raw, &mut seen)
-                            .map_err(|cause| complain(raw, &cause))
-                            .ok()
-                            .map(|past| ((raw, past.label), past))
-                    });
-                    let (rows, history): (Vec<_>, Vec<_>) = readable.unzip();
-                    for ((raw, label), outcome) in
-                        rows.into_iter().zip(app.import(&actor, history).await?)
-                    {
-                        match (outcome, label) {
-                            (Err(cause), _) => complain(raw, &cause),
-                            (Ok(false), _) => known += 1,
-                            (Ok(true), None) => unlabelled += 1,
-                            (Ok(true), Some(label)) => {
-                                *(if label.is_spam() {
-                                    &mut spam
-                                } else {
-                                    &mut honest
-                                }) += 1
-                            }
-                        }
-                    }
-                }
+        let (app, actor) = self.site.open(IfMissing::Create).await?;
+        let mut tally = Tally::default();
+
+        for path in &self.files {
+            let file = FileImport {
+                path,
+                reader: Reader::open(path, &self.reading)?,
+                repeats: Repeats::default(),
+                tally: &mut tally,
+            };
+            file.run(&app, &actor).await?;
+        }
+
+        app.store().close().await?;
+        writeln!(std::io::stdout(), "{tally}")?;
+
+        Ok(exit_code(tally.bad_rows))
+    }
+}
+
+/// The import of one file.
+struct FileImport<'a> {
+    path: &'a Path,
+    reader: Reader,
+    repeats: Repeats,
+    tally: &'a mut Tally,
+}
+
+impl FileImport<'_> {
+    async fn run(mut self, app: &App, actor: &Actor) -> Result<()> {
+        while let Some(batch) = self.reader.next_batch()? {
+            for rows in batch.chunks(ROWS_PER_TRANSACTION) {
+                self.store(app, actor, rows).await?;
             }
         }
-        app.store().close().await?;
-        let added = format!("Added {spam} spam, {honest} honest and {unlabelled} unlabelled");
-        writeln!(
-            std::io::stdout(),
-            "{added}; {known} already there; {bad} not readable."
-        )?;
-        Ok(if bad == 0 {
-            ExitCode::SUCCESS
+
+        Ok(())
+    }
+
+    /// Stores the rows that can be read, and reports the others.
+    async fn store(&mut self, app: &App, actor: &Actor, rows: &[RawRow]) -> Result<()> {
+        let mut history = Vec::new();
+        let mut places_and_labels = Vec::new();
+
+        for raw in rows {
+            match self.read(raw) {
+                Ok(past) => {
+                    places_and_labels.push((raw.place, past.label));
+                    history.push(past);
+                }
+                Err(cause) => self.report_bad_row(raw.place, cause),
+            }
+        }
+
+        let outcomes = app.import(actor, history).await?;
+
+        for ((place, label), outcome) in places_and_labels.into_iter().zip(outcomes) {
+            match outcome {
+                Ok(is_new) if is_new => self.tally.count_added(label),
+                Ok(_) => self.tally.already_there += 1,
+                Err(cause) => self.report_bad_row(place, cause),
+            }
+        }
+
+        Ok(())
+    }
+
+    fn read(&mut self, raw: &RawRow) -> Result<Past> {
+        let row = raw.read()?;
+        let label = row.label()?;
+        let status = row.status()?;
+        let created_at = row.created_at()?;
+
+        let is_identified = created_at.is_some() || !row.submission.external_id.is_empty();
+        let repeat = if is_identified {
+            0
         } else {
-            ExitCode::FAILURE
+            self.repeats.count(&row.submission)?
+        };
+
+        Ok(Past {
+            submission: row.submission,
+            label,
+            status,
+            id: row.id,
+            repeat,
+            created_at,
         })
+    }
+
+    fn report_bad_row(&mut self, place: Place, cause: impl fmt::Display) {
+        self.tally.bad_rows += 1;
+
+        let message = printable(&format!("{}, {place}: {cause}", self.path.display()));
+        self.reader.without_progress_bar(|| eprintln!("{message}"));
+    }
+}
+
+/// Numbers the copies of a submission in one file, where no id or date tells them apart.
+///
+/// So each copy is stored, and yet importing the file again adds nothing.
+#[derive(Default)]
+struct Repeats {
+    /// By hash, so that the whole file is not held in memory.
+    seen: HashMap<u64, usize>,
+}
+
+impl Repeats {
+    /// Counts this submission, and returns how many copies came before it.
+    fn count(&mut self, submission: &Submission) -> Result<usize> {
+        let json = serde_json::to_string(submission)?;
+        let hash = self.seen.hasher().hash_one(json);
+
+        let seen = self.seen.entry(hash).or_default();
+        let earlier = *seen;
+        *seen += 1;
+
+        Ok(earlier)
+    }
+}
+
+#[derive(Default)]
+struct Tally {
+    spam: usize,
+    honest: usize,
+    unlabelled: usize,
+    already_there: usize,
+    bad_rows: usize,
+}
+
+impl Tally {
+    fn count_added(&mut self, label: Option<Label>) {
+        match label {
+            Some(Label::Spam) => self.spam += 1,
+            Some(Label::Ham) => self.honest += 1,
+            None => self.unlabelled += 1,
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "Added {} spam, {} honest and {} unlabelled; {} already there; {} not readable.",
+            self.spam, self.honest, self.unlabelled, self.already_there, self.bad_rows
+        )
     }
 }

@@ -1,11 +1,14 @@
+//! `sluicegate key`: manages a site's API keys.
+
 use std::io::Write;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
 use sluicegate_app::access::NewKey;
+use sluicegate_app::{Actor, App};
 use sluicegate_store::Role;
 
-use super::OnSite;
+use super::shared::SiteFlags;
 use crate::installation::IfMissing;
 use crate::output::write_table;
 
@@ -19,8 +22,9 @@ use crate::output::write_table;
 pub struct Key {
     #[command(subcommand)]
     action: Action,
+
     #[command(flatten)]
-    target: OnSite,
+    site: SiteFlags,
 }
 
 #[derive(Subcommand)]
@@ -30,9 +34,11 @@ enum Action {
         /// submit, moderate, admin or akismet
         #[arg(long)]
         role: Role,
+
         /// What the audit log calls it
         #[arg(long)]
         name: Option<String>,
+
         /// 12 hexadecimal digits, as WordPress wants; for the akismet role only
         #[arg(long)]
         short: bool,
@@ -50,37 +56,40 @@ impl Key {
     pub async fn run(self) -> Result<()> {
         let if_missing = match self.action {
             Action::Create { .. } => IfMissing::Create,
-            _ => IfMissing::Fail,
+            Action::List | Action::Revoke { .. } => IfMissing::Fail,
         };
-        let (app, actor) = self.target.open(if_missing).await?;
-        let mut out = std::io::stdout();
+        let (app, actor) = self.site.open(if_missing).await?;
+
         match self.action {
-            Action::Create { role, name, short } => writeln!(
-                out,
-                "{}",
-                app.create_key(&actor, NewKey { name, role, short })
-                    .await?
-                    .key
-            )?,
-            Action::List => {
-                let keys = app.keys(&actor).await?.into_iter();
-                let rows = keys.map(|key| {
-                    vec![
-                        key.seq.to_string(),
-                        key.name,
-                        key.role.to_string(),
-                        key.hint,
-                        key.created_at.date(),
-                    ]
-                });
-                write_table(
-                    &mut out,
-                    &["id", "name", "role", "ends in", "created"],
-                    rows,
-                )?;
+            Action::Create { role, name, short } => {
+                let new_key = NewKey { name, role, short };
+                let created = app.create_key(&actor, new_key).await?;
+                writeln!(std::io::stdout(), "{}", created.key)?;
             }
-            Action::Revoke { id } => app.revoke_key(&actor, id).await?,
+            Action::List => list(&app, &actor).await?,
+            Action::Revoke { id } => {
+                app.revoke_key(&actor, id).await?;
+            }
         }
-        Ok(app.store().close().await?)
+
+        app.store().close().await?;
+        Ok(())
     }
+}
+
+async fn list(app: &App, actor: &Actor) -> Result<()> {
+    let keys = app.keys(actor).await?;
+
+    let heading = ["id", "name", "role", "ends in", "created"];
+    let rows = keys.into_iter().map(|key| {
+        [
+            key.seq.to_string(),
+            key.name,
+            key.role.to_string(),
+            key.hint,
+            key.created_at.date(),
+        ]
+    });
+
+    write_table(&mut std::io::stdout(), heading, rows)
 }

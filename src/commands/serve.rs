@@ -1,7 +1,11 @@
+//! `sluicegate serve`: runs the server until it is told to stop.
+
 use std::io::{IsTerminal, Write};
 
 use anyhow::{Context, Result};
 use clap::Args;
+use sluicegate_app::App;
+use sluicegate_app::access::FirstStart;
 use tokio::net::TcpListener;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -16,13 +20,16 @@ use crate::installation::{IfMissing, open_configured};
 #[command(after_help = "Examples:
   sluicegate serve
   sluicegate serve --demo --data /tmp/sluicegate-demo
-  sluicegate serve --listen 0.0.0.0:8080 --database-url postgres://sluicegate@db/sluicegate --redis-url redis://cache")]
+  sluicegate serve --listen 0.0.0.0:8080 --database-url postgres://sluicegate@db/sluicegate \
+    --redis-url redis://cache")]
 pub struct Serve {
     /// Fill an empty site with model-written examples, to look around in
     #[arg(long)]
     demo: bool,
+
     #[command(flatten)]
     storage: StorageFlags,
+
     #[command(flatten)]
     server: ServerFlags,
 }
@@ -32,45 +39,80 @@ impl Serve {
         let config = Config::load(self.storage, self.server)?;
         start_logging(&config)?;
         let shutdown = shutdown_signal()?;
-        // Bound first, so that a busy port does not use up the one showing of the password.
+
+        // This comes first, so that a busy port does not use up the one showing of the password.
         let listener = TcpListener::bind(config.listen_address()?)
             .await
             .with_context(|| format!("cannot listen on {}", config.listen))?;
-        let (app, options) = (
-            open_configured(&config, IfMissing::Create).await?,
-            config.web_options()?,
-        );
+
+        let app = open_configured(&config, IfMissing::Create).await?;
+        let options = config.web_options()?;
+
         let mut greeting = String::new();
-        if let Some(first) = app.set_up().await? {
-            greeting += "First start. These are shown only once:\n\n";
-            greeting += &format!(
-                "  Console user  {}\n  Password      {}\n  API key       {}\n\n",
-                first.user, first.password, first.key
-            );
+        let first_start = app.set_up().await?;
+        if let Some(first_start) = first_start {
+            greeting += &first_start_notice(first_start);
         }
-        if self.demo && !app.fill_demo(&app.first_site_operator().await?).await? {
-            greeting += "The site already has submissions, so no examples were added.\n";
+        if self.demo {
+            greeting += fill_demo(&app).await?;
         }
+
+        let url = format!("http://{}{}/", listener.local_addr()?, options.prefix);
         writeln!(
             std::io::stdout(),
-            "{greeting}Sluicegate is listening on http://{}{}/",
-            listener.local_addr()?,
-            options.prefix
+            "{greeting}Sluicegate is listening on {url}"
         )?;
 
         let mut workers = app.start_workers();
         sluicegate_web::serve(listener, app.clone(), options, shutdown).await;
         workers.shutdown().await;
-        if let Err(error) = app.store_refusals().await {
-            tracing::warn!(%error, "the last rate-limit refusals were not counted");
-        }
-        app.store().close().await?;
-        tracing::info!("stopped");
-        Ok(())
+
+        close(&app).await
     }
 }
 
-/// Only Sluicegate's own lines: a library's may quote a query or an address with a secret in it.
+fn first_start_notice(
+    FirstStart {
+        user,
+        password,
+        key,
+    }: FirstStart,
+) -> String {
+    format!(
+        "First start. These are shown only once:
+
+  Console user  {user}
+  Password      {password}
+  API key       {key}
+
+"
+    )
+}
+
+/// Adds the examples, and returns what the user should be told about that, if anything.
+async fn fill_demo(app: &App) -> Result<&'static str> {
+    let operator = app.first_site_operator().await?;
+    let was_filled = app.fill_demo(&operator).await?;
+
+    if was_filled {
+        Ok("")
+    } else {
+        Ok("The site already has submissions, so no examples were added.\n")
+    }
+}
+
+async fn close(app: &App) -> Result<()> {
+    let stored = app.store_refusals().await;
+    if let Err(error) = stored {
+        tracing::warn!(%error, "the last rate-limit refusals were not counted");
+    }
+
+    app.store().close().await?;
+    tracing::info!("stopped");
+
+    Ok(())
+}
+
 fn start_logging(config: &Config) -> Result<()> {
     let lines = tracing_subscriber::fmt::layer()
         .with_writer(std::io::stderr)
@@ -80,19 +122,25 @@ fn start_logging(config: &Config) -> Result<()> {
         LogFormat::Text => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
         LogFormat::Json => lines.json().flatten_event(true).boxed(),
     };
-    Ok(tracing_subscriber::registry()
+
+    // A library's lines are left out, because they may quote a query or a URL that holds a secret.
+    let only_ours = Targets::new().with_target("sluicegate", config.log_level()?);
+
+    tracing_subscriber::registry()
         .with(lines)
-        .with(Targets::new().with_target("sluicegate", config.log_level()?))
-        .try_init()?)
+        .with(only_ours)
+        .try_init()?;
+    Ok(())
 }
 
+/// Listens from the moment of the call, so that a signal during start-up is not lost.
 #[cfg(unix)]
 fn shutdown_signal() -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (
-        signal(SignalKind::terminate())?,
-        signal(SignalKind::interrupt())?,
-    );
+
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -103,5 +151,8 @@ fn shutdown_signal() -> Result<impl Future<Output = ()>> {
 
 #[cfg(not(unix))]
 fn shutdown_signal() -> Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
+    Ok(async {
+        // If Ctrl-C cannot be listened for, the server stops rather than be unstoppable.
+        let _ = tokio::signal::ctrl_c().await;
+    })
 }

@@ -1,3 +1,5 @@
+//! `sluicegate site`: manages the sites of an installation.
+
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
@@ -16,6 +18,7 @@ use crate::output::write_table;
 pub struct Site {
     #[command(subcommand)]
     action: Action,
+
     #[command(flatten)]
     storage: StorageFlags,
 }
@@ -30,22 +33,23 @@ enum Action {
 
 impl Site {
     pub async fn run(self) -> Result<()> {
-        let if_missing = match self.action {
-            Action::Create { .. } => IfMissing::Create,
-            _ => IfMissing::Fail,
-        };
-        let app = open_installation(self.storage, if_missing).await?;
         let sites = match self.action {
-            Action::Create { name } => vec![app.add_site("cli", &name).await?],
-            Action::List => app.store().sites().await?,
+            Action::Create { name } => {
+                let app = open_installation(self.storage, IfMissing::Create).await?;
+                let site = app.add_site("cli", &name).await?;
+                vec![site]
+            }
+            Action::List => {
+                let app = open_installation(self.storage, IfMissing::Fail).await?;
+                app.store().sites().await?
+            }
         };
+
+        let heading = ["name", "public key", "created"];
         let rows = sites
             .into_iter()
-            .map(|site| vec![site.name, site.public_key, site.created_at.date()]);
-        write_table(
-            &mut std::io::stdout(),
-            &["name", "public key", "created"],
-            rows,
-        )
+            .map(|site| [site.name, site.public_key, site.created_at.date()]);
+
+        write_table(&mut std::io::stdout(), heading, rows)
     }
 }

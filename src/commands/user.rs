@@ -1,11 +1,16 @@
+//! `sluicegate user`: manages the console's users.
+
 use std::io::Write;
+use std::path::Path;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
+use sluicegate_app::App;
 use sluicegate_app::access::{NewUser, generate_password};
 use sluicegate_store::Role;
 
 use crate::config::StorageFlags;
+use crate::input::read_text;
 use crate::installation::{IfMissing, open_installation};
 use crate::output::write_table;
 
@@ -19,6 +24,7 @@ use crate::output::write_table;
 pub struct User {
     #[command(subcommand)]
     action: Action,
+
     #[command(flatten)]
     storage: StorageFlags,
 }
@@ -26,27 +32,34 @@ pub struct User {
 #[derive(Subcommand)]
 enum Action {
     /// Create a user, and print their password
-    Create {
-        name: String,
-        /// moderate or admin
-        #[arg(long, default_value = "moderate")]
-        role: Role,
-        /// Keep the user to this site; without it they work on all
-        #[arg(long, value_name = "NAME")]
-        site: Option<String>,
-        #[command(flatten)]
-        password: PasswordSource,
-    },
+    Create(Create),
     /// Give a user a new password, print it, and sign them out
     Password {
         name: String,
+
         #[command(flatten)]
-        password: PasswordSource,
+        source: PasswordSource,
     },
     /// List the users
     List,
     /// Remove a user
     Remove { name: String },
+}
+
+#[derive(Args)]
+struct Create {
+    name: String,
+
+    /// moderate or admin
+    #[arg(long, default_value = "moderate")]
+    role: Role,
+
+    /// Keep the user to this site; without it they work on all
+    #[arg(long, value_name = "NAME")]
+    site: Option<String>,
+
+    #[command(flatten)]
+    source: PasswordSource,
 }
 
 #[derive(Args)]
@@ -59,81 +72,86 @@ struct PasswordSource {
 impl PasswordSource {
     fn obtain(&self) -> Result<String> {
         if self.password_stdin {
-            Ok(crate::input::read_text("-".as_ref())?
-                .trim_end_matches(['\r', '\n'])
-                .to_owned())
-        } else {
-            Ok(generate_password()?)
+            let line = read_text(Path::new("-"))?;
+            return Ok(line.trim_end_matches(['\r', '\n']).to_owned());
         }
+
+        let password = generate_password()?;
+        Ok(password)
     }
 
-    fn show(&self, password: &str) -> Result<()> {
-        if self.password_stdin {
-            Ok(())
-        } else {
-            Ok(writeln!(std::io::stdout(), "{password}")?)
+    fn show_if_generated(&self, password: &str) -> Result<()> {
+        if !self.password_stdin {
+            writeln!(std::io::stdout(), "{password}")?;
         }
+
+        Ok(())
     }
 }
 
 impl User {
     pub async fn run(self) -> Result<()> {
         let if_missing = match self.action {
-            Action::Create { .. } => IfMissing::Create,
-            _ => IfMissing::Fail,
+            Action::Create(_) => IfMissing::Create,
+            Action::Password { .. } | Action::List | Action::Remove { .. } => IfMissing::Fail,
         };
         let app = open_installation(self.storage, if_missing).await?;
-        let actor = match &self.action {
-            Action::Create {
-                site: Some(site), ..
-            } => app.operator(Some(site)).await?,
-            _ => app.first_site_operator().await?,
-        };
+
         match self.action {
-            Action::Create {
-                name,
-                role,
-                site,
-                password: source,
-            } => {
-                let password = source.obtain()?;
-                app.create_user(
-                    &actor,
-                    NewUser {
-                        name,
-                        role,
-                        password: password.clone(),
-                        all_sites: site.is_none(),
-                    },
-                )
-                .await?;
-                source.show(&password)
-            }
-            Action::Password {
-                name,
-                password: source,
-            } => {
-                let password = source.obtain()?;
-                app.reset_password(&actor, &name, password.clone()).await?;
-                source.show(&password)
-            }
-            Action::List => {
-                let sites = app.store().sites().await?;
-                let site_name = |seq| {
-                    sites
-                        .iter()
-                        .find(|site| Some(site.seq) == seq)
-                        .map_or("(all)", |site| &site.name)
-                        .to_owned()
-                };
-                let rows = app
-                    .users(&actor)
-                    .await?
-                    .into_iter()
-                    .map(|user| vec![user.name, user.role.to_string(), site_name(user.site)]);
-                write_table(&mut std::io::stdout(), &["name", "role", "site"], rows)
-            }
-            Action::Remove { name } => Ok(app.remove_user(&actor, &name).await?),
+            Action::Create(arguments) => create(&app, arguments).await,
+            Action::Password { name, source } => reset_password(&app, &name, &source).await,
+            Action::List => list(&app).await,
+            Action::Remove { name } => remove(&app, &name).await,
         }
     }
+}
+
+async fn create(app: &App, arguments: Create) -> Result<()> {
+    // A user who is kept to one site belongs to the site of whoever creates them.
+    let actor = match &arguments.site {
+        Some(site) => app.operator(Some(site)).await?,
+        None => app.first_site_operator().await?,
+    };
+
+    let password = arguments.source.obtain()?;
+    let user = NewUser {
+        name: arguments.name,
+        role: arguments.role,
+        password: password.clone(),
+        all_sites: arguments.site.is_none(),
+    };
+    app.create_user(&actor, user).await?;
+
+    arguments.source.show_if_generated(&password)
+}
+
+async fn reset_password(app: &App, name: &str, source: &PasswordSource) -> Result<()> {
+    let actor = app.first_site_operator().await?;
+
+    let password = source.obtain()?;
+    app.reset_password(&actor, name, password.clone()).await?;
+
+    source.show_if_generated(&password)
+}
+
+async fn list(app: &App) -> Result<()> {
+    let actor = app.first_site_operator().await?;
+    let sites = app.store().sites().await?;
+    let users = app.users(&actor).await?;
+
+    let mut rows = Vec::new();
+    for user in users {
+        let site = sites.iter().find(|site| Some(site.seq) == user.site);
+        let site_name = site.map_or("(all)", |site| &site.name);
+        rows.push([user.name, user.role.to_string(), site_name.to_owned()]);
+    }
+
+    write_table(&mut std::io::stdout(), ["name", "role", "site"], rows)
+}
+
+async fn remove(app: &App, name: &str) -> Result<()> {
+    let actor = app.first_site_operator().await?;
+    app.remove_user(&actor, name).await?;
+
+    Ok(())
 }
