@@ -1,4 +1,4 @@
-//! Akismet's forms, forwarding headers, queries and the console's highlighting.
+//! Fuzzes the server's parsers: Akismet's forms, forwarding headers, queries and highlighting.
 
 #![no_main]
 

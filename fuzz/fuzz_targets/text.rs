@@ -1,4 +1,4 @@
-//! Markup, links, words, mail addresses and list entries.
+//! Fuzzes the engine: markup, links, words, mail addresses and list entries.
 
 #![no_main]
 
@@ -6,6 +6,11 @@ use std::sync::LazyLock;
 
 use sluicegate_engine::{Engine, EntryType, List, ListEntry, Model, Policy, Submission, Trace};
 
+/// ASCII's record separator, which divides the input among the fields.
+const FIELD_SEPARATOR: char = '\u{1e}';
+const KINDS: [&str; 3] = ["comment", "listing", "signup"];
+
+/// Its list entries are short, so that the fuzzer soon finds text that matches them.
 static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     let entries = [
         ListEntry::new(List::Allow, EntryType::Phrase, "a b"),
@@ -13,39 +18,42 @@ static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
         ListEntry::new(List::Deny, EntryType::Domain, "a.com/b"),
         ListEntry::new(List::Deny, EntryType::Name, "a"),
     ];
+
     Engine::configured(Model::shipped(), Policy::default(), &entries).expect("valid entries")
 });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| judge(&submission_from(bytes)));
+
+fn submission_from(bytes: &[u8]) -> Submission {
+    let mut submission = Submission::default();
+    submission.kind = KINDS[bytes.len() % KINDS.len()].to_owned();
+
     let text = String::from_utf8_lossy(bytes);
-    let mut parts = text.split('\u{1e}').map(str::to_owned);
-    let mut submission = Submission::comment(parts.next().unwrap_or_default());
-    let Submission {
-        title,
-        author,
-        context,
-        kind,
-        ..
-    } = &mut submission;
     let fields = [
-        &mut author.name,
-        &mut author.url,
-        title,
-        &mut author.email,
-        &mut author.phone,
-        &mut context.page_title,
+        &mut submission.content,
+        &mut submission.author.name,
+        &mut submission.author.url,
+        &mut submission.title,
+        &mut submission.author.email,
+        &mut submission.author.phone,
+        &mut submission.context.page_title,
     ];
-    fields
-        .into_iter()
-        .zip(parts)
-        .for_each(|(field, part)| *field = part);
-    *kind = ["comment", "listing", "signup"][bytes.len() % 3].to_owned();
-    if let Ok(analysis) = ENGINE.analyse(&submission) {
-        let trace = Trace::of(&analysis);
-        assert_eq!(
-            trace.and_then(|trace| Trace::from_bytes(&trace.to_bytes())),
-            trace
-        );
-        assert!((0.0..=1.0).contains(&analysis.into_verdict().score));
+    for (field, part) in fields.into_iter().zip(text.split(FIELD_SEPARATOR)) {
+        field.push_str(part);
     }
-});
+
+    submission
+}
+
+fn judge(submission: &Submission) {
+    let Ok(analysis) = ENGINE.analyse(submission) else {
+        return;
+    };
+
+    if let Some(trace) = Trace::of(&analysis) {
+        assert_eq!(Trace::from_bytes(&trace.to_bytes()), Some(trace));
+    }
+
+    let score = analysis.into_verdict().score;
+    assert!((0.0..=1.0).contains(&score), "the score is {score}");
+}
