@@ -1,180 +1,159 @@
 //! The console's guards. What it looks like and does is tested in a browser.
 
-use serde_json::json;
-
 use crate::harness::*;
 
+/// The `name=value` of the cookie that a reply sets.
 fn cookie(reply: &Reply) -> String {
-    reply
-        .header("set-cookie")
-        .unwrap()
-        .split(';')
-        .next()
-        .unwrap()
-        .to_owned()
+    let header = reply.header("set-cookie").unwrap();
+    header.split(';').next().unwrap().to_owned()
 }
 
+/// The token in a page's first form.
 fn csrf(page: &Reply) -> String {
-    page.text
-        .split("name=\"csrf\" value=\"")
-        .nth(1)
-        .unwrap()
-        .split('"')
-        .next()
-        .unwrap()
-        .to_owned()
+    let (_, rest) = page.text.split_once("name=\"csrf\" value=\"").unwrap();
+    let (token, _) = rest.split_once('"').unwrap();
+    token.to_owned()
 }
 
+/// Asks to be sent on to another host afterwards, which the console must not do.
 fn sign_in(server: &Server, name: &str, password: &str, headers: &[(&str, &str)]) -> Reply {
-    let form = server.send("GET", "/sign-in", &[], "");
-    let body = format!(
-        "csrf={}&name={name}&password={password}&next=//elsewhere.example",
-        csrf(&form)
-    );
-    server.send(
-        "POST",
-        "/sign-in",
-        &[&[("cookie", cookie(&form).as_str())], headers].concat(),
-        body,
-    )
+    let page = server.try_get("/sign-in");
+    let csrf = csrf(&page);
+    let cookie = cookie(&page);
+
+    let form = format!("csrf={csrf}&name={name}&password={password}&next=//elsewhere.example");
+    let headers = [&[("cookie", cookie.as_str())], headers].concat();
+    server.send("POST", "/sign-in", &headers, form)
+}
+
+/// A browser that has signed in.
+struct Session<'a> {
+    server: &'a Server,
+    cookie: String,
+}
+
+impl<'a> Session<'a> {
+    fn new(server: &'a Server, signed_in: &Reply) -> Self {
+        let cookie = cookie(signed_in);
+        Self { server, cookie }
+    }
+
+    fn get(&self, path: &str) -> Reply {
+        let headers = [("cookie", self.cookie.as_str())];
+        self.server.send("GET", path, &headers, "")
+    }
+
+    fn post(&self, path: &str, form: &str) -> Reply {
+        let headers = [("cookie", self.cookie.as_str())];
+        self.server.send("POST", path, &headers, form)
+    }
+
+    fn csrf(&self) -> String {
+        csrf(&self.get("/sites/1/queue"))
+    }
 }
 
 #[test]
 fn the_session_cookie_is_guarded_and_ends_at_sign_out() {
     let server = Server::start();
-    assert_eq!(server.send("GET", "/sites/1/queue", &[], "").status, 303);
-    let signed_in = sign_in(
-        &server,
-        "admin",
-        &server.password,
-        &[("host", "spam.example")],
-    );
+    assert_eq!(server.try_get("/sites/1/queue").status, 303);
+
+    let public_host = ("host", "spam.example");
+    let signed_in = sign_in(&server, "admin", &server.password, &[public_host]);
     assert_eq!(signed_in.header("location"), Some("/"));
-    assert!(
-        ["HttpOnly", "SameSite=Lax", "Secure"]
-            .iter()
-            .all(|flag| signed_in.header("set-cookie").unwrap().contains(flag))
-    );
-    let session = cookie(&signed_in);
-    let queue = || server.send("GET", "/sites/1/queue", &[("cookie", &session)], "");
-    assert!(
-        queue()
-            .header("content-security-policy")
-            .unwrap()
-            .starts_with("default-src 'none'")
-    );
-    server.send(
-        "POST",
-        "/sites/1/sign-out",
-        &[("cookie", &session)],
-        format!("csrf={}", csrf(&queue())),
-    );
-    assert_eq!(queue().status, 303);
+    for flag in ["HttpOnly", "SameSite=Lax", "Secure"] {
+        assert_contains(signed_in.header("set-cookie").unwrap(), flag);
+    }
+
+    let session = Session::new(&server, &signed_in);
+    let queue = session.get("/sites/1/queue");
+    let policy = queue.header("content-security-policy").unwrap();
+    assert_starts_with(policy, "default-src 'none'");
+
+    session.post("/sites/1/sign-out", &format!("csrf={}", session.csrf()));
+    assert_eq!(session.get("/sites/1/queue").status, 303);
 }
 
 #[test]
 fn a_form_from_elsewhere_decides_nothing() {
     let server = Server::start();
-    let (item, session) = (
-        server.submit(DOUBTFUL),
-        cookie(&sign_in(&server, "admin", &server.password, &[])),
-    );
+    let item = server.submit(DOUBTFUL);
+    let session = Session::new(&server, &sign_in(&server, "admin", &server.password, &[]));
     let decide = |csrf: &str| {
-        let form = format!(
-            "csrf={csrf}&action=spam&item={}_1&back=//elsewhere.example",
-            item["id"].as_str().unwrap()
-        );
-        server.send("POST", "/sites/1/decide", &[("cookie", &session)], form)
+        let id = text_of(&item["id"]);
+        let form = format!("csrf={csrf}&action=spam&item={id}_1&back=//elsewhere.example");
+        session.post("/sites/1/decide", &form)
     };
-    assert_eq!(
-        [
-            decide("").status,
-            decide(&csrf(&server.send("GET", "/sign-in", &[], ""))).status
-        ],
-        [403, 403]
-    );
+
+    assert_eq!(decide("").status, 403);
+    let strangers_token = csrf(&server.try_get("/sign-in"));
+    assert_eq!(decide(&strangers_token).status, 403);
     assert_eq!(server.read(&item)["status"], "flagged");
-    let done = decide(&csrf(&server.send(
-        "GET",
-        "/sites/1/queue",
-        &[("cookie", &session)],
-        "",
-    )));
-    assert_eq!(
-        (done.header("location"), &server.read(&item)["decided_by"]),
-        (Some("/sites/1/queue"), &json!("user:admin"))
-    );
+
+    let done = decide(&session.csrf());
+    assert_eq!(done.header("location"), Some("/sites/1/queue"));
+    assert_eq!(server.read(&item)["decided_by"], "user:admin");
 }
 
 #[test]
 fn guessing_passwords_is_throttled() {
     let server = Server::start();
+
     let statuses: Vec<u16> = (0..6)
         .map(|_| sign_in(&server, "admin", "wrong", &[]).status)
         .collect();
+
     assert_eq!(statuses, [401, 401, 401, 401, 401, 429]);
     assert_eq!(sign_in(&server, "admin", &server.password, &[]).status, 429);
 }
 
+const ADMIN_PAGES: [&str; 6] = [
+    "tuning",
+    "settings",
+    "deliveries",
+    "privacy",
+    "keys",
+    "moderators",
+];
+
+const ADMIN_FORMS: [&str; 10] = [
+    "tuning",
+    "tuning/revert",
+    "settings",
+    "settings/rotate",
+    "privacy",
+    "keys",
+    "keys/revoke",
+    "moderators",
+    "moderators/change",
+    "sites",
+];
+
 #[test]
 fn a_moderator_keeps_to_their_role_and_site() {
     let server = Server::start();
-    server.installation.run(&["site", "create", "other"]);
-    let password = server
-        .installation
-        .run(&["user", "create", "helper", "--site", "default"]);
-    let session = cookie(&sign_in(&server, "helper", password.trim(), &[]));
-    let page = |path: &str| {
-        server.send(
-            "GET",
-            &format!("/sites/{path}"),
-            &[("cookie", &session)],
-            "",
-        )
-    };
-    assert_eq!(
-        ["1/queue", "1/dashboard", "2/queue"].map(|path| page(path).status),
-        [200, 200, 404]
-    );
-    for path in [
-        "tuning",
-        "settings",
-        "deliveries",
-        "privacy",
-        "keys",
-        "moderators",
-    ] {
-        assert_eq!(page(&format!("1/{path}")).status, 403, "{path}");
+    let installation = &server.installation;
+    installation.run(&["site", "create", "other"]);
+    let password = installation.run(&["user", "create", "helper", "--site", "default"]);
+    let session = Session::new(&server, &sign_in(&server, "helper", password.trim(), &[]));
+
+    assert_eq!(session.get("/sites/1/queue").status, 200);
+    assert_eq!(session.get("/sites/1/dashboard").status, 200);
+    assert_eq!(session.get("/sites/2/queue").status, 404);
+
+    for path in ADMIN_PAGES {
+        let page = session.get(&format!("/sites/1/{path}"));
+        assert_eq!(page.status, 403, "{path}");
     }
-    let form = format!(
-        "csrf={}&name=x&role=admin&email=a@b.example&step=erase&reason=r",
-        csrf(&page("1/queue"))
-    );
-    for path in [
-        "tuning",
-        "tuning/revert",
-        "settings",
-        "settings/rotate",
-        "privacy",
-        "keys",
-        "keys/revoke",
-        "moderators",
-        "moderators/change",
-        "sites",
-    ] {
-        assert_eq!(
-            server
-                .send(
-                    "POST",
-                    &format!("/sites/1/{path}"),
-                    &[("cookie", &session)],
-                    &form
-                )
-                .status,
-            403,
-            "{path}"
-        );
+
+    let csrf = session.csrf();
+    let form = format!("csrf={csrf}&name=x&role=admin&email=a@b.example&step=erase&reason=r");
+    for path in ADMIN_FORMS {
+        let reply = session.post(&format!("/sites/1/{path}"), &form);
+        assert_eq!(reply.status, 403, "{path}");
     }
-    server.installation.run(&["user", "password", "helper"]);
-    assert_eq!(page("1/queue").status, 303);
+
+    // A new password signs the moderator out.
+    installation.run(&["user", "password", "helper"]);
+    assert_eq!(session.get("/sites/1/queue").status, 303);
 }

@@ -1,9 +1,12 @@
+//! Personal data is erased on request, and when it has been kept long enough.
+
 use serde_json::{Value, json};
 use sluicegate_store::Timestamp;
 
 use crate::harness::*;
 use crate::mock::{Answer, Mock};
 
+/// A submission made of words that nothing else in a database could contain.
 fn personal(author: &str, email: &str) -> Value {
     json!({
         "content": "Zebrafinch aviary quokkatext at https://narwhalsite.example.com",
@@ -14,121 +17,117 @@ fn personal(author: &str, email: &str) -> Value {
     })
 }
 
+const PERSONAL_WORDS: [&str; 12] = [
+    "quokkatext",
+    "narwhalsite",
+    "wombatname",
+    "tapirmail",
+    "gibbonid",
+    "198.51.100.77",
+    "ocelotbrowser",
+    "lemurfield",
+    "marmosetedit",
+    "okapireason",
+    "ibexdetails",
+    "203.0.113.99",
+];
+
+fn personal_words_in(installation: &Installation) -> Vec<&'static str> {
+    let dump = installation
+        .with_app(async |app| app.store().dump(&installation.0.location).await.unwrap())
+        .to_lowercase();
+
+    PERSONAL_WORDS
+        .into_iter()
+        .filter(|word| dump.contains(word))
+        .collect()
+}
+
 #[test]
 fn after_an_erasure_nothing_personal_is_anywhere_in_the_database() {
-    let (server, receiver) = (Server::start(), Mock::start());
-    receiver.answer("/", Answer::Text(503, String::new()));
-    server.configure(json!({"webhooks": [{"url": receiver.url}], "alerts": {"url": receiver.url, "digest_seconds": 86_400}}));
-    let item = server.submit(personal("gibbonid", "tapirmail@bakery.example"));
-    server
-        .call(
-            "PATCH",
-            &at(&item, ""),
-            json!({"content": "Marmosetedit aviary feeders and perches, casino"}),
-        )
-        .ok();
-    server
-        .post(
-            &at(&item, "/reports"),
-            json!({"reason": "okapireason", "details": "ibexdetails", "reporter": {"ip": "203.0.113.99"}}),
-        )
-        .ok();
-    server
-        .post(
-            &at(&item, "/decisions"),
-            json!({"action": "spam", "reason": "Wombatname again"}),
-        )
-        .ok();
-    server
-        .post(
-            "/v1/lists",
-            json!({"list": "deny", "type": "email", "value": "tapirmail@bakery.example"}),
-        )
-        .ok();
-    let words = "quokkatext narwhalsite wombatname tapirmail gibbonid 198.51.100.77 ocelotbrowser lemurfield marmosetedit okapireason ibexdetails 203.0.113.99";
-    let found = || {
-        let dump = server
-            .installation
-            .with_app(async |app| {
-                app.store()
-                    .dump(&server.installation.0.location)
-                    .await
-                    .unwrap()
-            })
-            .to_lowercase();
-        words
-            .split(' ')
-            .filter(|word| dump.contains(word))
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    assert_eq!(found(), words);
+    // A receiver that fails and a digest that is not due keep their messages in the database.
+    let server = Server::start();
+    let receiver = Mock::start();
+    receiver.answer("/", Answer::status(503));
+    server.configure(json!({
+        "webhooks": [{"url": receiver.url}],
+        "alerts": {"url": receiver.url, "digest_seconds": 86_400},
+    }));
+
+    let email = "tapirmail@bakery.example";
+    let edited_text = "Marmosetedit aviary feeders and perches, casino";
+    let report = json!({
+        "reason": "okapireason",
+        "details": "ibexdetails",
+        "reporter": {"ip": "203.0.113.99"},
+    });
+    let decision = json!({"action": "spam", "reason": "Wombatname again"});
+    let item = server.submit(personal("gibbonid", email));
+    server.edit(&item, json!({"content": edited_text})).ok();
+    server.report(&item, report).ok();
+    server.try_decide(&item, decision).ok();
+    server.add_list_entry(json!({"list": "deny", "type": "email", "value": email}));
+    assert_eq!(personal_words_in(&server.installation), PERSONAL_WORDS);
 
     let tombstone = server.decide(&item, "erase");
-    assert_eq!(found(), "");
-    assert_eq!(
-        json!([
-            tombstone["status"],
-            tombstone["external_id"],
-            tombstone["content"]
-        ]),
-        json!(["erased", "kept-id", null])
-    );
-    assert!(
-        column(&server.list(&at(&item, "/audit")), "action")
-            .ends_with(&["spam".to_owned(), "erase".to_owned()])
-    );
-    let again = server.check("Marmosetedit aviary feeders and perches, casino");
-    assert!(!fired(&again, "campaign.known_spam") && !fired(&again, "model.learned"));
-    assert!(server.list("/v1/submissions?q=aviary").is_empty());
+    assert_empty(&personal_words_in(&server.installation));
+    assert_eq!(tombstone["status"], "erased");
+    assert_eq!(tombstone["external_id"], "kept-id");
+    assert_eq!(tombstone["content"], Value::Null);
+
+    let history = server.history(&item);
+    let last_two = ["spam".to_owned(), "erase".to_owned()];
+    assert!(history.ends_with(&last_two), "{history:?}");
+
+    // What was learned from it and what was indexed are gone too.
+    let again = server.check(edited_text);
+    assert_not_fired(&again, "campaign.known_spam");
+    assert_not_fired(&again, "model.learned");
+    assert_empty(&server.list("/v1/submissions?q=aviary"));
 }
 
 #[test]
 fn a_person_is_exported_and_erased_whole_unless_under_legal_hold() {
     let server = Server::start();
-    let held = server.decide(&server.submit(personal("u1", "Jo.B@gmail.com")), "escalate");
+    let held = server.submit_and_decide(personal("u1", "Jo.B@gmail.com"), "escalate");
+
+    // Only an earlier revision says that this one is theirs.
     let edited = server.submit(personal("", "job+news@gmail.com"));
-    server
-        .call(
-            "PATCH",
-            &at(&edited, ""),
-            json!({"author": {"email": "new@bakery.example"}}),
-        )
-        .ok();
+    let changes = json!({"author": {"email": "new@bakery.example"}});
+    server.edit(&edited, changes).ok();
+
+    // This one is somebody else's, but the report about it is theirs.
     let other = server.submit(personal("u2", "someone@bakery.example"));
-    server
-        .post(
-            &at(&other, "/reports"),
-            json!({"reason": "rude", "details": "mine", "reporter": {"id": "u1"}}),
-        )
-        .ok();
+    let report = json!({"reason": "rude", "details": "mine", "reporter": {"id": "u1"}});
+    server.report(&other, report).ok();
+
     let export = || {
-        server
-            .post(
-                "/v1/people/export",
-                json!({"author_id": "u1", "email": "job@gmail.com"}),
-            )
-            .ok()
+        let person = json!({"author_id": "u1", "email": "job@gmail.com"});
+        server.post("/v1/people/export", person).ok()
     };
     let erase = || {
-        server.post(
-            "/v1/people/erase",
-            json!({"author_id": "u1", "email": "job@gmail.com", "reason": "asked"}),
-        )
+        let request = json!({"author_id": "u1", "email": "job@gmail.com", "reason": "asked"});
+        server.post("/v1/people/erase", request)
     };
 
     assert_eq!(erase().status, 409);
-    assert_eq!(
-        (
-            export()["submissions"].as_array().unwrap().len(),
-            &export()["reports"][0]["details"]
-        ),
-        (2, &json!("mine"))
-    );
+    assert_eq!(array_of(&export()["submissions"]).len(), 2);
+    assert_eq!(export()["reports"][0]["details"], "mine");
+
     server.decide(&held, "reinstate");
     assert_eq!(erase().ok()["erased"], 2);
     assert_eq!(export(), json!({"submissions": [], "reports": []}));
     assert_eq!(server.read(&other)["author"]["id"], "u2");
+}
+
+/// An item's status, and whether it still has its IP address.
+fn what_is_left(item: &Value) -> String {
+    let status = text_of(&item["status"]);
+    if item["context"]["ip"].is_string() {
+        format!("{status}, IP")
+    } else {
+        format!("{status}, no IP")
+    }
 }
 
 #[test]
@@ -136,72 +135,45 @@ fn retention_drops_addresses_and_old_spam_only_when_set_and_never_under_hold() {
     let server = Server::start();
     let [kept, spam, rejected, held] =
         [1, 2, 3, 4].map(|n| server.submit(from_address(HONEST, &format!("192.0.2.{n}"))));
-    for (item, action) in [
-        (&spam, "spam"),
-        (&rejected, "reject"),
-        (&held, "spam"),
-        (&held, "escalate"),
-    ] {
-        server.decide(item, action);
-    }
-    server
-        .post(
-            "/v1/lists",
-            json!({"list": "deny", "type": "address", "value": "192.0.2.2"}),
-        )
-        .ok();
-    let after = |days| {
+    server.decide(&spam, "spam");
+    server.decide(&rejected, "reject");
+    server.decide(&held, "spam");
+    server.decide(&held, "escalate");
+    server.add_list_entry(json!({"list": "deny", "type": "address", "value": "192.0.2.2"}));
+    let after_days = |days| {
         server
             .installation
             .with_app(async |app| app.sweep(Timestamp::now().add_days(days)).await.unwrap());
-        [&kept, &spam, &rejected, &held]
-            .map(|item| server.read(item))
-            .map(|item| {
-                format!(
-                    "{} {}",
-                    item["status"].as_str().unwrap(),
-                    item["context"]["ip"].is_string()
-                )
-            })
+        [&kept, &spam, &rejected, &held].map(|item| what_is_left(&server.read(item)))
     };
-    assert_eq!(
-        after(999),
-        [
-            "approved true",
-            "rejected true",
-            "rejected true",
-            "escalated true"
-        ]
-    );
+
+    let untouched = [
+        "approved, IP",
+        "rejected, IP",
+        "rejected, IP",
+        "escalated, IP",
+    ];
+    assert_eq!(after_days(999), untouched);
+
     server.configure(json!({"retention": {"address_days": 7, "spam_days": 30}}));
-    assert_eq!(
-        after(6),
-        [
-            "approved true",
-            "rejected true",
-            "rejected true",
-            "escalated true"
-        ]
-    );
+    assert_eq!(after_days(6), untouched);
+
     server.configure(json!({"retention": {"spam_days": 30}}));
-    assert_eq!(
-        after(31),
-        [
-            "approved true",
-            "erased false",
-            "rejected true",
-            "escalated true"
-        ]
-    );
+    let without_spam = [
+        "approved, IP",
+        "erased, no IP",
+        "rejected, IP",
+        "escalated, IP",
+    ];
+    assert_eq!(after_days(31), without_spam);
     assert_eq!(server.list("/v1/lists").len(), 1);
+
     server.configure(json!({"retention": {"address_days": 7}}));
-    assert_eq!(
-        after(8),
-        [
-            "approved false",
-            "erased false",
-            "rejected false",
-            "escalated true"
-        ]
-    );
+    let without_ips = [
+        "approved, no IP",
+        "erased, no IP",
+        "rejected, no IP",
+        "escalated, IP",
+    ];
+    assert_eq!(after_days(8), without_ips);
 }

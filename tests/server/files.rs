@@ -1,12 +1,17 @@
-//! Files as people really save them: the same rows as the clean file, or a message that names the cause.
+//! Files as people really save them give the same rows as a clean file, or name what is wrong.
 
 use std::io::Write;
 
 use serde_json::{Value, json};
-use sluicegate::input::{Options, Reader};
+use sluicegate::input::{Options, RawRow, Reader};
 
-const CSV: &str = "content,author.name,label\n\"Très bien, ça marche; déjà réglé\",Zoé,ham\n\"two\nlines \"\"quoted\"\"\",,spam\n";
+use crate::harness::{Installation, assert_contains, text_of};
 
+const CSV: &str = "content,author.name,label\n\
+    \"Très bien, ça marche; déjà réglé\",Zoé,ham\n\
+    \"two\nlines \"\"quoted\"\"\",,spam\n";
+
+/// The rows of [`CSV`], as [`read`] gives them.
 fn expected() -> Vec<Value> {
     vec![
         json!([{"content": "Très bien, ça marche; déjà réglé", "author": {"name": "Zoé"}}, "ham"]),
@@ -14,111 +19,113 @@ fn expected() -> Vec<Value> {
     ]
 }
 
-/// Each row as its submission and label, or as its error.
+/// A row as its submission and label, or as its error.
+fn describe(raw: &RawRow) -> Value {
+    raw.read()
+        .and_then(|row| Ok(json!([row.submission, row.label()?])))
+        .unwrap_or_else(|error| json!(format!("{}: {error}", raw.place)))
+}
+
+/// Every row, and then the error that ended the reading, if one did.
 fn read_with(name: &str, bytes: impl Into<Vec<u8>>, options: &Options) -> Vec<Value> {
     let mut rows = Vec::new();
-    let read = || {
+    let read_all = || {
         let mut reader = Reader::from_bytes(name, bytes.into(), options)?;
         while let Some(batch) = reader.next_batch()? {
-            let row = |raw: &sluicegate::input::RawRow| {
-                raw.read()
-                    .and_then(|row| Ok(json!([row.submission, row.label()?])))
-            };
-            rows.extend(batch.iter().map(|raw| {
-                row(raw).unwrap_or_else(|error| json!(format!("{}: {error}", raw.place)))
-            }));
+            rows.extend(batch.iter().map(describe));
         }
         anyhow::Ok(())
     };
-    let fatal = read().err().map(|error| json!(format!("{error:#}")));
-    rows.into_iter().chain(fatal).collect()
+
+    if let Err(error) = read_all() {
+        rows.push(json!(format!("{error:#}")));
+    }
+    rows
 }
 
 fn read(name: &str, bytes: impl Into<Vec<u8>>) -> Vec<Value> {
     read_with(name, bytes, &Options::default())
 }
 
+fn first_batch(csv: &str, options: &Options) -> Vec<RawRow> {
+    let mut reader = Reader::from_bytes("a.csv", csv.into(), options).unwrap();
+    reader.next_batch().unwrap().unwrap()
+}
+
+/// Each sheet has the rows of [`CSV`], under a title, off the first column and far apart.
 fn workbook(sheets: usize) -> Vec<u8> {
     let mut workbook = rust_xlsxwriter::Workbook::new();
     for _ in 0..sheets {
         let sheet = workbook.add_worksheet();
         sheet.write(0, 0, "Export of comments").unwrap();
         sheet.write_row(2, 1, ["Comment", "Name", "Spam"]).unwrap();
-        sheet
-            .write_row(3, 1, ["Très bien, ça marche; déjà réglé", "Zoé"])
-            .unwrap()
-            .write(3, 3, false)
-            .unwrap();
-        sheet
-            .write(900_000, 1, "two\nlines \"quoted\"")
-            .unwrap()
-            .write(900_000, 3, 1)
-            .unwrap();
+
+        let first_row = ["Très bien, ça marche; déjà réglé", "Zoé"];
+        sheet.write_row(3, 1, first_row).unwrap();
+        sheet.write(3, 3, false).unwrap();
+
+        sheet.write(900_000, 1, "two\nlines \"quoted\"").unwrap();
+        sheet.write(900_000, 3, 1).unwrap();
     }
     workbook.save_to_buffer().unwrap()
 }
 
+fn utf16(text: &str, byte_order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(byte_order).collect()
+}
+
+fn gzip(text: &str) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// [`CSV`] with another separator. The comma inside a cell stays.
+fn separated(by: &str) -> String {
+    CSV.replace(",a", &format!("{by}a"))
+        .replace(",l", &format!("{by}l"))
+        .replace("\",Zoé,", &format!("\"{by}Zoé{by}"))
+        .replace(",,", &by.repeat(2))
+}
+
+/// An expected row, as another program might write it in JSON.
+fn as_object(row: &Value) -> Value {
+    json!({"Text": row[0]["content"], "author": row[0]["author"], "is_spam": row[1] == "spam"})
+}
+
 #[test]
 fn every_way_of_saving_gives_the_same_rows() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
-        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
-    };
-    let objects: Vec<Value> = expected()
-        .iter()
-        .map(
-            |row| json!({"Text": row[0]["content"], "author": row[0]["author"], "is_spam": row[1] == "spam"}),
-        )
-        .collect();
-    let separated = |by: &str| {
-        CSV.replace(",a", &format!("{by}a"))
-            .replace(",l", &format!("{by}l"))
-            .replace("\",Zoé,", &format!("\"{by}Zoé{by}"))
-            .replace(",,", &by.repeat(2))
-    };
-    let mut zipped = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    zipped.write_all(CSV.as_bytes()).unwrap();
+    let with_bom = format!("\u{feff}{CSV}");
+    let semicolons = format!("sep=;\n{}", separated(";"));
+    let titled = format!("Comment\n\n{}", CSV.replace("ham\n", "ham\n\n,,\n"));
+    let renamed = CSV
+        .replace("content,author.name,label", " MESSAGE ,User Name,Is Spam")
+        .replace("ham", "FALSE")
+        .replace(",spam", ",1");
+
+    let objects: Vec<Value> = expected().iter().map(as_object).collect();
+    let lines = format!("{}\r\n\r\n{}", objects[0], objects[1]);
+    let wrapped = json!({"items": objects, "next": null}).to_string();
+    let spread = format!("{:#}\n{:#}", objects[0], objects[1]);
+
     let files: Vec<(&str, Vec<u8>)> = vec![
         ("clean.csv", CSV.into()),
-        ("bom.csv", format!("\u{feff}{CSV}").into()),
-        (
-            "utf16.csv",
-            utf16(&format!("\u{feff}{CSV}"), u16::to_le_bytes),
-        ),
+        ("bom.csv", with_bom.clone().into()),
+        ("utf16.csv", utf16(&with_bom, u16::to_le_bytes)),
         ("unmarked-utf16.csv", utf16(CSV, u16::to_be_bytes)),
         ("legacy.csv", encoding_rs::WINDOWS_1252.encode(CSV).0.into()),
         ("crlf.csv", CSV.replace('\n', "\r\n").into()),
         ("cr.csv", CSV.replace('\n', "\r").into()),
-        (
-            "semicolons.csv",
-            format!("sep=;\n{}", separated(";")).into(),
-        ),
+        ("semicolons.csv", semicolons.into()),
         ("tabs.txt", separated("\t").into()),
-        (
-            "titled.csv",
-            format!("Comment\n\n{}", CSV.replace("ham\n", "ham\n\n,,\n")).into(),
-        ),
-        (
-            "renamed.csv",
-            CSV.replace("content,author.name,label", " MESSAGE ,User Name,Is Spam")
-                .replace("ham", "FALSE")
-                .replace(",spam", ",1")
-                .into(),
-        ),
+        ("titled.csv", titled.into()),
+        ("renamed.csv", renamed.into()),
         ("unended.csv", CSV.trim_end().into()),
-        ("zipped.csv.gz", zipped.finish().unwrap()),
-        (
-            "lines.jsonl",
-            format!("{}\r\n\r\n{}", objects[0], objects[1]).into(),
-        ),
+        ("zipped.csv.gz", gzip(CSV)),
+        ("lines.jsonl", lines.into()),
         ("array.json", format!("{:#}", json!(objects)).into()),
-        (
-            "wrapped.json",
-            json!({"items": objects, "next": null}).to_string().into(),
-        ),
-        (
-            "spread.json",
-            format!("{:#}\n{:#}", objects[0], objects[1]).into(),
-        ),
+        ("wrapped.json", wrapped.into()),
+        ("spread.json", spread.into()),
         ("book.xlsx", workbook(1)),
     ];
     for (name, bytes) in files {
@@ -128,54 +135,34 @@ fn every_way_of_saving_gives_the_same_rows() {
 
 #[test]
 fn data_is_not_mistaken_for_a_header_a_quote_or_another_encoding() {
-    let contents = |name, text: String| {
-        read(name, text)
-            .iter()
-            .map(|row| row[0]["content"].as_str().unwrap().to_owned())
-            .collect::<Vec<_>>()
+    let contents = |name, text: &str| -> Vec<String> {
+        let rows = read(name, text);
+        rows.iter()
+            .map(|row| text_of(&row[0]["content"]).to_owned())
+            .collect()
     };
-    assert_eq!(
-        contents(
-            "a.csv",
-            "type,text,note\npost,first,label\ncomment,second,spam\n".to_owned()
-        ),
-        ["first", "second"]
-    );
-    assert_eq!(
-        contents("a.tsv", "text\tnote\n\"Best\" post ever\tx\n".to_owned()),
-        ["\"Best\" post ever"]
-    );
+
+    let like_headers = "type,text,note\npost,first,label\ncomment,second,spam\n";
+    assert_eq!(contents("a.csv", like_headers), ["first", "second"]);
+
+    let like_quoted = "text\tnote\n\"Best\" post ever\tx\n";
+    assert_eq!(contents("a.tsv", like_quoted), ["\"Best\" post ever"]);
+
     let long = format!("a{}", "中".repeat(200_000));
-    let installation = crate::harness::Installation::on_sqlite();
-    std::fs::write(
-        installation.path("long.json"),
-        json!([{ "content": long }]).to_string(),
-    )
-    .unwrap();
-    assert!(
-        installation
-            .run(&["scan", &installation.path("long.json")])
-            .contains("a中中")
-    );
+    let installation = Installation::on_sqlite();
+    let file = installation.write("long.json", json!([{"content": long}]).to_string());
+    assert_contains(&installation.run(&["scan", &file]), "a中中");
 }
 
 #[test]
 fn dates_are_read_where_they_are_clear() {
     let date = |text: &str| {
-        let mut reader = Reader::from_bytes(
-            "a.csv",
-            format!("text,date\nx,{text}").into(),
-            &Options::default(),
-        )
-        .unwrap();
-        reader.next_batch().unwrap().unwrap()[0]
-            .read()
-            .unwrap()
-            .created_at()
-            .ok()
-            .flatten()
-            .map(|at| at.to_string())
+        let batch = first_batch(&format!("text,date\nx,{text}"), &Options::default());
+        let row = batch[0].read().unwrap();
+        row.created_at().ok().flatten().map(|at| at.to_string())
     };
+
+    let midnight = Some("2024-03-14T00:00:00.000Z");
     for text in [
         "2024-03-14",
         "2024/03/14 00:00",
@@ -183,144 +170,140 @@ fn dates_are_read_where_they_are_clear() {
         "2024-03-14 02:00:00+02",
         "1710374400",
     ] {
-        assert_eq!(
-            date(text).as_deref(),
-            Some("2024-03-14T00:00:00.000Z"),
-            "{text}"
-        );
+        assert_eq!(date(text).as_deref(), midnight, "{text}");
     }
+
+    // This could be in January or in February.
     assert_eq!(date("01/02/2024"), None);
 }
 
 #[test]
 fn options_settle_what_a_file_leaves_open() {
+    let koi8 = encoding_rs::KOI8_R.encode("Кто;Отзыв;text\nя;да;other\n").0;
     let options = Options {
         column: vec!["Отзыв".into(), "author.name=Кто".into()],
         encoding: Some("koi8-r".into()),
         label: Some("ham".into()),
         ..Default::default()
     };
-    let rows = read_with(
-        "a.csv",
-        encoding_rs::KOI8_R.encode("Кто;Отзыв;text\nя;да;other\n").0,
-        &options,
-    );
-    assert_eq!(
-        rows,
-        [json!([{"content": "да", "author": {"name": "я"}}, "ham"])]
-    );
-    assert_eq!(
-        read_with(
-            "a.xlsx",
-            workbook(2),
-            &Options {
-                sheet: Some("Sheet2".into()),
-                ..Default::default()
-            }
-        ),
-        expected()
-    );
+    let row = json!([{"content": "да", "author": {"name": "я"}}, "ham"]);
+    assert_eq!(read_with("a.csv", koi8, &options), [row]);
+
+    let second_sheet = Options {
+        sheet: Some("Sheet2".into()),
+        ..Default::default()
+    };
+    assert_eq!(read_with("a.xlsx", workbook(2), &second_sheet), expected());
+}
+
+/// Reading the file must end in an error that mentions the cause.
+#[track_caller]
+fn assert_refused(name: &str, bytes: impl Into<Vec<u8>>, cause: &str) {
+    let last = read(name, bytes).pop().unwrap();
+    assert_contains(text_of(&last), cause);
 }
 
 #[test]
 fn what_cannot_be_read_for_certain_is_named() {
-    let files: Vec<(&str, Vec<u8>, &str)> = vec![
-        ("a.csv", "blurb,who\nx,y\n".into(), "--column"),
-        (
-            "a.csv",
-            "comment,description\nx,y\n".into(),
-            "both \"comment\" and \"description\"",
-        ),
-        (
-            "a.csv",
-            "text,label\nwell, then,ham\n".into(),
-            "row 1 (line 2): it has 3 cells",
-        ),
-        (
-            "a.csv",
-            "text,label\n\"open,ham\nnext,ham\n".into(),
-            "row 1 (line 2): a quote here is never closed",
-        ),
-        (
-            "a.csv",
-            b"text\n\xc3\xa9\n\xc3\xa9\nbad \xff\n".into(),
-            "row 3 (line 4): it is not valid UTF-8",
-        ),
-        (
-            "a.csv",
-            "text,label\n\"Great,ham\nBuy,spam\nHe said \"hi,ham\n".into(),
-            "a stray quote runs from here to line 4",
-        ),
-        (
-            "a.json",
-            "{\"items\": [{\"text\": \"a\"}]}\n{\"text\": \"b\"}".into(),
-            "more follows the array",
-        ),
-        (
-            "a.jsonl",
-            r#"{"content": 5}"#.into(),
-            "content: expected text",
-        ),
-        (
-            "a.jsonl",
-            format!("{{\"content\": {}", "[".repeat(10_000)).into(),
-            "not valid JSON",
-        ),
-        (
-            "a.json",
-            r#"[{"content": "a"}, {"content": "#.into(),
-            "ends early",
-        ),
-        ("a.xlsx", workbook(2), "--sheet"),
-        ("a.xls", b"\xd0\xcf\x11\xe0rest".into(), "save it as .xlsx"),
-        (
-            "a.xml",
-            "<html></html>".into(),
-            "not a WordPress or Disqus export",
-        ),
-        ("a.xml", "<rss><channel>".into(), "ends early"),
-    ];
-    for (name, bytes, cause) in files {
-        let last = read(name, bytes).pop().unwrap();
-        assert!(
-            last.as_str().is_some_and(|message| message.contains(cause)),
-            "{cause}: {last}"
-        );
-    }
+    assert_refused("a.csv", "blurb,who\nx,y\n", "--column");
+    assert_refused(
+        "a.csv",
+        "comment,description\nx,y\n",
+        "both \"comment\" and \"description\"",
+    );
+    assert_refused(
+        "a.csv",
+        "text,label\nwell, then,ham\n",
+        "row 1 (line 2): it has 3 cells",
+    );
+    assert_refused(
+        "a.csv",
+        "text,label\n\"open,ham\nnext,ham\n",
+        "row 1 (line 2): a quote here is never closed",
+    );
+    assert_refused(
+        "a.csv",
+        b"text\n\xc3\xa9\n\xc3\xa9\nbad \xff\n",
+        "row 3 (line 4): it is not valid UTF-8",
+    );
+    assert_refused(
+        "a.csv",
+        "text,label\n\"Great,ham\nBuy,spam\nHe said \"hi,ham\n",
+        "a stray quote runs from here to line 4",
+    );
+
+    let two_documents = "{\"items\": [{\"text\": \"a\"}]}\n{\"text\": \"b\"}";
+    let deeply_nested = format!("{{\"content\": {}", "[".repeat(10_000));
+    assert_refused("a.json", two_documents, "more follows the array");
+    assert_refused("a.jsonl", r#"{"content": 5}"#, "content: expected text");
+    assert_refused("a.jsonl", deeply_nested, "not valid JSON");
+    assert_refused("a.json", r#"[{"content": "a"}, {"content": "#, "ends early");
+
+    assert_refused("a.xlsx", workbook(2), "--sheet");
+    assert_refused("a.xls", b"\xd0\xcf\x11\xe0rest", "save it as .xlsx");
+
+    assert_refused("a.xml", "<html></html>", "not a WordPress or Disqus export");
+    assert_refused("a.xml", "<rss><channel>", "ends early");
+}
+
+fn wordpress_comment(id: u8, approved: &str, kind: &str) -> String {
+    format!(
+        "<wp:comment>\
+           <wp:comment_id>{id}</wp:comment_id>\
+           <wp:comment_author_IP>unknown</wp:comment_author_IP>\
+           <wp:comment_content><![CDATA[a ]]]]><![CDATA[> <b>]]></wp:comment_content>\
+           <wp:comment_approved>{approved}</wp:comment_approved>\
+           <wp:comment_type>{kind}</wp:comment_type>\
+         </wp:comment>"
+    )
 }
 
 #[test]
-fn reads_wordpress_and_disqus_exports() {
-    let comment = |id: u8, approved: &str, kind: &str| {
-        format!(
-            "<wp:comment><wp:comment_id>{id}</wp:comment_id><wp:comment_author_IP>unknown</wp:comment_author_IP>\
-             <wp:comment_content><![CDATA[a ]]]]><![CDATA[> <b>]]></wp:comment_content>\
-             <wp:comment_approved>{approved}</wp:comment_approved><wp:comment_type>{kind}</wp:comment_type></wp:comment>"
-        )
-    };
+fn reads_a_wordpress_export() {
     let comments = [
-        comment(1, "1", "comment"),
-        comment(2, "spam", ""),
-        comment(3, "0", ""),
-        comment(4, "1", "order_note"),
+        wordpress_comment(1, "1", "comment"),
+        wordpress_comment(2, "spam", ""),
+        wordpress_comment(3, "0", ""),
+        wordpress_comment(4, "1", "order_note"),
     ]
     .concat();
     let export = format!(
-        "<?xml version=\"1.0\"?><rss><channel><title>Blog</title><item><title>Q &amp; A</title>{comments}</item></channel></rss>"
-    );
-    let row = |id: &str, label: Value| json!([{"content": "a ]]> <b>", "context": {"page_title": "Q & A"}, "external_id": id}, label]);
-    assert_eq!(
-        read("a.xml", export),
-        [
-            row("1", json!("ham")),
-            row("2", json!("spam")),
-            row("3", json!(null))
-        ]
+        "<?xml version=\"1.0\"?><rss><channel><title>Blog</title>\
+         <item><title>Q &amp; A</title>{comments}</item></channel></rss>"
     );
 
-    let export = r#"<disqus xmlns="http://disqus.com"><thread dsq:id="7"><link>https://blog.example/1</link><title>Post</title></thread>
-        <post dsq:id="9"><message><![CDATA[<p>Hi</p>]]></message><isSpam>true</isSpam><author><name>Jo</name></author><thread dsq:id="7"/></post></disqus>"#;
-    let submission = json!({"content": "<p>Hi</p>", "author": {"name": "Jo"}, "context": {"page": "https://blog.example/1", "page_title": "Post"}, "external_id": "9"});
+    let row = |id: &str, label: Option<&str>| {
+        let submission = json!({
+            "content": "a ]]> <b>",
+            "context": {"page_title": "Q & A"},
+            "external_id": id,
+        });
+        json!([submission, label])
+    };
+    let rows = [
+        row("1", Some("ham")),
+        row("2", Some("spam")),
+        row("3", None),
+    ];
+    assert_eq!(read("a.xml", export), rows);
+}
+
+#[test]
+fn reads_a_disqus_export() {
+    let export = concat!(
+        r#"<disqus xmlns="http://disqus.com">"#,
+        r#"<thread dsq:id="7"><link>https://blog.example/1</link><title>Post</title></thread>"#,
+        "\n        ",
+        r#"<post dsq:id="9"><message><![CDATA[<p>Hi</p>]]></message><isSpam>true</isSpam>"#,
+        r#"<author><name>Jo</name></author><thread dsq:id="7"/></post></disqus>"#,
+    );
+
+    let submission = json!({
+        "content": "<p>Hi</p>",
+        "author": {"name": "Jo"},
+        "context": {"page": "https://blog.example/1", "page_title": "Post"},
+        "external_id": "9",
+    });
     assert_eq!(read("a.xml", export), [json!([submission, "spam"])]);
 }
 
@@ -329,30 +312,25 @@ fn a_wordpress_table_keeps_its_time_and_publishes_nothing_by_mistake() {
     let table = "comment_content,comment_date,comment_date_gmt,comment_approved\n\
                  Hello,2026-01-31 14:00:00,2026-01-31 12:00:00,1\n\
                  Hidden,2026-01-31 14:00:00,2026-01-31 12:00:00,-1\n";
-    let rows = |label: Option<&str>| {
-        let options = Options {
-            label: label.map(str::to_owned),
-            ..Options::default()
-        };
-        let batch = Reader::from_bytes("a.csv", table.into(), &options)
-            .unwrap()
-            .next_batch()
-            .unwrap()
-            .unwrap();
-        batch
-            .iter()
-            .map(|raw| raw.read().unwrap())
-            .collect::<Vec<_>>()
+    let rows = |options: &Options| -> Vec<_> {
+        let batch = first_batch(table, options);
+        batch.iter().map(|raw| raw.read().unwrap()).collect()
     };
-    let plain = rows(None);
-    assert_eq!(
-        plain[0].created_at().unwrap(),
-        "2026-01-31T12:00:00Z".parse().ok()
-    );
+
+    let plain = rows(&Options::default());
+    let noon_in_utc = "2026-01-31T12:00:00Z".parse().ok();
+    assert_eq!(plain[0].created_at().unwrap(), noon_in_utc);
     assert_eq!(
         plain[0].status().unwrap(),
         Some(sluicegate_store::Status::Approved)
     );
-    assert!(plain[1].status().is_err());
-    assert_eq!(rows(Some("spam"))[0].status().unwrap(), None);
+
+    let hidden = plain[1].status();
+    assert!(hidden.is_err(), "{hidden:?}");
+
+    let all_spam = rows(&Options {
+        label: Some("spam".to_owned()),
+        ..Options::default()
+    });
+    assert_eq!(all_spam[0].status().unwrap(), None);
 }

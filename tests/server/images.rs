@@ -1,3 +1,5 @@
+//! Images that come with a submission.
+
 use std::io::Cursor;
 
 use image::{GrayImage, ImageFormat, Luma};
@@ -11,6 +13,7 @@ fn encode(image: &GrayImage, format: ImageFormat) -> Vec<u8> {
     bytes.into_inner()
 }
 
+/// A square pattern. The same pace gives the same picture at any size.
 fn waves(side: u32, pace: f32) -> GrayImage {
     let wave = |at: u32, pace: f32| (at as f32 / side as f32 * pace).sin();
     GrayImage::from_fn(side, side, |x, y| {
@@ -18,102 +21,102 @@ fn waves(side: u32, pace: f32) -> GrayImage {
     })
 }
 
-fn send(server: &Server, submission: Value, images: &[Vec<u8>]) -> Reply {
-    let part = |name: &str, bytes: &[u8]| {
-        [
-            format!("--cut\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n").as_bytes(),
-            bytes,
-            b"\r\n",
-        ]
-        .concat()
+fn qr_code(url: &str) -> GrayImage {
+    const MARGIN_CELLS: u32 = 4;
+    const CELL_PIXELS: u32 = 5;
+
+    let code = qrcode::QrCode::new(url).unwrap();
+    let width = code.width() as u32;
+    let inside = MARGIN_CELLS..MARGIN_CELLS + width;
+    let is_dark = |x: u32, y: u32| {
+        if !inside.contains(&x) || !inside.contains(&y) {
+            return false;
+        }
+        let cell = ((x - MARGIN_CELLS) as usize, (y - MARGIN_CELLS) as usize);
+        code[cell] == qrcode::Color::Dark
     };
-    let parts = images
-        .iter()
-        .flat_map(|image| part("image", image))
-        .chain(part("submission", submission.to_string().as_bytes()));
-    server.send(
-        "POST",
-        "/v1/submissions",
-        &[("content-type", "multipart/form-data; boundary=cut")],
-        parts.chain(*b"--cut--\r\n").collect::<Vec<_>>(),
-    )
+
+    let side = (width + 2 * MARGIN_CELLS) * CELL_PIXELS;
+    GrayImage::from_fn(side, side, |x, y| {
+        if is_dark(x / CELL_PIXELS, y / CELL_PIXELS) {
+            Luma([0])
+        } else {
+            Luma([255])
+        }
+    })
+}
+
+fn form_part(name: &str, bytes: &[u8]) -> Vec<u8> {
+    let head = format!("--cut\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n");
+    [head.as_bytes(), bytes, b"\r\n"].concat()
+}
+
+fn send(server: &Server, submission: Value, images: &[Vec<u8>]) -> Reply {
+    let mut body = Vec::new();
+    for image in images {
+        body.extend(form_part("image", image));
+    }
+    body.extend(form_part("submission", submission.to_string().as_bytes()));
+    body.extend(b"--cut--\r\n");
+
+    let content_type = ("content-type", "multipart/form-data; boundary=cut");
+    server.send("POST", "/v1/submissions", &[content_type], body)
 }
 
 #[test]
 fn a_resized_copy_of_a_spam_image_is_caught_and_other_images_are_not() {
-    let server = Server::start();
+    let original = encode(&waves(128, 17.0), ImageFormat::Png);
+    let copy = encode(&waves(96, 17.0), ImageFormat::Jpeg);
+    let other = encode(&waves(128, 29.0), ImageFormat::Png);
     let blank = encode(&GrayImage::new(64, 64), ImageFormat::Png);
-    let spam = send(
-        &server,
-        json!({}),
-        &[encode(&waves(128, 17.0), ImageFormat::Png), blank.clone()],
-    )
-    .ok();
+
+    let server = Server::start();
+    let spam = send(&server, json!({}), &[original, blank.clone()]).ok();
     server.decide(&spam, "spam");
     let server = server.restart();
-    let matches = |image: Vec<u8>| {
-        fired(
-            &send(&server, json!({"content": HONEST}), &[image]).ok(),
-            "image.known_spam",
-        )
-    };
-    let copy = encode(&waves(96, 17.0), ImageFormat::Jpeg);
-    assert_eq!(
-        [
-            copy.clone(),
-            encode(&waves(128, 29.0), ImageFormat::Png),
-            blank
-        ]
-        .map(matches),
-        [true, false, false]
-    );
+
+    let submit = |image| send(&server, json!({"content": HONEST}), &[image]).ok();
+    assert_fired(&submit(copy.clone()), "image.known_spam");
+    assert_not_fired(&submit(other), "image.known_spam");
+    assert_not_fired(&submit(blank), "image.known_spam");
+
     server.decide(&spam, "undo");
-    assert!(!matches(copy));
+    assert_not_fired(&submit(copy), "image.known_spam");
 }
 
 #[test]
 fn a_qr_code_is_read_as_a_link() {
-    let code = qrcode::QrCode::new("https://gclnk.com/offer").unwrap();
-    let width = code.width() as u32;
-    let is_dark = |x: u32, y: u32| {
-        (4..width + 4).contains(&x)
-            && (4..width + 4).contains(&y)
-            && code[(x as usize - 4, y as usize - 4)] == qrcode::Color::Dark
-    };
-    let image = GrayImage::from_fn((width + 8) * 5, (width + 8) * 5, |x, y| {
-        Luma([if is_dark(x / 5, y / 5) { 0 } else { 255 }])
-    });
-    let item = send(
-        &Server::start(),
-        json!({"content": HONEST}),
-        &[encode(&image, ImageFormat::Png)],
-    )
-    .ok();
-    assert!(
-        fired(&item, "image.qr_code") && fired(&item, "link.known_spam_domain"),
-        "{item}"
-    );
+    let server = Server::start();
+    let image = encode(&qr_code("https://gclnk.com/offer"), ImageFormat::Png);
+
+    let item = send(&server, json!({"content": HONEST}), &[image]).ok();
+
+    assert_fired(&item, "image.qr_code");
+    assert_fired(&item, "link.known_spam_domain");
+}
+
+/// Only the header of a GIF of 60,000 by 60,000 pixels.
+const HUGE_GIF: &[u8] =
+    b"GIF89a\x60\xea\x60\xea\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;";
+
+#[track_caller]
+fn assert_refused(server: &Server, images: &[Vec<u8>], status: u16, cause: &str) {
+    let reply = send(server, json!({"content": HONEST}), images);
+
+    assert_eq!(reply.status, status, "{}", reply.text);
+    assert_contains(&reply.text, cause);
 }
 
 #[test]
 fn images_past_the_limits_are_refused_before_they_are_decoded() {
     let server = Server::start();
     let small = encode(&waves(32, 5.0), ImageFormat::Png);
-    // Only the header of a GIF of 60,000 by 60,000 pixels.
-    let huge =
-        b"GIF89a\x60\xea\x60\xea\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;"
-            .to_vec();
-    for (images, status, cause) in [
-        (vec![huge], 413, "megapixels"),
-        (vec![vec![0; (10 << 20) + 1]], 413, "10 MiB"),
-        (vec![small.clone(); 9], 422, "at most 8"),
-        (vec![small[..small.len() / 2].to_vec()], 422, "image 1"),
-    ] {
-        let reply = send(&server, json!({"content": HONEST}), &images);
-        assert!(
-            reply.status == status && reply.text.contains(cause),
-            "{}",
-            reply.text
-        );
-    }
+    let too_heavy = vec![0; (10 << 20) + 1];
+    let too_many = vec![small.clone(); 9];
+    let cut_short = small[..small.len() / 2].to_vec();
+
+    assert_refused(&server, &[HUGE_GIF.to_vec()], 413, "megapixels");
+    assert_refused(&server, &[too_heavy], 413, "10 MiB");
+    assert_refused(&server, &too_many, 422, "at most 8");
+    assert_refused(&server, &[cut_short], 422, "image 1");
 }

@@ -1,5 +1,7 @@
-//! The real binary, over real HTTP. With `TEST_POSTGRES_URL` set, the same tests run on PostgreSQL. The ignored tests
-//! need PostgreSQL, Redis or Linux tools, which `.ci/run` provides.
+//! The real binary, over real HTTP.
+//!
+//! With `TEST_POSTGRES_URL` set, the same tests run on PostgreSQL. The ignored tests need
+//! PostgreSQL, Redis or Linux tools, which `.ci/run` provides.
 
 #![allow(clippy::unwrap_used, reason = "a test should fail loudly")]
 

@@ -8,15 +8,14 @@ use sluicegate_store::Timestamp;
 use crate::harness::*;
 use crate::mock::{Answer, Mock};
 
-struct Bench {
-    server: Server,
-    service: Mock,
-    name: &'static str,
-    id: &'static str,
-}
-
+/// A submission that is doubtful enough for the providers to be asked.
 fn in_doubt(email: &str) -> Value {
-    json!({"content": "Is the prize guaranteed?", "author": {"name": "Jo", "email": email}, "context": {"ip": "192.0.2.1"}, "fields": {"private": "note"}})
+    json!({
+        "content": "Is the prize guaranteed?",
+        "author": {"name": "Jo", "email": email},
+        "context": {"ip": "192.0.2.1"},
+        "fields": {"private": "note"},
+    })
 }
 
 /// Makes doubt a matter of one phrase, whatever the model thinks.
@@ -26,177 +25,189 @@ fn doubting_server() -> Server {
     server
 }
 
+/// A server, and a mock of the one provider that it asks.
+struct Bench {
+    server: Server,
+    service: Mock,
+    /// The provider's name in the settings.
+    provider: &'static str,
+    signal_id: &'static str,
+}
+
 impl Bench {
-    fn new(name: &'static str, id: &'static str) -> Self {
+    fn new(provider: &'static str, signal_id: &'static str) -> Self {
         Self {
             server: doubting_server(),
             service: Mock::start(),
-            name,
-            id,
+            provider,
+            signal_id,
         }
     }
 
-    /// New settings also close the breaker.
+    /// Saving the settings also makes the server forget the service's earlier failures.
     fn configure(&self, deadline_ms: u32) {
-        let providers =
-            json!({self.name: {"key": "k3y", "url": self.service.url}, "deadline_ms": deadline_ms});
-        self.server
-            .configure(json!({"origins": ["https://blog.example"], "providers": providers}));
+        self.server.configure(json!({
+            "origins": ["https://blog.example"],
+            "providers": {
+                self.provider: {"key": "k3y", "url": self.service.url},
+                "deadline_ms": deadline_ms,
+            },
+        }));
     }
 
-    fn ask(&self, answer: impl Into<Answer>) -> Value {
-        let answer = answer.into();
-        self.configure(if matches!(answer, Answer::Silence) {
-            100
-        } else {
-            10_000
-        });
+    /// The verdict on a doubtful submission, when the service gives this answer.
+    fn ask(&self, answer: Answer) -> Value {
+        self.configure(answer.deadline_ms());
         self.service.answer("/", answer);
         self.server.check(in_doubt("jo@bakery.com"))
     }
 
+    /// The weight of the provider's signal, given an answer that must be understood.
+    #[track_caller]
     fn weight(&self, answer: impl Into<Answer>) -> Option<f64> {
-        let verdict = self.ask(answer);
+        let verdict = self.ask(answer.into());
         assert!(verdict["skipped"].is_null(), "{verdict}");
-        signal(&verdict, self.id).and_then(|signal| signal["weight"].as_f64())
+        weight_of(&verdict, self.signal_id)
     }
 
-    /// Each fault comes with what its reason must say. The faults that any service can have are added.
-    fn assert_skips(&self, faults: Vec<(Answer, &str)>) {
-        let common = [
-            (Answer::Silence, "in time"),
-            ("<html>".into(), "understood"),
-            (Answer::Text(429, String::new()), "429"),
-            (Answer::Text(500, String::new()), "500"),
-        ];
-        for (answer, reason) in faults.into_iter().chain(common) {
-            let verdict = self.ask(answer);
-            let skipped = &verdict["skipped"][0];
-            assert!(
-                skipped["id"] == self.id
-                    && skipped["reason"].as_str().unwrap().contains(reason)
-                    && !fired(&verdict, self.id),
-                "{verdict}"
-            );
-        }
+    #[track_caller]
+    fn assert_skips(&self, fault: impl Into<Answer>, reason: &str) {
+        let fault = fault.into();
+        let verdict = self.ask(fault.clone());
+
+        let skipped = &verdict["skipped"][0];
+        assert_eq!(skipped["id"], self.signal_id, "{fault:?} gave {verdict}");
+        assert_contains(text_of(&skipped["reason"]), reason);
+        assert_not_fired(&verdict, self.signal_id);
+    }
+
+    /// These are the faults that any service can have.
+    #[track_caller]
+    fn assert_skips_common_faults(&self) {
+        self.assert_skips(Answer::Silence, "in time");
+        self.assert_skips("<html>", "understood");
+        self.assert_skips(Answer::status(429), "429");
+        self.assert_skips(Answer::status(500), "500");
     }
 }
 
 #[test]
 fn akismet_gives_an_opinion_and_hears_of_its_mistakes() {
     let bench = Bench::new("akismet", "provider.akismet");
-    assert_eq!(
-        [bench.weight("false"), bench.weight("true")],
-        [Some(-1.0), Some(3.0)]
-    );
-    let sent = "api_key=k3y&blog=https%3A%2F%2Fblog.example&user_ip=192.0.2.1&comment_type=comment&comment_author=Jo\
-        &comment_author_email=jo%40bakery.com&comment_content=Is+the+prize+guaranteed%3F&blog_charset=UTF-8";
+    assert_eq!(bench.weight("false"), Some(-1.0));
+    assert_eq!(bench.weight("true"), Some(3.0));
+
+    let sent = "api_key=k3y&blog=https%3A%2F%2Fblog.example&user_ip=192.0.2.1\
+                &comment_type=comment&comment_author=Jo&comment_author_email=jo%40bakery.com\
+                &comment_content=Is+the+prize+guaranteed%3F&blog_charset=UTF-8";
     assert_eq!(bench.service.await_request(1).body, sent);
+
+    // The service still answers "true", so Akismet calls this item spam.
     let item = bench.server.submit(in_doubt("jo@bakery.com"));
-    let header = |name, value: &str| Answer::WithHeader(200, "false", name, value.to_owned());
-    bench.assert_skips(vec![
-        ("invalid".into(), "key"),
-        (
-            header("x-akismet-debug-help", "Empty blog value"),
-            "Empty blog",
-        ),
-        (header("x-akismet-alert-msg", "Over the limit"), "limit"),
-        (header("x-akismet-error", "suspended"), "suspended"),
-    ]);
-    for (action, call) in [("approve", "/1.1/submit-ham"), ("spam", "")] {
-        bench.server.decide(&item, action);
-        eventually(|| {
-            call.is_empty()
-                || bench
-                    .service
-                    .received()
-                    .iter()
-                    .any(|request| request.path == call && request.body == sent)
-        });
-    }
-    assert_eq!(
-        column(&bench.server.list("/v1/deliveries"), "type"),
-        ["feedback"]
-    );
+
+    let with_header = |name, value: &str| Answer::WithHeader {
+        status: 200,
+        body: "false",
+        header: (name, value.to_owned()),
+    };
+    let debug_help = with_header("x-akismet-debug-help", "Empty blog value");
+    let alert = with_header("x-akismet-alert-msg", "Over the limit");
+    let error = with_header("x-akismet-error", "suspended");
+    bench.assert_skips("invalid", "key");
+    bench.assert_skips(debug_help, "Empty blog");
+    bench.assert_skips(alert, "limit");
+    bench.assert_skips(error, "suspended");
+    bench.assert_skips_common_faults();
+
+    bench.server.decide(&item, "approve");
+    eventually(|| {
+        let requests = bench.service.received();
+        requests
+            .iter()
+            .any(|request| request.path == "/1.1/submit-ham" && request.body == sent)
+    });
+
+    // A decision that agrees with Akismet adds no second delivery.
+    bench.server.decide(&item, "spam");
+    let deliveries = bench.server.list("/v1/deliveries");
+    assert_eq!(column(&deliveries, "type"), ["feedback"]);
 }
 
 #[test]
 fn cleantalk_is_believed_only_with_a_sound_account() {
     let bench = Bench::new("cleantalk", "provider.cleantalk");
-    assert_eq!(
-        [0, 1].map(|allow| bench.weight(json!({"allow": allow, "account_status": 1}))),
-        [Some(3.0), Some(-1.0)]
-    );
+    let spam = json!({"allow": 0, "account_status": 1});
+    let honest = json!({"allow": 1, "account_status": 1});
+    assert_eq!(bench.weight(spam), Some(3.0));
+    assert_eq!(bench.weight(honest), Some(-1.0));
+
     let sent = json!({
-        "method_name": "check_message", "auth_key": "k3y", "sender_ip": "192.0.2.1",
-        "sender_email": "jo@bakery.com", "sender_nickname": "Jo", "message": "Is the prize guaranteed?",
+        "method_name": "check_message",
+        "auth_key": "k3y",
+        "sender_ip": "192.0.2.1",
+        "sender_email": "jo@bakery.com",
+        "sender_nickname": "Jo",
+        "message": "Is the prize guaranteed?",
     });
     assert_eq!(bench.service.await_request(1).json(), sent);
-    let codes = [
+
+    for code in [
         "KEY_NOT_FOUND",
         "SERVICE_DISABLED",
         "SERVICE_FREEZED",
         "TRIAL_EXPIRED",
-    ]
-    .map(|code| (json!({"allow": 1, "codes": code}).into(), code));
-    let others = [
-        (
-            json!({"allow": 1, "account_status": 0}).into(),
-            "not active",
-        ),
-        (
-            json!({"allow": 1, "errno": 1, "errstr": "Bad"}).into(),
-            "Bad",
-        ),
-    ];
-    bench.assert_skips(codes.into_iter().chain(others).collect());
+    ] {
+        bench.assert_skips(json!({"allow": 1, "codes": code}), code);
+    }
+    bench.assert_skips(json!({"allow": 1, "account_status": 0}), "not active");
+    bench.assert_skips(json!({"allow": 1, "errno": 1, "errstr": "Bad"}), "Bad");
+    bench.assert_skips_common_faults();
 }
 
 #[test]
 fn stopforumspam_counts_by_its_confidence() {
     let bench = Bench::new("stopforumspam", "provider.stopforumspam");
-    assert_eq!(
-        bench.weight(
-            json!({"success": 1, "ip": {"appears": 0}, "email": {"appears": 1, "confidence": 50}})
-        ),
-        Some(1.5)
-    );
-    assert_eq!(
-        bench.weight(json!({"success": 1, "ip": {"appears": 0}})),
-        None
-    );
-    assert_eq!(
-        bench.service.await_request(1).body,
-        "ip=192.0.2.1&email=jo%40bakery.com"
-    );
-    bench.assert_skips(vec![(
-        json!({"success": 0, "error": "rate limit exceeded"}).into(),
-        "rate limit",
-    )]);
+    let listed = json!({
+        "success": 1,
+        "ip": {"appears": 0},
+        "email": {"appears": 1, "confidence": 50},
+    });
+    let unlisted = json!({"success": 1, "ip": {"appears": 0}});
+    assert_eq!(bench.weight(listed), Some(1.5));
+    assert_eq!(bench.weight(unlisted), None);
+
+    let sent = bench.service.await_request(1).body;
+    assert_eq!(sent, "ip=192.0.2.1&email=jo%40bakery.com");
+
+    let throttled = json!({"success": 0, "error": "rate limit exceeded"});
+    bench.assert_skips(throttled, "rate limit");
+    bench.assert_skips_common_faults();
+}
+
+fn registered_days_ago(days: i64) -> Value {
+    let date = Timestamp::now().add_days(-days);
+    json!({"events": [{"eventAction": "registration", "eventDate": date}]})
 }
 
 #[test]
 fn rdap_tells_a_new_domain_from_an_old_or_unknown_one() {
     let bench = Bench::new("rdap", "reputation.new_domain");
-    bench.assert_skips(Vec::new());
-    let bootstrap = json!({"services": [[["com"], [format!("{}/registry/", bench.service.url)]]]});
-    let registered = |days| json!({"events": [{"eventAction": "registration", "eventDate": Timestamp::now().add_days(days)}]});
-    for (path, answer) in [
-        (
-            "/registry/domain/bakery.com",
-            Answer::WithHeader(302, "", "location", "/registrar".to_owned()),
-        ),
-        ("/registrar", registered(-3).into()),
-        ("/registry/domain/old.com", registered(-400).into()),
-        (
-            "/registry/domain/unknown.com",
-            Answer::Text(404, String::new()),
-        ),
-        ("/registry/domain/undated.com", json!({"events": []}).into()),
-    ] {
-        bench.service.answer(path, answer);
-    }
+    bench.assert_skips_common_faults();
+
+    let service = &bench.service;
+    let registry_has = |domain: &str, answer: Answer| {
+        service.answer(&format!("/registry/domain/{domain}"), answer);
+    };
+    registry_has("bakery.com", Answer::redirect("/registrar"));
+    service.answer("/registrar", registered_days_ago(3));
+    registry_has("old.com", registered_days_ago(400).into());
+    registry_has("unknown.com", Answer::status(404));
+    registry_has("undated.com", json!({"events": []}).into());
+
+    // The first answer says which registry serves which ending.
+    let bootstrap = json!({"services": [[["com"], [format!("{}/registry/", service.url)]]]});
     assert_eq!(bench.weight(bootstrap), Some(1.5));
+
     for email in [
         "a@mail.old.com",
         "a@unknown.com",
@@ -205,114 +216,103 @@ fn rdap_tells_a_new_domain_from_an_old_or_unknown_one() {
         "a@gmail.com",
     ] {
         let verdict = bench.server.check(in_doubt(email));
-        assert!(
-            !fired(&verdict, bench.id) && verdict["skipped"].is_null(),
-            "{verdict}"
-        );
+        assert!(!fired(&verdict, bench.signal_id), "{email}: {verdict}");
+        assert!(verdict["skipped"].is_null(), "{email}: {verdict}");
     }
 }
 
-/// Answers by the name's first label.
+const DNS_HEADER_BYTES: usize = 12;
+const NO_ERROR: u8 = 0;
+const SERVER_FAILURE: u8 = 2;
+const NO_SUCH_DOMAIN: u8 = 3;
+
+/// The reply to a query for MX records, chosen by the name's first label (RFC 1035, section 4).
+fn dns_reply(query: &[u8]) -> Option<Vec<u8>> {
+    // The question is a name, its closing zero, and two bytes each of type and class.
+    let body = &query[DNS_HEADER_BYTES..];
+    let name_length = body.iter().position(|&byte| byte == 0).unwrap();
+    let question = &body[..name_length + 5];
+    let first_label = &question[1..][..usize::from(question[0])];
+
+    // In a name, `c0 0c` points back at the name in the question.
+    let (code, exchange): (u8, &[u8]) = match first_label {
+        b"working" => (NO_ERROR, b"\x02mx\xc0\x0c"),
+        b"refusing" => (NO_ERROR, b"\0"),
+        b"missing" => (NO_SUCH_DOMAIN, b""),
+        b"failing" => (SERVER_FAILURE, b""),
+        b"garbled" => (NO_ERROR, b"\x3fcut short"),
+        _ => return None,
+    };
+    let has_answer = code == NO_ERROR;
+
+    let mut reply = query[..2].to_vec(); // The query's id.
+    reply.extend([0x81, 0x80 | code]); // A response, from a server that recurses.
+    reply.extend([0, 1, 0, u8::from(has_answer)]); // How many questions and answers.
+    reply.extend([0, 0, 0, 0]); // No other records.
+    reply.extend(question);
+
+    if has_answer {
+        reply.extend([0xc0, 0x0c]); // The name.
+        reply.extend([0, 15, 0, 1]); // Type MX, class IN.
+        reply.extend([0, 0, 0, 60]); // Seconds to live.
+        reply.extend([0, exchange.len() as u8 + 2]); // The length of the rest.
+        reply.extend([0, 0]); // The preference.
+        reply.extend(exchange);
+    }
+    Some(reply)
+}
+
 fn serve_dns(socket: &UdpSocket) {
-    let mut packet = [0; 512];
-    while let Ok((_, from)) = socket.recv_from(&mut packet) {
-        let question_end = 12 + packet[12..].iter().position(|&byte| byte == 0).unwrap() + 5;
-        let (code, exchange): (u8, &[u8]) = match &packet[13..13 + usize::from(packet[12])] {
-            b"working" => (0, b"\x02mx\xc0\x0c"),
-            b"refusing" => (0, b"\0"),
-            b"missing" => (3, b""),
-            b"failing" => (2, b""),
-            b"garbled" => (0, b"\x3fcut short"),
-            _ => continue,
-        };
-        let header = [
-            packet[0],
-            packet[1],
-            0x81,
-            0x80 | code,
-            0,
-            1,
-            0,
-            u8::from(code == 0),
-            0,
-            0,
-            0,
-            0,
-        ];
-        let record = [
-            &[
-                0xc0,
-                0x0c,
-                0,
-                15,
-                0,
-                1,
-                0,
-                0,
-                0,
-                60,
-                0,
-                exchange.len() as u8 + 2,
-                0,
-                0,
-            ],
-            exchange,
-        ]
-        .concat();
-        socket
-            .send_to(
-                &[
-                    &header[..],
-                    &packet[12..question_end],
-                    if code == 0 { &record } else { &[] },
-                ]
-                .concat(),
-                from,
-            )
-            .unwrap();
+    let mut query = [0; 512];
+    while let Ok((_, sender)) = socket.recv_from(&mut query) {
+        if let Some(reply) = dns_reply(&query) {
+            socket.send_to(&reply, sender).unwrap();
+        }
     }
 }
 
 #[test]
 fn dns_tells_whether_a_domain_takes_mail() {
-    let (server, socket) = (doubting_server(), UdpSocket::bind("127.0.0.1:0").unwrap());
-    let settings = json!({"providers": {"dns": {"server": socket.local_addr().unwrap()}, "deadline_ms": 2000}});
+    let server = doubting_server();
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let settings = json!({
+        "providers": {"dns": {"server": socket.local_addr().unwrap()}, "deadline_ms": 2000},
+    });
     std::thread::spawn(move || serve_dns(&socket));
     let ask = |label| {
         server.configure(settings.clone());
-        let verdict = server.check(in_doubt(&format!("jo@{label}.com")));
-        (
-            fired(&verdict, "reputation.no_mail_server"),
-            verdict["skipped"].is_array(),
-        )
+        server.check(in_doubt(&format!("jo@{label}.com")))
     };
-    assert_eq!(
-        ["working", "refusing", "missing"].map(ask),
-        [(false, false), (true, false), (true, false)]
-    );
-    assert_eq!(
-        ["failing", "garbled", "silent"].map(ask),
-        [(false, true); 3]
-    );
+    let id = "reputation.no_mail_server";
+
+    for (label, fires) in [("working", false), ("refusing", true), ("missing", true)] {
+        let verdict = ask(label);
+        assert_eq!(fired(&verdict, id), fires, "{label}: {verdict}");
+        assert!(!verdict["skipped"].is_array(), "{label}: {verdict}");
+    }
+
+    for label in ["failing", "garbled", "silent"] {
+        let verdict = ask(label);
+        assert!(!fired(&verdict, id), "{label}: {verdict}");
+        assert!(verdict["skipped"].is_array(), "{label}: {verdict}");
+    }
 }
 
 #[test]
 fn a_service_is_asked_only_when_in_doubt_and_left_alone_while_it_fails() {
     let bench = Bench::new("akismet", "provider.akismet");
     bench.configure(10_000);
-    bench.service.answer("/", Answer::Text(500, String::new()));
+    bench.service.answer("/", Answer::status(500));
+
     for text in [HONEST, BLATANT] {
         bench.server.check(from_address(text, "192.0.2.1"));
     }
-    assert!(bench.service.received().is_empty());
-    for _ in 0..5 {
-        assert_eq!(
-            bench.server.submit(in_doubt("jo@bakery.com"))["skipped"][0]["id"],
-            bench.id
-        );
+    assert_empty(&bench.service.received());
+
+    for round in 0..5 {
+        let item = bench.server.submit(in_doubt("jo@bakery.com"));
+        assert_eq!(item["skipped"][0]["id"], bench.signal_id, "round {round}");
     }
-    assert_eq!(
-        (bench.service.received().len(), bench.server.warnings()),
-        (3, vec![bench.id.to_owned()])
-    );
+    assert_eq!(bench.service.received().len(), 3);
+    assert_eq!(bench.server.warnings(), [bench.signal_id]);
 }

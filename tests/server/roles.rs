@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::harness::*;
 
-/// The least role, the method and path, and a valid body.
+/// From the one that may do least to the one that may do most.
+const ROLES: [&str; 4] = ["akismet", "submit", "moderate", "admin"];
+
+/// The lowest role that is admitted, the method and path, and a valid body.
 const ROUTES: &str = r#"
 submit   POST   /v1/check {"content":"hello"}
 submit   POST   /v1/submissions {"content":"hello"}
@@ -51,122 +54,133 @@ admin    POST   /v1/users {"name":"second","role":"moderate","password":"a-long-
 admin    DELETE /v1/users/{name}
 "#;
 
-fn routes() -> impl Iterator<Item = Vec<&'static str>> {
-    ROUTES
-        .trim()
-        .lines()
-        .map(|line| line.split_whitespace().chain([""]).collect())
+struct Route {
+    min_role: &'static str,
+    method: &'static str,
+    pattern: &'static str,
+    body: &'static str,
+}
+
+impl Route {
+    fn parse(line: &'static str) -> Self {
+        let mut words = line.split_whitespace();
+        Self {
+            min_role: words.next().unwrap(),
+            method: words.next().unwrap(),
+            pattern: words.next().unwrap(),
+            body: words.next().unwrap_or_default(),
+        }
+    }
+
+    fn name(&self) -> String {
+        format!("{} {}", self.method, self.pattern)
+    }
+
+    fn admits(&self, role: &str) -> bool {
+        let rank = |role| ROLES.iter().position(|&known| known == role).unwrap();
+        rank(role) >= rank(self.min_role)
+    }
+
+    /// The pattern, filled in with the id of something in its collection.
+    fn path(&self, ids: &[(&str, Value)]) -> String {
+        for (collection, id) in ids {
+            if self.pattern.starts_with(&format!("/v1/{collection}/")) {
+                // Some ids are numbers, and some are text.
+                let id = id.to_string().replace('"', "");
+                return self.pattern.replace("{name}", &id).replace("{id}", &id);
+            }
+        }
+        self.pattern.to_owned()
+    }
+}
+
+fn routes() -> impl Iterator<Item = Route> {
+    ROUTES.trim().lines().map(Route::parse)
+}
+
+/// Creates a second site, and returns its admin.
+fn admin_of_another_site(server: &Server) -> Client {
+    let installation = &server.installation;
+    installation.run(&["site", "create", "other"]);
+
+    let key = installation.run(&["key", "create", "--site", "other", "--role", "admin"]);
+    server.with_key(&key)
 }
 
 #[test]
 fn the_table_has_every_route_that_takes_a_key() {
     let document = serde_json::to_value(sluicegate_web::openapi("")).unwrap();
-    let paths = document["paths"]
-        .as_object()
-        .unwrap()
-        .iter()
-        .filter(|(path, _)| !path.starts_with("/v1/public/"));
-    let documented = paths.flat_map(|(path, item)| {
-        item.as_object()
-            .unwrap()
-            .keys()
-            .map(move |method| format!("{} {path}", method.to_uppercase()))
-    });
-    assert_eq!(
-        documented.collect::<BTreeSet<_>>(),
-        routes().map(|route| route[1..3].join(" ")).collect()
-    );
+
+    let mut documented = BTreeSet::new();
+    for (path, methods) in document["paths"].as_object().unwrap() {
+        if path.starts_with("/v1/public/") {
+            continue;
+        }
+        for method in methods.as_object().unwrap().keys() {
+            documented.insert(format!("{} {path}", method.to_uppercase()));
+        }
+    }
+
+    let in_table: BTreeSet<String> = routes().map(|route| route.name()).collect();
+    assert_eq!(documented, in_table);
+}
+
+/// Creates something in each collection, and returns its id beside the collection's name.
+fn one_of_each(server: &Server) -> [(&'static str, Value); 6] {
+    let item = server.submit(json!({"content": HONEST, "account": "team"}));
+    let entry = server.add_list_entry(json!({"list": "deny", "type": "name", "value": "x"}));
+    let scan = server.post("/v1/scans", json!({})).ok();
+    let key = server.post("/v1/keys", json!({"role": "submit"})).ok();
+    let moderator = json!({"name": "mod", "role": "moderate", "password": "a-long-password"});
+    let user = server.post("/v1/users", moderator).ok();
+
+    [
+        ("submissions", item["id"].clone()),
+        ("accounts", json!("team")),
+        ("lists", entry["id"].clone()),
+        ("scans", scan["id"].clone()),
+        ("keys", key["id"].clone()),
+        ("users", user["name"].clone()),
+    ]
 }
 
 #[test]
 fn every_route_admits_its_roles_and_no_other_site() {
     let server = Server::start();
-    let item = server.submit(json!({"content": HONEST, "account": "team"}));
-    let ids = [
-        ("submissions", item["id"].clone()),
-        ("accounts", json!("team")),
-        (
-            "lists",
-            server
-                .post(
-                    "/v1/lists",
-                    json!({"list": "deny", "type": "name", "value": "x"}),
-                )
-                .ok()["id"]
-                .clone(),
-        ),
-        (
-            "scans",
-            server.post("/v1/scans", json!({})).ok()["id"].clone(),
-        ),
-        (
-            "keys",
-            server.post("/v1/keys", json!({"role": "submit"})).ok()["id"].clone(),
-        ),
-        (
-            "users",
-            server
-                .post(
-                    "/v1/users",
-                    json!({"name": "mod", "role": "moderate", "password": "a-long-password"}),
-                )
-                .ok()["name"]
-                .clone(),
-        ),
-    ];
-    let holders =
-        ["akismet", "submit", "moderate", "admin"].map(|role| (role, server.with_role(role)));
-    server.installation.run(&["site", "create", "other"]);
-    let stranger = server.with_key(
-        &server
-            .installation
-            .run(&["key", "create", "--site", "other", "--role", "admin"]),
-    );
-    for path in ["submissions", "accounts", "lists", "scans", "users"] {
-        assert!(stranger.list(&format!("/v1/{path}")).is_empty(), "{path}");
+    let ids = one_of_each(&server);
+    let holders = ROLES.map(|role| (role, server.with_role(role)));
+    let stranger = admin_of_another_site(&server);
+
+    for collection in ["submissions", "accounts", "lists", "scans", "users"] {
+        let seen = stranger.list(&format!("/v1/{collection}"));
+        assert!(seen.is_empty(), "{collection}: {seen:?}");
     }
 
     for route in routes() {
-        let (least, method, pattern, body) = (route[0], route[1], route[2], route[3]);
-        let id = ids
-            .iter()
-            .find(|(name, _)| pattern.starts_with(&format!("/v1/{name}/")))
-            .map(|(_, id)| id.to_string().replace('"', ""));
-        let path = pattern
-            .replace("{name}", "{id}")
-            .replace("{id}", &id.unwrap_or_default());
-        let status = |client: &Client| client.send(method, &path, &[], body).status;
-        assert_eq!(
-            [
-                status(&server.with_key("")),
-                status(&server.with_key("sg_wrong"))
-            ],
-            [401, 401],
-            "{method} {pattern}"
-        );
-        if pattern == "/v1/accounts/{id}/decisions" {
+        let name = route.name();
+        let path = route.path(&ids);
+        let status_for = |client: &Client| client.send(route.method, &path, &[], route.body).status;
+
+        assert_eq!(status_for(&server.without_key()), 401, "{name}");
+        assert_eq!(status_for(&server.with_key("sg_wrong")), 401, "{name}");
+
+        if route.pattern == "/v1/accounts/{id}/decisions" {
             // The other site may have an account of the same name, which is not ours.
-            assert_eq!(
-                (
-                    status(&stranger),
-                    &server.get("/v1/accounts/team")["status"]
-                ),
-                (200, &json!("active"))
-            );
-        } else if pattern.contains('{') {
-            assert_eq!(status(&stranger), 404, "{method} {pattern}");
+            assert_eq!(status_for(&stranger), 200, "{name}");
+            assert_eq!(server.get("/v1/accounts/team")["status"], "active");
+        } else if route.pattern.contains('{') {
+            assert_eq!(status_for(&stranger), 404, "{name}");
         }
-        let first_admitted = holders.iter().position(|(role, _)| *role == least).unwrap();
-        for (rank, (role, client)) in holders.iter().enumerate() {
-            let (status, admitted) = (status(client), rank >= first_admitted);
-            assert!(
-                if admitted {
-                    matches!(status, 200..300 | 404 | 409)
-                } else {
-                    status == 403
-                },
-                "{role}: {method} {pattern}: {status}"
-            );
+
+        for (role, client) in &holders {
+            let status = status_for(client);
+            if route.admits(role) {
+                // An earlier role may already have removed the thing, or decided on it.
+                let is_admitted = matches!(status, 200..300 | 404 | 409);
+                assert!(is_admitted, "{role}: {name}: {status}");
+            } else {
+                assert_eq!(status, 403, "{role}: {name}");
+            }
         }
     }
 }
@@ -174,24 +188,24 @@ fn every_route_admits_its_roles_and_no_other_site() {
 #[test]
 fn a_submit_key_reads_only_the_status() {
     let server = Server::start();
-    let status = server.with_role("submit").read(&server.submit(DOUBTFUL));
-    assert_eq!(
-        json!([status["status"], status["content"], status["signals"]]),
-        json!(["flagged", null, null])
-    );
+    let submitter = server.with_role("submit");
+    let item = server.submit(DOUBTFUL);
+
+    let shown = submitter.read(&item);
+
+    assert_eq!(shown["status"], "flagged");
+    assert_eq!(shown["content"], Value::Null);
+    assert_eq!(shown["signals"], Value::Null);
 }
 
 #[test]
 fn one_site_learns_nothing_from_another() {
     let server = Server::start();
     let before = server.check(HONEST);
-    server.installation.run(&["site", "create", "other"]);
-    let other = server.with_key(
-        &server
-            .installation
-            .run(&["key", "create", "--site", "other", "--role", "admin"]),
-    );
-    other.decide(&other.submit(HONEST), "spam");
+    let other = admin_of_another_site(&server);
+
+    other.submit_and_decide(HONEST, "spam");
+
     assert_ne!(other.check(HONEST), before);
     assert_eq!(server.check(HONEST), before);
 }
@@ -200,21 +214,16 @@ fn one_site_learns_nothing_from_another() {
 fn secrets_are_stored_hashed_and_a_revoked_key_stops_at_once() {
     let server = Server::start();
     let issued = server.post("/v1/keys", json!({"role": "submit"})).ok();
-    let holder = server.with_key(issued["key"].as_str().unwrap());
+    let holder = server.with_key(text_of(&issued["key"]));
     holder.check(HONEST);
-    let dump = server.installation.with_app(async |app| {
-        app.store()
-            .dump(&server.installation.0.location)
-            .await
-            .unwrap()
-    });
-    assert!(
-        dump.contains("$argon2id$")
-            && !dump.contains(&holder.key)
-            && !dump.contains(&server.password)
-    );
-    server
-        .send("DELETE", &format!("/v1/keys/{}", issued["id"]), &[], "")
-        .ok();
+
+    let installation = &server.installation;
+    let dump = installation
+        .with_app(async |app| app.store().dump(&installation.0.location).await.unwrap());
+    assert_contains(&dump, "$argon2id$");
+    assert_lacks(&dump, &holder.key);
+    assert_lacks(&dump, &server.password);
+
+    server.delete(&format!("/v1/keys/{}", issued["id"])).ok();
     assert_eq!(holder.post("/v1/check", json!({})).status, 401);
 }
