@@ -1,5 +1,16 @@
+// Signing in, passwords, keys, moderators and sites.
+
 import assert from "node:assert/strict";
-import { browserTest, card, fillSignIn, follow, send, sendAndConfirm, signIn, visit } from "./support/browser.mjs";
+import {
+  browserTest,
+  card,
+  fillSignIn,
+  follow,
+  send,
+  sendAndConfirm,
+  signIn,
+  visit,
+} from "./support/browser.mjs";
 import { HONEST } from "./support/samples.mjs";
 
 const pathOf = (page) => new URL(page.url()).pathname;
@@ -41,42 +52,49 @@ browserTest("a key is shown once, and works until it is revoked", async ({ serve
   await page.getByLabel(/^Role/).selectOption("submit");
   await send(page, "Create a key");
   const key = await page.locator(".secret").innerText();
-  const statusOfCheck = async () => (await server.request("POST", "/v1/check", { content: HONEST }, key)).status;
+  const statusOfCheck = async () =>
+    (await server.request("POST", "/v1/check", { content: HONEST }, key)).status;
   assert.equal(await statusOfCheck(), 200);
 
   await visit(page, "keys");
-  assert.ok(!(await page.content()).includes(key));
+  assert.ok(!(await page.content()).includes(key), "the key is shown a second time");
   await sendAndConfirm(page, "Revoke", page.getByRole("row", { name: "contact form" }));
   assert.equal(await statusOfCheck(), 401);
 });
 
-browserTest("a moderator gets no admin pages, and is signed out when removed", async ({ page, newPage }) => {
-  await follow(page, "Moderators");
-  await page.getByLabel("Name").fill("night-shift");
-  await send(page, "Add a user");
-  const moderator = await newPage();
-  await signIn(moderator, "night-shift", await page.locator(".secret").innerText());
-  assert.equal(await moderator.getByRole("link", { name: "Settings" }).count(), 0);
-  for (const path of ["tuning", "settings", "deliveries", "privacy", "keys", "moderators"]) {
-    assert.equal((await visit(moderator, path)).status(), 403, path);
-  }
+browserTest(
+  "a moderator gets no admin pages, and is signed out when removed",
+  async ({ page, newPage }) => {
+    await follow(page, "Moderators");
+    await page.getByLabel("Name").fill("night-shift");
+    await send(page, "Add a user");
+    const moderator = await newPage();
+    await signIn(moderator, "night-shift", await page.locator(".secret").innerText());
+    assert.equal(await moderator.getByRole("link", { name: "Settings" }).count(), 0);
+    for (const path of ["tuning", "settings", "deliveries", "privacy", "keys", "moderators"]) {
+      assert.equal((await visit(moderator, path)).status(), 403, path);
+    }
 
-  await sendAndConfirm(page, "Remove", page.getByRole("row", { name: "night-shift" }));
-  await visit(moderator, "queue");
-  assert.equal(pathOf(moderator), "/sign-in");
-});
+    await sendAndConfirm(page, "Remove", page.getByRole("row", { name: "night-shift" }));
+    await visit(moderator, "queue");
+    assert.equal(pathOf(moderator), "/sign-in");
+  },
+);
 
-browserTest("an empty console shows a first submission that works, and a new site sees nothing of it", async ({ server, page }) => {
-  const example = await page.locator("pre").innerText();
-  assert.ok(example.startsWith(`curl ${server.origin}/v1/submissions`), example);
-  const first = await server.submit(JSON.parse(example.match(/-d '(.*)'/)[1]));
-  await visit(page, "queue?status=all");
-  assert.equal(await card(page, first).count(), 1);
+browserTest(
+  "an empty console shows a first submission that works, and a new site sees nothing of it",
+  async ({ server, page }) => {
+    const example = await page.locator("pre").innerText();
+    assert.ok(example.startsWith(`curl ${server.origin}/v1/submissions`), example);
+    const first = await server.submit(JSON.parse(example.match(/-d '(.*)'/)[1]));
+    await visit(page, "queue?status=all");
+    assert.equal(await card(page, first).count(), 1);
 
-  await follow(page, "Site:");
-  await page.getByLabel("Name").fill("forum");
-  await send(page, "Create a site");
-  await follow(page, "forum");
-  assert.equal(await page.locator("main h2").innerText(), "Send your first submission");
-  assert.equal((await page.goto(new URL(`items/${first.id}`, page.url()).href)).status(), 404);
-});
+    await follow(page, "Site:");
+    await page.getByLabel("Name").fill("forum");
+    await send(page, "Create a site");
+    await follow(page, "forum");
+    assert.equal(await page.locator("main h2").innerText(), "Send your first submission");
+    assert.equal((await page.goto(new URL(`items/${first.id}`, page.url()).href)).status(), 404);
+  },
+);

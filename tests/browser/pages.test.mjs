@@ -1,14 +1,33 @@
+// Every page is accessible, fits a phone, and needs nothing from outside.
+
 import assert from "node:assert/strict";
 import axe from "axe-core";
 import { browserTest, send, unfoldAll, visit } from "./support/browser.mjs";
 import { SPAM } from "./support/samples.mjs";
 
 const PHONE = { width: 390, height: 844 };
-const PLAIN_PAGES = "accounts dashboard lists audit settings deliveries privacy keys moderators sites password".split(" ");
+const PLAIN_PAGES = [
+  "accounts",
+  "dashboard",
+  "lists",
+  "audit",
+  "settings",
+  "deliveries",
+  "privacy",
+  "keys",
+  "moderators",
+  "sites",
+  "password",
+];
 
 async function violations(page, options) {
-  const results = await page.evaluate((options) => window.axe.run({ resultTypes: ["violations"], preload: false, ...options }), options);
-  return results.violations.map(({ id, nodes }) => `${id} at ${nodes[0].target}: ${nodes[0].failureSummary}`);
+  const results = await page.evaluate(
+    (options) => window.axe.run({ resultTypes: ["violations"], preload: false, ...options }),
+    options,
+  );
+  return results.violations.map(
+    ({ id, nodes }) => `${id} at ${nodes[0].target}: ${nodes[0].failureSummary}`,
+  );
 }
 
 /** What is wrong with the page as it stands: in light, in dark, and on a phone. */
@@ -17,13 +36,19 @@ async function flawsOf(page) {
   await unfoldAll(page);
   await page.evaluate(axe.source);
   const flaws = await violations(page, {});
+
   // Nothing but colour differs in the dark, and nothing but layout on a phone.
   await page.emulateMedia({ colorScheme: "dark" });
-  flaws.push(...(await violations(page, { runOnly: ["color-contrast", "link-in-text-block"] })).map((flaw) => `dark: ${flaw}`));
+  const inTheDark = await violations(page, { runOnly: ["color-contrast", "link-in-text-block"] });
+  flaws.push(...inTheDark.map((flaw) => `dark: ${flaw}`));
   await page.emulateMedia({ colorScheme: "light" });
+
   await page.setViewportSize(PHONE);
-  flaws.push(...(await violations(page, { runOnly: ["scrollable-region-focusable"] })).map((flaw) => `phone: ${flaw}`));
-  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
+  const onAPhone = await violations(page, { runOnly: ["scrollable-region-focusable"] });
+  flaws.push(...onAPhone.map((flaw) => `phone: ${flaw}`));
+  const overflow = await page.evaluate(
+    () => document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  );
   if (overflow > 0) flaws.push(`phone: ${overflow}px too wide`);
   await page.setViewportSize(wide);
   return flaws;
@@ -47,9 +72,19 @@ browserTest(
       author: { name: unbroken, email: `${unbroken}@mail.example` },
       fields: { [unbroken]: unbroken },
     });
-    await server.api("POST", "/v1/lists", { list: "deny", type: "phrase", value: unbroken, note: unbroken });
+    await server.api("POST", "/v1/lists", {
+      list: "deny",
+      type: "phrase",
+      value: unbroken,
+      note: unbroken,
+    });
 
-    for (const path of [...PLAIN_PAGES, "queue?kind=idea", "queue?status=reported", `account?id=${unbroken}`]) {
+    for (const path of [
+      ...PLAIN_PAGES,
+      "queue?kind=idea",
+      "queue?status=reported",
+      `account?id=${unbroken}`,
+    ]) {
       await inspect(path.replace(unbroken, "…"), () => show(path));
     }
     await inspect("an item, after a decision", async () => {

@@ -1,3 +1,5 @@
+// Starts Chromium, and gives the tests their common steps in it.
+
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
@@ -5,7 +7,7 @@ import { after, test } from "node:test";
 import { chromium } from "playwright-core";
 import { startServer } from "./server.mjs";
 
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 const executablePath = process.env.PATH.split(delimiter)
   .map((folder) => join(folder, "chromium"))
@@ -14,15 +16,23 @@ assert.ok(executablePath, "chromium is not on PATH");
 
 const browser = await chromium.launch({
   executablePath,
-  args: ["--disable-background-networking", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"],
+  args: [
+    "--disable-background-networking",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--disable-gpu",
+  ],
 });
 after(() => browser.close());
 
 /** A page with its own cookies. Whatever no page should ever do is added to `faults`. */
 async function openPage(t, origin, faults) {
-  const context = await browser.newContext({ baseURL: origin, viewport: { width: 1280, height: 900 } });
+  const context = await browser.newContext({
+    baseURL: origin,
+    viewport: { width: 1280, height: 900 },
+  });
   t.after(() => context.close());
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(TIMEOUT_MS);
   await context.route(
     (url) => url.hostname !== "127.0.0.1",
     (route) => {
@@ -32,12 +42,15 @@ async function openPage(t, origin, faults) {
   );
   const page = await context.newPage();
   page.on("pageerror", (error) => faults.push(`script error: ${error.message}`));
-  page.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
+  page.on(
+    "console",
+    (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()),
+  );
   return page;
 }
 
 /**
- * A test with a server of its own and a page that is signed in as the admin, unless `signedIn` is false.
+ * A test with a server of its own, and a page signed in as the admin unless `signedIn` is false.
  * It also fails on a script error, a breach of the content security policy or an outside request.
  */
 export function browserTest(name, body, { demo = false, signedIn = true } = {}) {
@@ -55,7 +68,7 @@ export function browserTest(name, body, { demo = false, signedIn = true } = {}) 
 /** Does something that loads a page, and waits until that page's script has run. */
 export async function loading(page, act) {
   // The longer wait lets the action's own time-out, which names the missing control, come first.
-  const loaded = page.waitForEvent("load", { timeout: 2 * PATIENCE_MS });
+  const loaded = page.waitForEvent("load", { timeout: 2 * TIMEOUT_MS });
   await Promise.all([loaded, act()]);
 }
 
@@ -63,8 +76,10 @@ export const button = (within, name) => within.getByRole("button", { name, exact
 export const card = (page, item) => page.locator(`article[data-id="${item.id}"]`);
 export const notice = (page) => page.locator(".notice span").innerText();
 export const visit = (page, path) => page.goto(`/sites/1/${path}`);
-export const send = (page, name, within = page) => loading(page, () => button(within, name).click());
-export const follow = (page, name, within = page) => loading(page, () => within.getByRole("link", { name }).click());
+export const send = (page, name, within = page) =>
+  loading(page, () => button(within, name).click());
+export const follow = (page, name, within = page) =>
+  loading(page, () => within.getByRole("link", { name }).click());
 
 export function sendAndConfirm(page, name, within = page) {
   page.once("dialog", (dialog) => dialog.accept());
@@ -84,7 +99,9 @@ export async function signIn(page, name, password) {
 }
 
 export async function unfoldAll(page) {
-  await page.locator("details").evaluateAll((all) => all.forEach((details) => (details.open = true)));
+  await page
+    .locator("details")
+    .evaluateAll((all) => all.forEach((details) => (details.open = true)));
 }
 
 export async function downloadedJson(page, control) {

@@ -1,6 +1,11 @@
-export const HONEST = "Thanks for the clear write-up. I tried the second approach on our build and it fixed the linker error.";
+// Texts for the tests to submit.
 
-export const SPAM = "Work from home and earn $500 per day, guaranteed. Click here to make money fast!";
+export const HONEST =
+  "Thanks for the clear write-up. " +
+  "I tried the second approach on our build and it fixed the linker error.";
+
+export const SPAM =
+  "Work from home and earn $500 per day, guaranteed. Click here to make money fast!";
 
 const TRADES = [
   "A bakery by the river that sells sourdough and rye, open on weekday mornings.",
@@ -9,9 +14,11 @@ const TRADES = [
   "Piano lessons for adults who last played at school, in a quiet studio.",
 ];
 
-/** Clean listings, which wait for a moderator. They come back newest first, as the queue shows them. */
+/** Clean listings, which wait for a moderator. They come back newest first, as in the queue. */
 export async function submitListings(server, count) {
   const items = [];
-  for (const content of TRADES.slice(0, count)) items.unshift(await server.submit({ kind: "listing", content }));
+  for (const content of TRADES.slice(0, count)) {
+    items.unshift(await server.submit({ kind: "listing", content }));
+  }
   return items;
 }

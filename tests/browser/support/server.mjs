@@ -1,3 +1,5 @@
+// Starts throwaway servers on loopback.
+
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -7,20 +9,29 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const BINARY = process.env.SLUICEGATE || fileURLToPath(new URL("../../../target/debug/sluicegate", import.meta.url));
-const START_LIMIT_MS = 120_000;
+const BINARY =
+  process.env.SLUICEGATE ||
+  fileURLToPath(new URL("../../../target/debug/sluicegate", import.meta.url));
+const START_TIMEOUT_MS = 120_000;
 
 function greetingOf(child) {
   return new Promise((ready, reject) => {
-    let [printed, logged] = ["", ""];
+    let printed = "";
+    let logged = "";
     const fail = (why) => reject(new Error(`${BINARY} ${why}\n${logged}`));
-    setTimeout(fail, START_LIMIT_MS, "printed no address").unref();
+    setTimeout(fail, START_TIMEOUT_MS, "printed no address").unref();
     child.on("error", reject).on("close", (code) => fail(`exited with ${code}`));
     child.stderr.on("data", (chunk) => (logged += chunk));
     child.stdout.on("data", (chunk) => {
       printed += chunk;
       const origin = printed.match(/(http:\/\/127\.0\.0\.1:\d+)\//)?.[1];
-      if (origin) ready({ origin, password: printed.match(/Password\s+(\S+)/)?.[1], key: printed.match(/API key\s+(\S+)/)?.[1] });
+      if (origin) {
+        ready({
+          origin,
+          password: printed.match(/Password\s+(\S+)/)?.[1],
+          key: printed.match(/API key\s+(\S+)/)?.[1],
+        });
+      }
     });
   });
 }
@@ -29,7 +40,9 @@ function greetingOf(child) {
 export async function startServer(t, { demo = false } = {}) {
   const data = await mkdtemp(join(tmpdir(), "sluicegate-browser-"));
   // A developer's own settings, such as a database address, must not reach a throwaway server.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("SLUICEGATE_")));
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !name.startsWith("SLUICEGATE_")),
+  );
   const flags = ["serve", "--data", data, "--listen", "127.0.0.1:0", ...(demo ? ["--demo"] : [])];
   const child = spawn(resolve(BINARY), flags, { cwd: data, env });
   const closed = new Promise((done) => child.on("close", done));
