@@ -2,22 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::heads::{Heads, VOCABULARY_BITS};
+use super::features::FEATURES;
+use super::heads::{Heads, VOCABULARY_BYTES};
 use super::tokens::View;
 use super::trees::Tree;
-use super::{Calibration, FEATURES, Model, Stack};
+use super::{Calibration, Model, Stack};
 
 const MAGIC: &[u8] = b"sluicegate model\n";
 /// Raise this when a hash or a feature changes its meaning but not its name.
 const FEATURE_VERSION: u32 = 1;
-
-#[derive(Serialize, Deserialize)]
-struct Header {
-    version: u32,
-    features: Vec<String>,
-    stack: Stack,
-    calibration: Calibration,
-}
 
 /// Why bytes are not a model that this version can use.
 #[derive(Debug, thiserror::Error)]
@@ -34,68 +27,82 @@ pub enum InvalidModel {
     OtherFeatures,
 }
 
+/// The line of JSON.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    version: u32,
+    features: Vec<String>,
+    stack: Stack,
+    calibration: Calibration,
+}
+
+impl Header {
+    fn has_current_features(&self) -> bool {
+        self.version == FEATURE_VERSION && self.features.iter().eq(feature_names())
+    }
+}
+
+fn feature_names() -> impl Iterator<Item = &'static str> {
+    FEATURES.iter().map(|feature| feature.name)
+}
+
 impl Model {
     /// Reads what [`Model::to_bytes`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the bytes are some other file, are damaged, or hold a model that was trained on
+    /// other features than this version measures.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, InvalidModel> {
         let rest = bytes.strip_prefix(MAGIC).ok_or(InvalidModel::NotAModel)?;
-        let (header, rest) =
-            rest.split_at(memchr::memchr(b'\n', rest).ok_or(InvalidModel::Damaged)?);
-        let Header {
-            version,
-            features,
-            stack,
-            calibration,
-        } = serde_json::from_slice(header).map_err(|_| InvalidModel::Damaged)?;
-        if version != FEATURE_VERSION
-            || !features
-                .iter()
-                .eq(FEATURES.iter().map(|feature| feature.name))
-        {
+        let header_end = memchr::memchr(b'\n', rest).ok_or(InvalidModel::Damaged)?;
+
+        let header: Header =
+            serde_json::from_slice(&rest[..header_end]).map_err(|_| InvalidModel::Damaged)?;
+        if !header.has_current_features() {
             return Err(InvalidModel::OtherFeatures);
         }
-        let mut tables = &rest[1..];
-        let size = View::ALL.iter().map(|view| view.slots()).sum::<usize>() + VOCABULARY_BITS / 8;
-        if tables.len() != size || !stack.trees.iter().all(Tree::is_well_formed) {
+        if !header.stack.trees.iter().all(Tree::is_well_formed) {
             return Err(InvalidModel::Damaged);
         }
-        let weights = View::ALL.map(|view| {
-            let table;
-            (table, tables) = tables.split_at(view.slots());
-            table.iter().map(|byte| byte.cast_signed()).collect()
-        });
-        Ok(Self::new(
-            Heads {
-                weights,
-                vocabulary: tables.to_vec(),
-            },
-            stack,
-            calibration,
-        ))
+
+        let heads = read_heads(&rest[header_end + 1..])?;
+        Ok(Self::new(heads, header.stack, header.calibration))
     }
 
     /// The model as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let features = FEATURES
-            .iter()
-            .map(|feature| feature.name.to_owned())
-            .collect();
         let header = Header {
             version: FEATURE_VERSION,
-            features,
+            features: feature_names().map(str::to_owned).collect(),
             stack: self.stack.clone(),
             calibration: self.calibration.clone(),
         };
+        let header = serde_json::to_vec(&header).expect("every key in the header is a string");
+        let weights = self.heads.weights.iter().flatten();
+
         let mut bytes = MAGIC.to_vec();
-        bytes.extend(serde_json::to_vec(&header).unwrap_or_default());
+        bytes.extend(header);
         bytes.push(b'\n');
-        bytes.extend(
-            self.heads
-                .weights
-                .iter()
-                .flatten()
-                .map(|weight| weight.cast_unsigned()),
-        );
+        bytes.extend(weights.map(|weight| weight.cast_unsigned()));
         bytes.extend(&self.heads.vocabulary);
         bytes
     }
+}
+
+fn read_heads(mut bytes: &[u8]) -> Result<Heads, InvalidModel> {
+    let weight_count: usize = View::ALL.iter().map(|view| view.slots()).sum();
+    if bytes.len() != weight_count + VOCABULARY_BYTES {
+        return Err(InvalidModel::Damaged);
+    }
+
+    let weights = View::ALL.map(|view| {
+        let (table, rest) = bytes.split_at(view.slots());
+        bytes = rest;
+        table.iter().map(|byte| byte.cast_signed()).collect()
+    });
+    Ok(Heads {
+        weights,
+        vocabulary: bytes.to_vec(),
+    })
 }

@@ -2,8 +2,7 @@
 
 use super::rows::Row;
 use super::{Random, sigmoid};
-use crate::model::FEATURES;
-use crate::model::structure::Trend;
+use crate::model::features::{FEATURES, Trend};
 use crate::model::trees::{Inputs, SPLITS, Tree};
 
 const BINS: usize = 64;

@@ -150,7 +150,7 @@ fn row_inputs(row: &Row, heads: &Heads) -> Inputs {
     let mut values = Vec::new();
     heads.measure(&row.tokens, &mut values);
     values.extend(&row.structure);
-    model::inputs(&values)
+    model::trees::inputs(&values)
 }
 
 /// A repeatable stream of random numbers (SplitMix64), so that a model does not depend on a crate's version.
