@@ -1,11 +1,10 @@
-//! The built-in kinds.
+//! A kind: the policy that one sort of submission is judged by.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::rate::{RateLimit, Scope};
-use crate::model::Model;
 use crate::signal::SignalId;
 
 /// What sort of text a kind holds, which decides how it is read.
@@ -27,6 +26,7 @@ pub enum Profile {
 }
 
 impl Profile {
+    /// In the order of declaration, so that a profile is also an index.
     #[cfg(feature = "train")]
     pub(crate) const ALL: [Self; 5] = [
         Self::Comment,
@@ -36,8 +36,15 @@ impl Profile {
         Self::Name,
     ];
 
-    /// The least and the most that the model adds. The floor keeps honest-looking padding from cancelling
-    /// the rules; a name is too short for the model to be sure of.
+    /// Whether the text is people talking. Rule weights are fitted on such text, and only for it.
+    pub(crate) fn is_conversation(self) -> bool {
+        matches!(self, Self::Comment | Self::Message)
+    }
+
+    /// The least and the most that the model adds, in log-odds.
+    ///
+    /// The floor keeps honest-looking padding from cancelling the rules. A name has a low ceiling,
+    /// because it is too short for the model to be sure of.
     pub(crate) fn model_range(self) -> (f32, f32) {
         match self {
             Self::Comment | Self::Message => (-1.5, 12.0),
@@ -45,47 +52,6 @@ impl Profile {
             Self::Name => (-0.3, 3.5),
         }
     }
-}
-
-const FIVE_IN_TEN_MINUTES: (Scope, RateLimit) = (Scope::Address, RateLimit::new(5, 600));
-const TEN_AN_HOUR: (Scope, RateLimit) = (Scope::Address, RateLimit::new(10, 3600));
-
-type BuiltIn = (&'static str, Profile, &'static [(Scope, RateLimit)]);
-
-const BUILT_IN: [BuiltIn; 7] = [
-    (
-        "comment",
-        Profile::Comment,
-        &[FIVE_IN_TEN_MINUTES, (Scope::Page, RateLimit::new(50, 3600))],
-    ),
-    ("message", Profile::Message, &[FIVE_IN_TEN_MINUTES]),
-    ("listing", Profile::Listing, &[TEN_AN_HOUR]),
-    ("idea", Profile::Idea, &[TEN_AN_HOUR]),
-    ("signup", Profile::Name, &[TEN_AN_HOUR]),
-    (
-        "organization",
-        Profile::Name,
-        &[(Scope::AuthorOrAddress, RateLimit::new(3, 3600))],
-    ),
-    (
-        "invitation",
-        Profile::Name,
-        &[(Scope::Author, RateLimit::new(5, 900))],
-    ),
-];
-
-/// The names of the kinds that every site has.
-pub const BUILT_IN_KINDS: &[&str] = &built_in_names();
-
-const fn built_in_names() -> [&'static str; BUILT_IN.len()] {
-    let mut names = [""; BUILT_IN.len()];
-    // A constant cannot use an iterator.
-    let mut index = 0;
-    while index < BUILT_IN.len() {
-        names[index] = BUILT_IN[index].0;
-        index += 1;
-    }
-    names
 }
 
 /// A named policy, with every setting resolved.
@@ -125,94 +91,4 @@ impl Kind {
             .copied()
             .unwrap_or_else(|| id.default_weight())
     }
-
-    pub(crate) fn built_in(model: &Model) -> BTreeMap<String, Self> {
-        let kind = |profile| Self::new(profile, model.rule_weights(), model.block_threshold());
-        let named = |&(name, profile, limits): &BuiltIn| {
-            (
-                name.to_owned(),
-                Self {
-                    limits: limits.iter().copied().collect(),
-                    ..kind(profile)
-                },
-            )
-        };
-        BUILT_IN.iter().map(named).collect()
-    }
-
-    pub(crate) fn new(
-        profile: Profile,
-        fitted: &BTreeMap<SignalId, f32>,
-        block_threshold: f64,
-    ) -> Self {
-        use SignalId::*;
-        let conversation = matches!(profile, Profile::Comment | Profile::Message);
-        let premoderated = matches!(profile, Profile::Listing | Profile::Idea);
-        let weights: &[(SignalId, f32)] = match profile {
-            Profile::Comment => &[],
-            // Leaving a number to call is what a contact form is for.
-            Profile::Message => &[(ContactLure, 0.4)],
-            Profile::Listing => &[
-                (KeywordAnchor, 0.5),
-                (ContactLure, 1.0),
-                (KeywordName, 0.2),
-                (SpamPhrase, 2.4),
-            ],
-            Profile::Idea => &[
-                (SpamPhrase, 4.2),
-                (ExcessiveLinks, 1.0),
-                (ScriptInjection, 1.5),
-                (ExcessiveCaps, 1.2),
-            ],
-            // A name has no other text to speak for it, so one clear fault is enough for a look.
-            Profile::Name => &[
-                (PlaceholderName, 3.6),
-                (NameDigits, 3.6),
-                (SuspiciousName, 3.6),
-                (NameContainsLink, 4.5),
-                (Emoji, 3.6),
-                (Symbols, 3.6),
-                (ScriptInjection, 4.5),
-                (SpamPhrase, 4.5),
-                (Urgency, 2.5),
-                (MoneyClaim, 2.5),
-                (ContactLure, 3.6),
-                (DisposableEmail, 3.6),
-                (ExcessiveCaps, 0.4),
-            ],
-        };
-        Self {
-            profile,
-            review_threshold: 0.5,
-            block_threshold: if profile == Profile::Name {
-                NAME_BLOCK_THRESHOLD
-            } else {
-                block_threshold
-            },
-            may_block: !premoderated,
-            premoderated,
-            reports_to_hide: if profile == Profile::Listing { 1 } else { 3 },
-            honeypot_blocks: false,
-            limits: BTreeMap::new(),
-            max_links: if conversation { 3 } else { 5 },
-            flag_on: match profile {
-                Profile::Listing => vec![
-                    KeywordStuffing,
-                    RepeatedPhrase,
-                    ExcessiveLinks,
-                    ScriptInjection,
-                ],
-                _ => Vec::new(),
-            },
-            weights: fitted
-                .clone()
-                .into_iter()
-                .filter(|_| conversation)
-                .chain(weights.iter().copied())
-                .collect(),
-        }
-    }
 }
-
-/// There is no real spam among the training names, so this is set by rule: four clear faults at once.
-const NAME_BLOCK_THRESHOLD: f64 = 0.999_99;

@@ -2,6 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+const MAX_COUNT: u32 = 1_000_000;
+/// One day.
+const MAX_SECONDS: u32 = 86_400;
+
 /// What a rate limit counts by. A limit whose key is missing from a submission does not apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -67,7 +71,7 @@ impl RateLimit {
         }
     }
 
-    pub(super) fn is_sound(&self) -> bool {
-        (1..=1_000_000).contains(&self.count) && (1..=86_400).contains(&self.seconds)
+    pub(super) fn is_valid(&self) -> bool {
+        (1..=MAX_COUNT).contains(&self.count) && (1..=MAX_SECONDS).contains(&self.seconds)
     }
 }
