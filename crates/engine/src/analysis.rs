@@ -3,13 +3,19 @@
 use std::sync::OnceLock;
 
 use crate::document::Document;
-use crate::lexicon::{Standing, WordClass};
+use crate::lexicon::{self, Standing, WordClass};
 use crate::memory::sketch::Sketch;
 use crate::model::tokens::Tokens;
 use crate::policy::{self, Kind, Policy};
 use crate::signal::{Finding, SignalId};
 use crate::submission::Submission;
+use crate::text::{self, Text};
 use crate::verdict::{Skipped, Verdict};
+
+/// How many of a submission's domains are looked up or remembered.
+const MAX_DOMAINS: usize = 8;
+/// How many of a submission's links a search can find it by.
+const MAX_SEARCHABLE_LINKS: usize = 20;
 
 /// What the rules and the model found. Made by [`Engine::analyse`](crate::Engine::analyse).
 #[derive(Debug)]
@@ -18,12 +24,13 @@ pub struct Analysis<'a> {
     pub(crate) tokens: Tokens,
     /// The model's estimate before it was limited.
     pub(crate) estimate: f32,
-    pub(crate) findings: Vec<Finding>,
-    /// How many of the findings are the engine's own; they come first.
-    pub(crate) own_findings: usize,
+    /// The engine's own findings, followed by those that were added.
+    findings: Vec<Finding>,
+    own_finding_count: usize,
     kind: &'a Kind,
     policy: &'a Policy,
     skipped: Vec<Skipped>,
+    /// Made on first use, since only a memory needs it.
     sketch: OnceLock<Option<Sketch>>,
 }
 
@@ -36,13 +43,12 @@ impl<'a> Analysis<'a> {
         kind: &'a Kind,
         policy: &'a Policy,
     ) -> Self {
-        let own_findings = findings.len();
         Self {
             document,
             tokens,
             estimate,
+            own_finding_count: findings.len(),
             findings,
-            own_findings,
             kind,
             policy,
             skipped: Vec::new(),
@@ -65,16 +71,16 @@ impl<'a> Analysis<'a> {
         self.findings.push(finding);
     }
 
-    /// Whether a signal has fired so far.
+    /// Whether a signal has fired so far. One that the policy turns off never has.
     pub fn has(&self, id: SignalId) -> bool {
         self.findings.iter().any(|finding| finding.id == id) && self.kind.weight(id) != 0.0
     }
 
-    /// Takes back evidence that was added.
+    /// Takes back evidence that was added. What the engine itself found stays.
     pub fn retract(&mut self, id: SignalId) {
-        let added = self.findings.split_off(self.own_findings);
-        self.findings
-            .extend(added.into_iter().filter(|finding| finding.id != id));
+        let mut added = self.findings.split_off(self.own_finding_count);
+        added.retain(|finding| finding.id != id);
+        self.findings.append(&mut added);
     }
 
     /// Records that a check could not be made.
@@ -101,35 +107,34 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// The registrable domains linked to, leaving out well-known hosts and those that many people share.
+    /// The registrable domains linked to, leaving out well-known hosts and those that many people
+    /// share.
     pub fn little_known_domains(&self) -> Vec<&str> {
-        const MOST: usize = 8;
         let mut domains = Vec::new();
-        for link in self
-            .document
-            .links()
-            .filter(|link| link.has_known_suffix && link.standing == Standing::Unknown)
-        {
-            if domains.len() < MOST && !domains.contains(&link.domain()) {
+        for link in self.document.links() {
+            let is_little_known = link.has_known_suffix && link.standing == Standing::Unknown;
+            if is_little_known && !domains.contains(&link.domain()) {
                 domains.push(link.domain());
+            }
+            if domains.len() == MAX_DOMAINS {
+                break;
             }
         }
         domains
     }
 
-    /// The folded words that a search should find this by, stop words left out, and the hosts that it links to.
+    /// The words that a search should find this by: the parts of the hosts that it links to, and
+    /// its folded words but for stop words.
     pub fn search_words(&self) -> impl Iterator<Item = &str> {
-        let words = self.document.texts().flat_map(|text| {
-            text.words
-                .iter()
-                .filter(|word| !word.class.is(WordClass::STOP))
-                .map(|word| text.folded_word(word))
-        });
-        self.document
-            .all_links()
-            .take(20)
-            .flat_map(|link| link.host.split(['.', '-']))
-            .chain(words)
+        let links = self.document.all_links().take(MAX_SEARCHABLE_LINKS);
+        let host_parts = links.flat_map(|link| link.host.split(['.', '-']));
+        let words = self.document.texts().flat_map(searchable_words);
+        host_parts.chain(words)
+    }
+
+    /// What the rules, the lists and the model found, without what was added.
+    pub(crate) fn own_findings(&self) -> &[Finding] {
+        &self.findings[..self.own_finding_count]
     }
 
     pub(crate) fn sketch(&self) -> Option<Sketch> {
@@ -137,12 +142,20 @@ impl<'a> Analysis<'a> {
     }
 }
 
+fn searchable_words(text: &Text) -> impl Iterator<Item = &str> {
+    text.words
+        .iter()
+        .filter(|word| !word.class.is(WordClass::STOP))
+        .map(|word| text.folded_word(word))
+}
+
 /// The words of a search query, as [`Analysis::search_words`] would give them.
 pub fn query_words(query: &str) -> Vec<String> {
-    let telling = |word: &&str| !crate::lexicon::class_of(word).is(WordClass::STOP);
-    let folded = crate::text::fold(query);
-    let words = folded
+    text::fold(query)
         .split(' ')
-        .filter(|word| !matches!(*word, "" | "http" | "https" | "www"));
-    words.filter(telling).map(str::to_owned).collect()
+        // A pasted URL should find its host, whatever stands before that.
+        .filter(|word| !matches!(*word, "" | "http" | "https" | "www"))
+        .filter(|word| !lexicon::class_of(word).is(WordClass::STOP))
+        .map(str::to_owned)
+        .collect()
 }

@@ -1,29 +1,51 @@
-//! Finds near-copies among a bounded number of sketches, at a cost that does not depend on how many there are.
+//! Finds near-copies among a bounded number of sketches, at a cost that does not grow with them.
+//!
+//! Entries stand in a queue, and have consecutive serial numbers. Each of a sketch's
+//! [bands](Sketch::bands) picks a bucket, which remembers the latest few serial numbers put there.
+//! A search compares only the entries in its own buckets. Buckets are never cleaned: a number
+//! whose entry has left the queue simply finds nothing.
 
 use std::collections::VecDeque;
 
 use super::sketch::Sketch;
 
-/// From this likeness on, two texts are copies. Unrelated comments score under 0.2, and spun copies about 0.5.
-pub(super) const COPY_LIKENESS: f32 = 0.42;
-/// How many entries one bucket remembers, newest first.
-const WAYS: usize = 4;
+/// From this likeness on, two texts are copies. Unrelated comments score under 0.2, and reworded
+/// copies about 0.5.
+const MIN_COPY_LIKENESS: f32 = 0.42;
+/// How many entries one bucket remembers.
+const BUCKET_SIZE: usize = 4;
+/// Enough that a bucket seldom overflows, although each entry goes into one for every band.
+const BUCKETS_PER_ENTRY: usize = 6;
+/// Fills the unused places of a bucket. Serial numbers start after it.
+const NO_SERIAL: u32 = 0;
 
 #[derive(Debug)]
 pub(super) struct Index<T> {
     capacity: usize,
-    /// The serial number of the oldest entry. Numbers start at 1, and 0 marks an empty way.
-    first: u32,
-    entries: VecDeque<Option<(Sketch, T)>>,
-    /// Allocated on first use, since many sites stay empty.
-    buckets: Vec<[u32; WAYS]>,
+    /// The serial number of the first entry.
+    oldest_serial: u32,
+    /// Oldest first. A removed entry leaves `None`, so that the others keep their numbers.
+    entries: VecDeque<Option<Entry<T>>>,
+    /// Serial numbers, newest first. Allocated on first use, since many sites stay empty.
+    buckets: Vec<[u32; BUCKET_SIZE]>,
+}
+
+#[derive(Debug)]
+struct Entry<T> {
+    sketch: Sketch,
+    value: T,
+}
+
+pub(super) struct NearCopy<'a, T> {
+    pub likeness: f32,
+    pub value: &'a T,
 }
 
 impl<T> Index<T> {
     pub fn new(capacity: usize) -> Self {
         Self {
             capacity,
-            first: 1,
+            oldest_serial: NO_SERIAL + 1,
             entries: VecDeque::new(),
             buckets: Vec::new(),
         }
@@ -32,58 +54,121 @@ impl<T> Index<T> {
     /// Adds an entry, dropping the oldest once full.
     pub fn insert(&mut self, sketch: Sketch, value: T) {
         if self.buckets.is_empty() {
-            self.buckets = vec![[0; WAYS]; (self.capacity * 6).next_power_of_two()];
+            let count = (self.capacity * BUCKETS_PER_ENTRY).next_power_of_two();
+            self.buckets = vec![[NO_SERIAL; BUCKET_SIZE]; count];
         }
         if self.entries.len() == self.capacity {
             self.entries.pop_front();
-            self.first = self.first.wrapping_add(1);
+            self.oldest_serial = self.oldest_serial.wrapping_add(1);
         }
-        let serial = self.first.wrapping_add(self.entries.len() as u32);
-        self.entries.push_back(Some((sketch, value)));
-        let mask = self.buckets.len() - 1;
+
+        let serial = self.oldest_serial.wrapping_add(self.entries.len() as u32);
+        self.entries.push_back(Some(Entry { sketch, value }));
+
         for band in sketch.bands() {
-            let bucket = &mut self.buckets[band as usize & mask];
+            let index = self.bucket_index(band);
+            let bucket = &mut self.buckets[index];
             bucket.rotate_right(1);
             bucket[0] = serial;
         }
     }
 
-    pub fn remove(&mut self, unwanted: impl Fn(&T) -> bool) {
-        self.entries
-            .iter_mut()
-            .for_each(|entry| drop(entry.take_if(|(_, value)| unwanted(value))));
+    pub fn remove(&mut self, is_unwanted: impl Fn(&T) -> bool) {
+        for place in &mut self.entries {
+            place.take_if(|entry| is_unwanted(&entry.value));
+        }
     }
 
-    /// The latest few copies, each with its likeness.
-    pub fn copies(&self, sketch: &Sketch) -> Vec<(f32, &T)> {
-        let mask = self.buckets.len().wrapping_sub(1);
-        let mut found: Vec<(f32, &T)> = Vec::new();
-        for &serial in sketch
-            .bands()
-            .iter()
-            .filter_map(|&band| self.buckets.get(band as usize & mask))
-            .flatten()
-        {
-            let Some(Some((other, value))) =
-                self.entries.get(serial.wrapping_sub(self.first) as usize)
-            else {
-                continue;
-            };
-            let likeness = sketch.likeness(other);
-            if likeness >= COPY_LIKENESS
-                && !found.iter().any(|&(_, known)| std::ptr::eq(known, value))
-            {
-                found.push((likeness, value));
+    /// The latest few copies.
+    pub fn copies(&self, sketch: &Sketch) -> Vec<NearCopy<'_, T>> {
+        let mut found: Vec<NearCopy<T>> = Vec::new();
+        if self.buckets.is_empty() {
+            return found;
+        }
+
+        for band in sketch.bands() {
+            let bucket = &self.buckets[self.bucket_index(band)];
+            for entry in bucket.iter().filter_map(|&serial| self.entry(serial)) {
+                let likeness = sketch.likeness(&entry.sketch);
+                let value = &entry.value;
+
+                // A close copy shares many bands, and so is met many times.
+                let is_same = |copy: &NearCopy<T>| std::ptr::eq(copy.value, value);
+                if likeness >= MIN_COPY_LIKENESS && !found.iter().any(is_same) {
+                    found.push(NearCopy { likeness, value });
+                }
             }
         }
         found
     }
 
-    /// Every copy, newest first, by reading all entries. For people, not for screening.
+    /// Every copy, newest first. It reads all entries, which is too slow for screening.
     pub fn all_copies<'a>(&'a self, sketch: &'a Sketch) -> impl Iterator<Item = &'a T> {
-        let entries = self.entries.iter().rev().flatten();
-        entries
-            .filter(|(other, _)| sketch.likeness(other) >= COPY_LIKENESS)
-            .map(|(_, value)| value)
+        let newest_first = self.entries.iter().rev().flatten();
+        newest_first
+            .filter(|entry| sketch.likeness(&entry.sketch) >= MIN_COPY_LIKENESS)
+            .map(|entry| &entry.value)
+    }
+
+    /// The buckets must have been allocated. Their number is a power of two.
+    fn bucket_index(&self, band: u32) -> usize {
+        band as usize & (self.buckets.len() - 1)
+    }
+
+    fn entry(&self, serial: u32) -> Option<&Entry<T>> {
+        // A number from before the oldest wraps around to a position far past the end.
+        let position = serial.wrapping_sub(self.oldest_serial);
+        self.entries.get(position as usize)?.as_ref()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Sketches with different fills have nothing in common.
+    fn sketch(fill: u8) -> Sketch {
+        Sketch::from_bytes(&[fill; 64]).unwrap()
+    }
+
+    fn found(index: &Index<char>, fill: u8) -> String {
+        let copies = index.copies(&sketch(fill));
+        copies.iter().map(|copy| copy.value).collect()
+    }
+
+    #[test]
+    fn each_copy_is_found_once() {
+        let mut index = Index::new(1000);
+        assert_eq!(found(&index, 1), "");
+
+        index.insert(sketch(1), 'a');
+        index.insert(sketch(2), 'b');
+        index.insert(sketch(1), 'c');
+
+        assert_eq!(found(&index, 1), "ca");
+    }
+
+    #[test]
+    fn the_oldest_entry_gives_way() {
+        let mut index = Index::new(2);
+
+        index.insert(sketch(1), 'a');
+        index.insert(sketch(2), 'b');
+        index.insert(sketch(3), 'c');
+
+        assert_eq!(found(&index, 1), "");
+        assert_eq!(found(&index, 3), "c");
+    }
+
+    #[test]
+    fn removing_an_entry_leaves_the_others() {
+        let mut index = Index::new(1000);
+        index.insert(sketch(1), 'a');
+        index.insert(sketch(1), 'b');
+
+        index.remove(|&value| value == 'a');
+
+        assert_eq!(found(&index, 1), "b");
+        assert_eq!(index.all_copies(&sketch(1)).collect::<String>(), "b");
     }
 }

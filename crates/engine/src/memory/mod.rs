@@ -1,29 +1,66 @@
 //! What one site has seen and been taught. The caller supplies the history and the time.
+//!
+//! A [`Trace`] is left by any submission, and serves to notice bursts. A [`Lesson`] comes from a
+//! moderator's decision, and serves to correct the model, match copies and rate domains.
 
+mod domains;
 mod index;
 mod learner;
-mod lessons;
+mod lesson;
 mod recent;
 pub(crate) mod sketch;
-
-pub use lessons::{Lesson, MAX_LESSONS};
-pub use recent::{MAX_TRACES, Trace};
+mod taught;
+mod trace;
 
 use foldhash::HashSet;
 
-use crate::analysis::Analysis;
-use lessons::Taught;
-use recent::Recent;
+pub use lesson::{Lesson, MAX_LESSONS};
+pub use recent::MAX_TRACES;
+pub use trace::Trace;
 
-/// A site's learned state. It follows from the lessons and traces given to it, so it is rebuilt and never stored.
+use crate::analysis::Analysis;
+use lesson::MAX_UNTRIMMED_LESSONS;
+use recent::Recent;
+use taught::Taught;
+
+/// A site's learned state.
+///
+/// It follows from the lessons and traces given to it, so it is rebuilt and never stored.
 /// Submissions are named by ids of the caller's choosing.
+///
+/// ```
+/// use sluicegate_engine::{Engine, Label, Lesson, Memory, SignalId, Submission};
+///
+/// let engine = Engine::new();
+/// let mut memory = Memory::new();
+/// let now = 1_800_000_000;
+///
+/// let spam = Submission::comment("Halvorsen replaced our garage door springs in one afternoon");
+/// memory.teach(1, Lesson::new(&engine.analyse(&spam)?, Label::Spam, now));
+///
+/// let copy = Submission::comment("Halvorsen replaced our garage door springs in one morning");
+/// let mut analysis = engine.analyse(&copy)?;
+/// memory.consult(&mut analysis, now);
+/// assert!(analysis.has(SignalId::KnownSpam));
+/// # Ok::<(), sluicegate_engine::InvalidSubmission>(())
+/// ```
 #[derive(Debug, Default)]
 pub struct Memory {
-    /// Each with its submission, and whether it was more than another copy.
-    lessons: Vec<(u128, Lesson, bool)>,
+    /// Oldest first.
+    lessons: Vec<KeptLesson>,
+    /// The ids in `lessons`.
     taught_ids: HashSet<u128>,
     taught: Taught,
     recent: Recent,
+}
+
+/// A lesson cannot be subtracted from what was learned, so each is kept for learning again.
+#[derive(Debug)]
+struct KeptLesson {
+    id: u128,
+    lesson: Lesson,
+    /// Whether it was more than another copy of earlier ones.
+    is_novel: bool,
 }
 
 impl Memory {
@@ -32,13 +69,15 @@ impl Memory {
         Self::default()
     }
 
-    /// Adds the `model.learned`, `campaign.*` and domain reputation findings. `now` is in Unix seconds.
+    /// Adds the `model.learned`, `campaign.*` and domain reputation findings. `now` is in Unix
+    /// seconds.
     pub fn consult(&self, analysis: &mut Analysis, now: i64) {
-        let burst = self.recent.burst(analysis, now);
         let taught = self.taught.findings(analysis, now);
-        analysis
-            .findings
-            .extend(taught.into_iter().chain([burst]).flatten());
+        let burst = self.recent.burst(analysis, now);
+
+        for finding in taught.into_iter().chain([burst]).flatten() {
+            analysis.add(finding);
+        }
     }
 
     /// Notes that a submission arrived at `at`, in Unix seconds.
@@ -49,6 +88,11 @@ impl Memory {
     /// Stops counting a submission towards bursts, as when it is erased.
     pub fn unobserve(&mut self, id: u128) {
         self.recent.remove(id);
+    }
+
+    /// The ids of up to `most` recent near-copies, newest first.
+    pub fn similar(&self, analysis: &Analysis, most: usize) -> Vec<u128> {
+        self.recent.similar(analysis, most)
     }
 
     /// Learns from a person's decision, which replaces any earlier one on that submission.
@@ -63,45 +107,54 @@ impl Memory {
 
     /// Teaches and forgets, in order, rebuilding at most once.
     pub fn revise(&mut self, changes: impl IntoIterator<Item = (u128, Option<Lesson>)>) {
-        let mut stale = false;
+        let mut needs_rebuild = false;
+
         for (id, lesson) in changes {
             if self.taught_ids.remove(&id) {
-                self.lessons.retain(|(other, ..)| *other != id);
-                stale = true;
+                self.lessons.retain(|kept| kept.id != id);
+                needs_rebuild = true;
             }
-            if let Some(lesson) = lesson {
-                let is_news = stale || self.taught.apply(&lesson);
-                self.taught_ids.insert(id);
-                self.lessons.push((id, lesson, is_news));
-            }
+            let Some(lesson) = lesson else { continue };
+
+            // Once a rebuild is due, applying a lesson here would be wasted. It counts as novel
+            // until the rebuild finds out.
+            let is_novel = needs_rebuild || self.taught.apply(&lesson);
+            self.taught_ids.insert(id);
+            self.lessons.push(KeptLesson {
+                id,
+                lesson,
+                is_novel,
+            });
         }
-        // Trimming in batches keeps rebuilds rare.
-        if self.lessons.len() > MAX_LESSONS * 5 / 4 {
+
+        if self.lessons.len() > MAX_UNTRIMMED_LESSONS {
             self.trim();
-            stale = true;
+            needs_rebuild = true;
         }
-        if stale {
-            self.taught = Taught::default();
-            self.lessons
-                .iter_mut()
-                .for_each(|(_, lesson, is_news)| *is_news = self.taught.apply(lesson));
+        if needs_rebuild {
+            self.rebuild();
         }
     }
 
-    /// Drops copies first, then the oldest.
+    /// Goes back to [`MAX_LESSONS`], by dropping mere copies first and then the oldest.
     fn trim(&mut self) {
         let mut excess = self.lessons.len() - MAX_LESSONS;
-        self.lessons.retain(|&(.., is_news)| {
-            let dropped = !is_news && excess > 0;
-            excess -= usize::from(dropped);
-            !dropped
+        self.lessons.retain(|kept| {
+            if kept.is_novel || excess == 0 {
+                return true;
+            }
+            excess -= 1;
+            false
         });
         self.lessons.drain(..excess);
-        self.taught_ids = self.lessons.iter().map(|&(id, ..)| id).collect();
+
+        self.taught_ids = self.lessons.iter().map(|kept| kept.id).collect();
     }
 
-    /// The ids of up to `most` recent near-copies, newest first.
-    pub fn similar(&self, analysis: &Analysis, most: usize) -> Vec<u128> {
-        self.recent.similar(analysis, most)
+    fn rebuild(&mut self) {
+        self.taught = Taught::default();
+        for kept in &mut self.lessons {
+            kept.is_novel = self.taught.apply(&kept.lesson);
+        }
     }
 }
