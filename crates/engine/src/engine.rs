@@ -12,7 +12,7 @@ use crate::model::Model;
 use crate::model::tokens::Tokens;
 use crate::phrases::Phrases;
 use crate::policy::{InvalidPolicy, Kind, Policy};
-use crate::signal::quote;
+use crate::signal::{Finding, quote};
 use crate::submission::{InvalidSubmission, Submission};
 use crate::text;
 use crate::verdict::Verdict;
@@ -41,39 +41,49 @@ impl Engine {
 
     /// Another model with the default policy.
     pub fn with_model(model: Arc<Model>) -> Self {
-        let phrases = Phrases::new(built_in_phrases());
+        let kinds = Kind::built_in(&model);
         Self {
-            kinds: Kind::built_in(&model),
             model,
             policy: Policy::default(),
-            phrases,
+            kinds,
+            phrases: Phrases::new(built_in_phrases()),
             lists: Lists::default(),
         }
     }
 
     /// A model with a site's policy and lists.
+    ///
+    /// ```
+    /// use sluicegate_engine::{
+    ///     Engine, EntryType, List, ListEntry, Model, Outcome, Policy, Submission,
+    /// };
+    ///
+    /// let denied = ListEntry::new(List::Deny, EntryType::Phrase, "blue widget");
+    /// let engine = Engine::configured(Model::shipped(), Policy::default(), &[denied])?;
+    ///
+    /// let verdict = engine.check(&Submission::comment("Have you tried a Blue Widget?"))?;
+    /// assert_eq!(verdict.outcome, Outcome::Block);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails on the first setting that is out of range, or else on the first list entry that
+    /// cannot be used, such as a pattern that does not compile.
     pub fn configured(
         model: Arc<Model>,
         policy: Policy,
         lists: &[ListEntry],
     ) -> Result<Self, InvalidPolicy> {
         let kinds = policy.resolve(&model)?;
-        let removed: Vec<String> = policy
-            .removed_phrases
-            .iter()
-            .map(|phrase| text::fold(phrase))
-            .collect();
-        let mut phrases: Vec<&str> = built_in_phrases()
-            .filter(|phrase| !removed.contains(&text::fold(phrase)))
-            .collect();
-        phrases.extend(policy.added_phrases.iter().map(String::as_str));
-        let phrases = Phrases::new(phrases);
+        let phrases = spam_phrases(&policy);
+        let lists = Lists::new(lists)?;
         Ok(Self {
-            lists: Lists::new(lists)?,
             model,
             policy,
             kinds,
             phrases,
+            lists,
         })
     }
 
@@ -83,60 +93,83 @@ impl Engine {
     }
 
     /// The kind that a submission asks for, once the submission is found to be valid.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the submission passes a limit on size, has a `context.ip` that is no IP address,
+    /// holds nothing to judge, or names a kind that this engine does not have.
     pub fn kind_of(&self, submission: &Submission) -> Result<&Kind, InvalidSubmission> {
         submission.validate()?;
-        self.kinds.get(submission.kind()).ok_or_else(|| {
-            let known = self
-                .kinds
-                .keys()
-                .map(String::as_str)
-                .collect::<Vec<_>>()
-                .join(", ");
-            InvalidSubmission::new(
-                "kind",
-                format!(
-                    "{} is not a kind; use one of {known}",
-                    quote(submission.kind())
-                ),
-            )
-        })
+
+        let name = submission.kind();
+        self.kinds.get(name).ok_or_else(|| self.unknown_kind(name))
     }
 
     /// Judges a submission by itself.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the submission is invalid, as [`Engine::kind_of`] describes.
     pub fn check(&self, submission: &Submission) -> Result<Verdict, InvalidSubmission> {
         Ok(self.analyse(submission)?.into_verdict())
     }
 
-    /// Runs the rules and the model. The caller may add what else it knows before asking for the verdict.
+    /// Runs the rules and the model. The caller may add what else it knows before asking for the
+    /// verdict.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the submission is invalid, as [`Engine::kind_of`] describes.
     pub fn analyse<'a>(
         &'a self,
         submission: &'a Submission,
     ) -> Result<Analysis<'a>, InvalidSubmission> {
         let kind = self.kind_of(submission)?;
         let mut document = Document::parse(submission, kind.profile);
+
+        // Allowed links and names are hidden from the model and the rules alike.
         self.lists.remove_allowed(&mut document);
         let tokens = Tokens::of(&document);
-        let (opinion, estimate) = self.model.judge(&document, &tokens);
+        let (model_finding, estimate) = self.model.judge(&document, &tokens);
+
+        // Allowed phrases are hidden only from the rules.
         self.lists.excuse_allowed(&mut document);
         let mut findings = self.run_rules(&document, kind);
         self.lists.check(&document, &mut findings);
-        findings.push(opinion);
-        Ok(Analysis::new(
-            document,
-            tokens,
-            estimate,
-            findings,
-            kind,
-            &self.policy,
-        ))
+        findings.push(model_finding);
+
+        let analysis = Analysis::new(document, tokens, estimate, findings, kind, &self.policy);
+        Ok(analysis)
     }
 
-    pub(crate) fn run_rules(&self, document: &Document, kind: &Kind) -> Vec<crate::Finding> {
+    pub(crate) fn run_rules(&self, document: &Document, kind: &Kind) -> Vec<Finding> {
         checks::run(document, &self.phrases, kind.max_links)
+    }
+
+    fn unknown_kind(&self, name: &str) -> InvalidSubmission {
+        let known: Vec<&str> = self.kinds.keys().map(String::as_str).collect();
+        let known = known.join(", ");
+        let reason = format!("{} is not a kind; use one of {known}", quote(name));
+        InvalidSubmission::new("kind", reason)
     }
 }
 
 /// The phrases that `content.spam_phrase` starts with.
 pub fn built_in_phrases() -> impl Iterator<Item = &'static str> {
     lexicon::lines(checks::SPAM_PHRASES)
+}
+
+/// The built-in phrases, with the policy's changes.
+fn spam_phrases(policy: &Policy) -> Phrases {
+    let removed: Vec<String> = policy
+        .removed_phrases
+        .iter()
+        .map(|phrase| text::fold(phrase))
+        .collect();
+
+    let mut phrases: Vec<&str> = built_in_phrases()
+        .filter(|phrase| !removed.contains(&text::fold(phrase)))
+        .collect();
+    phrases.extend(policy.added_phrases.iter().map(String::as_str));
+    Phrases::new(phrases)
 }

@@ -1,6 +1,6 @@
 //! Spam detection for comments, messages, listings and names, with a trained model inside.
 //!
-//! The engine is synchronous, and does no I/O and reads no clock.
+//! The engine is synchronous, does no I/O and reads no clock.
 //!
 //! ```
 //! use sluicegate_engine::{Engine, Outcome, Submission};
@@ -14,8 +14,8 @@
 //! # Ok::<(), sluicegate_engine::InvalidSubmission>(())
 //! ```
 //!
-//! To learn from moderators, keep a [`Memory`] for each site, and consult it between [`Engine::analyse`] and
-//! [`Analysis::into_verdict`].
+//! To learn from moderators, keep a [`Memory`] for each site, and consult it between
+//! [`Engine::analyse`] and [`Analysis::into_verdict`].
 
 #![deny(missing_docs)]
 

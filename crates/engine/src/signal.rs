@@ -1,67 +1,20 @@
 //! Every signal, declared once.
 
+mod finding;
+mod group;
+mod quoting;
+
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// Signals that rest on the same sort of evidence. A group's weights are capped together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Group {
-    /// What the text says.
-    Wording,
-    /// How the text looks.
-    Style,
-    /// Attempts to get past a filter or into a page.
-    Evasion,
-    /// The links.
-    Link,
-    /// The mail address and phone number.
-    Contact,
-    /// The person's or organisation's name.
-    Name,
-    /// The trained model, and what the site has taught it.
-    Model,
-    /// Likeness to other submissions.
-    Campaign,
-    /// The record of a domain, an address or an author.
-    Reputation,
-    /// The site's allow and deny lists.
-    List,
-    /// How the form was filled in.
-    Form,
-    /// How busy the page or the site is.
-    Rate,
-    /// The images sent along.
-    Image,
-    /// Outside services' opinions.
-    Provider,
-}
+pub use finding::Finding;
+pub use group::Group;
+pub(crate) use quoting::{quote, quote_all};
 
-impl Group {
-    /// The most that the group's signals add to a score together.
-    pub fn cap(self) -> f32 {
-        match self {
-            Self::Style | Self::Name | Self::Contact | Self::Rate => 5.0,
-            Self::Image | Self::Provider | Self::Link | Self::Campaign | Self::Reputation => 6.0,
-            Self::Wording | Self::Evasion | Self::Form | Self::List => 8.0,
-            Self::Model => 14.0,
-        }
-    }
-
-    /// Groups that share a witness are the same evidence twice, and cannot block between them.
-    pub(crate) fn witness(self) -> Self {
-        if self == Self::Model {
-            Self::Wording
-        } else {
-            self
-        }
-    }
-}
-
+/// Declares [`SignalId`] from entries of the form
+/// `Variant = "id", Group, default weight, "description";`.
 macro_rules! signals {
     ($($variant:ident = $id:literal, $group:ident, $weight:literal, $description:literal;)*) => {
         /// The stable name of a signal, such as `content.spam_phrase`.
@@ -86,7 +39,8 @@ macro_rules! signals {
                 match self { $(Self::$variant => Group::$group,)* }
             }
 
-            /// Its weight at full strength, in log-odds, where neither training data nor the kind gives one.
+            /// Its weight at full strength, in log-odds, where neither training data nor the kind
+            /// gives one.
             pub fn default_weight(self) -> f32 {
                 match self { $(Self::$variant => $weight,)* }
             }
@@ -101,7 +55,8 @@ macro_rules! signals {
 
 signals! {
     KeywordStuffing = "content.keyword_stuffing", Wording, 1.0,
-        "A word of 4 or more letters is used 5 or more times and makes up an eighth of the text. Stop words and code do not count.";
+        "A word of 4 or more letters is used 5 or more times and makes up an eighth of the text. \
+         Stop words and code do not count.";
     SpamPhrase = "content.spam_phrase", Wording, 3.0,
         "A listed phrase, such as \"click here\". Full strength takes three different ones.";
     ManyPhrases = "content.many_phrases", Wording, 2.5,
@@ -116,28 +71,35 @@ signals! {
         "Cryptocurrency together with compensation, doubling, a giveaway or recovery.";
     ContactLure = "content.contact_lure", Wording, 2.0,
         "\"Call, text or WhatsApp me\" with a number or handle, or a link to a messenger.";
+
     ExcessiveCaps = "content.excessive_caps", Style, 0.8,
-        "Over half the letters are capitals, in any cased script. Acronyms and very short text do not count.";
+        "Over half the letters are capitals, in any cased script. Acronyms and very short text do \
+         not count.";
     RepeatedCharacters = "content.repeated_characters", Style, 0.3,
         "One letter or `!` 5 or more times running, outside code.";
     RepeatedWords = "content.repeated_words", Style, 0.5,
         "One word 3 or more times running, outside code.";
     TemplateWrapping = "content.template_wrapping", Style, 1.2,
-        "Sentences are cut by a space and a line break, as posting tools wrap their templates. Full strength takes two cuts.";
+        "Sentences are cut by a space and a line break, as posting tools wrap their templates. \
+         Full strength takes two cuts.";
     TooShort = "content.too_short", Style, 0.2,
         "The text has fewer than 10 characters.";
     Emoji = "content.emoji", Style, 0.6,
         "Emoji in excess; in an organisation's or a new person's name, one.";
     Symbols = "content.symbols", Style, 0.6,
         "Decorative symbols in excess; in an organisation's or a new person's name, one.";
+
     ScriptInjection = "content.script_injection", Evasion, 2.5,
         "A script tag, an event handler or a `javascript:` link outside code.";
     Obfuscation = "content.obfuscation", Evasion, 4.5,
-        "Look-alike, styled, spaced or invisible characters inside words. Full strength takes three words, or most of a field.";
+        "Look-alike, styled, spaced or invisible characters inside words. Full strength takes \
+         three words, or most of a field.";
     Gibberish = "content.gibberish", Evasion, 6.0,
         "A field is keyboard mash or a random string. Full strength takes three such fields.";
+
     ExcessiveLinks = "link.excessive", Link, 2.0,
-        "More links than the kind allows. Links to well-known hosts, to the site itself and, within real text, to the submitter's own site count once.";
+        "More links than the kind allows. Links to well-known hosts, to the site itself and, \
+         within real text, to the submitter's own site count once.";
     Shortener = "link.shortener", Link, 1.0,
         "A link through a shortener, such as bit.ly.";
     SuspiciousTld = "link.suspicious_tld", Link, 1.0,
@@ -147,13 +109,16 @@ signals! {
     ManySubdomains = "link.many_subdomains", Link, 0.7,
         "A link with 4 or more labels before its domain.";
     KnownSpamDomain = "link.known_spam_domain", Link, 6.0,
-        "A link on the built-in or the site's deny list. Blocks by itself where the kind may block.";
+        "A link on the built-in or the site's deny list. Blocks by itself where the kind may \
+         block.";
     KeywordAnchor = "link.keyword_anchor", Link, 1.5,
         "A link to a little-known site whose anchor text is a commercial search term.";
     ViceAddress = "link.vice_address", Link, 1.5,
         "A link whose address advertises gambling, pills, adult content or the like.";
     ForeignMarkup = "link.foreign_markup", Link, 1.5,
-        "The same site linked in two kinds of markup, as by a bot that does not know which one the page renders.";
+        "The same site linked in two kinds of markup, as by a bot that does not know which one the \
+         page renders.";
+
     DisposableEmail = "contact.disposable_email", Contact, 2.0,
         "A mail address at a throwaway service.";
     PlaceholderEmail = "contact.placeholder_email", Contact, 1.5,
@@ -164,60 +129,78 @@ signals! {
         "A mail address that cannot exist.";
     InvalidPhone = "contact.invalid_phone", Contact, 1.2,
         "A phone number of only zeros and ones, or of an impossible length.";
+
     PlaceholderName = "name.placeholder", Name, 0.5,
         "The name is a placeholder, such as test, demo, fake or spam.";
     NameDigits = "name.digits", Name, 0.4,
         "The name holds 5 or more digits running.";
     NameContainsLink = "name.contains_link", Name, 2.0,
-        "The name holds a link. An organisation that is simply named after its domain counts for a third.";
+        "The name holds a link. An organisation that is simply named after its domain counts for a \
+         third.";
     SuspiciousName = "name.suspicious_word", Name, 1.0,
-        "The name holds bait such as free, win or prize, without a legal suffix or an ordinary expression to excuse it.";
+        "The name holds bait such as free, win or prize, without a legal suffix or an ordinary \
+         expression to excuse it.";
     KeywordName = "name.keyword", Name, 1.5,
         "The author's name is a commercial search term, and comes with a link.";
+
     TextModel = "model.text", Model, 1.0,
-        "The trained classifier, which reads the words, the links and the name. Its weight is its own estimate times this factor, and is negative for text that looks honest.";
+        "The trained classifier, which reads the words, the links and the name. Its weight is its \
+         own estimate times this factor, and is negative for text that looks honest.";
     Learned = "model.learned", Model, 1.0,
         "The correction that the site's moderators have taught the classifier, times this factor.";
+
     KnownSpam = "campaign.known_spam", Campaign, 5.0,
         "A near-copy of text that a moderator marked as spam.";
     KnownHonest = "campaign.known_honest", Campaign, -1.0,
-        "The same text, name and links as a submission that a moderator approved. It cancels all that was read from them.";
+        "The same text, name and links as a submission that a moderator approved. It cancels all \
+         that was read from them.";
     Burst = "campaign.burst", Campaign, 3.5,
-        "Near-copies of the text came from several authors or on several pages within a day. Full strength takes five.";
+        "Near-copies of the text came from several authors or on several pages within a day. Full \
+         strength takes five.";
+
     SpamDomain = "reputation.spam_domain", Reputation, 4.0,
-        "A linked domain that moderators have seen only in spam. Shared and well-known hosts earn no reputation.";
+        "A linked domain that moderators have seen only in spam. Shared and well-known hosts earn \
+         no reputation.";
     TrustedDomain = "reputation.trusted_domain", Reputation, -2.0,
         "Every little-known domain linked is one that moderators have approved before.";
     AddressRecord = "reputation.address", Reputation, 6.0,
-        "The visitor's address has a record on this site. Full strength is a score of -100; a good score counts a sixth as much, in its favour.";
+        "The visitor's address has a record on this site. Full strength is a score of -100; a good \
+         score counts a sixth as much, in its favour.";
     SpamEmail = "reputation.spam_email", Reputation, 2.5,
         "The mail address was on submissions marked as spam.";
     FreeEmail = "reputation.free_email", Reputation, 0.1,
-        "The mail address is at a free provider. Most people's is; raise it where work addresses are expected.";
+        "The mail address is at a free provider. Most people's is; raise it where work addresses \
+         are expected.";
     NewEmailDomain = "reputation.new_domain", Reputation, 1.5,
         "The mail address's domain was registered in the last 30 days, according to RDAP.";
     NoMailServer = "reputation.no_mail_server", Reputation, 1.5,
         "The mail address's domain takes no mail, according to DNS.";
     TrustedAuthor = "reputation.trusted_author", Reputation, -3.0,
-        "Moderators approved earlier submissions under this `author.id`. Full strength takes three.";
+        "Moderators approved earlier submissions under this `author.id`. Full strength takes \
+         three.";
     Country = "reputation.country", Reputation, 1.0,
         "The address is in a country that the site has given a weight, times this factor.";
     Network = "reputation.network", Reputation, 1.0,
-        "The address is in an autonomous system that the site has given a weight, times this factor.";
+        "The address is in an autonomous system that the site has given a weight, times this \
+         factor.";
+
     Denied = "list.denied", List, 6.0,
         "A match on the site's deny list. Blocks by itself where the kind may block.";
     Allowed = "list.allowed", List, -6.0,
         "The author id, the account or the address is on the site's allow list. Passes outright.";
     SuspendedAccount = "list.suspended_account", List, 6.0,
         "The account is suspended. Blocks whatever the kind.";
+
     Honeypot = "form.honeypot", Form, 4.0,
-        "A field that people never see was filled in. Holds by itself, and blocks beside a signal of weight 2 or more.";
+        "A field that people never see was filled in. Holds by itself, and blocks beside a signal \
+         of weight 2 or more.";
     TooFast = "form.too_fast", Form, 4.5,
         "The form was sent less than 3 seconds after it was opened.";
     TokenExpired = "form.expired", Form, 1.0,
         "The form was opened more than 24 hours ago. Never helps to block.";
     TokenMissing = "form.token_missing", Form, 2.0,
-        "The site expects a form token for this kind and none came, as without JavaScript. Never helps to block.";
+        "The site expects a form token for this kind and none came, as without JavaScript. Never \
+         helps to block.";
     TokenInvalid = "form.token_invalid", Form, 2.5,
         "The form token was not signed by this site.";
     TokenReused = "form.token_reused", Form, 3.0,
@@ -225,21 +208,27 @@ signals! {
     ChallengePassed = "form.challenge_passed", Form, -1.0,
         "The visitor solved a challenge. Bots can too, so this is evidence and no free pass.";
     ChallengeUnanswered = "form.challenge_unanswered", Form, 0.5,
-        "A challenge was due and the visitor, without JavaScript, could not be shown one. Holds by itself, and never helps to block.";
+        "A challenge was due and the visitor, without JavaScript, could not be shown one. Holds by \
+         itself, and never helps to block.";
+
     KnownSpamImage = "image.known_spam", Image, 5.5,
         "An image looks like one from a submission that a moderator marked as spam.";
     QrCode = "image.qr_code", Image, 1.5,
         "An image holds a QR code. What it says is screened as another form field.";
+
     Akismet = "provider.akismet", Provider, 3.0,
         "Akismet's opinion. \"Not spam\" counts a third as much, in the submission's favour.";
     CleanTalk = "provider.cleantalk", Provider, 3.0,
         "CleanTalk's opinion. \"Allow\" counts a third as much, in the submission's favour.";
     StopForumSpam = "provider.stopforumspam", Provider, 3.0,
         "The address or mail address is listed at StopForumSpam; scaled by its confidence.";
+
     PageRate = "rate.page", Rate, 1.0,
-        "The page has had more submissions than its limit. Holds by itself, and never helps to block.";
+        "The page has had more submissions than its limit. Holds by itself, and never helps to \
+         block.";
     SiteRate = "rate.site", Rate, 1.0,
-        "The site has had more submissions than its limit. Holds by itself, and never helps to block.";
+        "The site has had more submissions than its limit. Holds by itself, and never helps to \
+         block.";
 }
 
 impl fmt::Display for SignalId {
@@ -256,6 +245,9 @@ pub struct UnknownSignal(String);
 impl FromStr for SignalId {
     type Err = UnknownSignal;
 
+    /// # Errors
+    ///
+    /// Fails if no signal has exactly this id.
     fn from_str(name: &str) -> Result<Self, UnknownSignal> {
         Self::ALL
             .iter()
@@ -273,9 +265,8 @@ impl Serialize for SignalId {
 
 impl<'de> Deserialize<'de> for SignalId {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        String::deserialize(input)?
-            .parse()
-            .map_err(serde::de::Error::custom)
+        let name = String::deserialize(input)?;
+        name.parse().map_err(serde::de::Error::custom)
     }
 }
 
@@ -288,66 +279,4 @@ impl utoipa::PartialSchema for SignalId {
     fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
         String::schema()
     }
-}
-
-/// Something that a check noticed, before the policy has weighed it.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Finding {
-    /// Which signal fired.
-    pub id: SignalId,
-    /// What the signal's weight is multiplied by: from 0 to 1 for a rule, log-odds for the model.
-    pub strength: f32,
-    /// What was seen, with the submitter's own words in double quotes.
-    pub evidence: String,
-}
-
-impl Finding {
-    /// A finding at full strength.
-    pub fn new(id: SignalId, evidence: impl Into<String>) -> Self {
-        Self {
-            id,
-            strength: 1.0,
-            evidence: evidence.into(),
-        }
-    }
-
-    /// The same finding at another strength.
-    #[must_use]
-    pub fn with_strength(self, strength: f32) -> Self {
-        Self { strength, ..self }
-    }
-}
-
-/// Submitted text as it appears in evidence: short, on one line and in double quotes.
-pub(crate) fn quote(text: &str) -> String {
-    quote_all([text])
-}
-
-fn push_quote(text: &str, quoted: &mut String) {
-    const LONGEST: usize = 60;
-    let end = if text.len() <= LONGEST {
-        text.len()
-    } else {
-        text.char_indices()
-            .nth(LONGEST)
-            .map_or(text.len(), |(at, _)| at)
-    };
-    quoted.push('"');
-    quoted.extend(
-        text[..end]
-            .trim()
-            .chars()
-            .map(|c| if c.is_control() || c == '"' { ' ' } else { c }),
-    );
-    quoted.push_str(if end < text.len() { "\"…" } else { "\"" });
-}
-
-pub(crate) fn quote_all<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
-    let mut quoted = String::with_capacity(80);
-    for text in texts.into_iter().take(4) {
-        quoted.push_str(if quoted.is_empty() { "" } else { ", " });
-        push_quote(text, &mut quoted);
-    }
-    quoted
 }
