@@ -1,57 +1,36 @@
 //! Builds a model from labelled examples. The same examples in the same order give the same model.
 //!
-//! Sources are dealt into folds, whole. The linear models score each row without having seen its source, the
-//! trees learn from those scores, and the thresholds come from estimates that likewise never saw the row's source.
+//! A model is trusted with sites that it has never seen, so each stage learns from what the last
+//! one made of unseen data. Sources are dealt into folds, whole. The linear models score each row
+//! without having seen its source, the trees learn from those scores, and the thresholds come from
+//! estimates that likewise never saw the row's source.
 
+mod augment;
+mod balance;
 mod boost;
 mod calibrate;
+mod folds;
 mod linear;
-mod rows;
+mod random;
+mod row;
 mod rules;
+mod source;
 
 use rayon::prelude::*;
 
+pub use source::{Source, SourceStanding};
+
+use crate::engine::Engine;
 use crate::model::heads::Heads;
 use crate::model::trees::Inputs;
-use crate::model::{self, Model, Stack};
-use crate::submission::{InvalidSubmission, Label, Submission};
+use crate::model::{Model, Stack};
+use crate::submission::InvalidSubmission;
 use crate::verdict::Verdict;
-use rows::{FOLDS, Row};
+use folds::{FOLDS, NO_FOLD};
+use row::Row;
 
-/// Labelled examples from one site or collection.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Source {
-    /// What to call it in errors.
-    pub name: String,
-    /// The submissions, each with a person's judgement.
-    pub examples: Vec<(Submission, Label)>,
-    /// What it is trusted with.
-    pub standing: SourceStanding,
-}
-
-/// How close a source is to the traffic that will be judged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SourceStanding {
-    /// Real traffic of that sort. Only such sources set the thresholds.
-    Representative,
-    /// Written to fill a gap. It teaches, and is never measured on.
-    Written,
-    /// Real text of another sort, such as chat or SMS. It teaches a little.
-    Background,
-}
-
-impl Source {
-    /// A representative source.
-    pub fn new(name: impl Into<String>, examples: Vec<(Submission, Label)>) -> Self {
-        Self {
-            name: name.into(),
-            examples,
-            standing: SourceStanding::Representative,
-        }
-    }
-}
+/// Of each label.
+const MIN_EXAMPLES: usize = 20;
 
 /// Why a model could not be trained.
 #[derive(Debug, thiserror::Error)]
@@ -59,7 +38,8 @@ impl Source {
 pub enum TrainingError {
     /// There is too little to learn from.
     #[error(
-        "training needs at least {FEWEST_EXAMPLES} spam and {FEWEST_EXAMPLES} honest examples, and found {spam} and {honest}"
+        "training needs at least {MIN_EXAMPLES} spam and {MIN_EXAMPLES} honest examples, \
+         and found {spam} and {honest}"
     )]
     TooFewExamples {
         /// How many spam examples there were.
@@ -79,98 +59,131 @@ pub enum TrainingError {
     },
 }
 
-const FEWEST_EXAMPLES: usize = 20;
-
 /// A model, and how it does on what it did not see.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Trained {
     /// The model.
     pub model: Model,
-    /// For each source and example, the verdict of a model that was trained without it. With too few sources to
-    /// leave whole ones out, groups of near-copies are left out instead.
+    /// For each source and example, the verdict of a model that was trained without it. With too
+    /// few sources to leave whole ones out, groups of near-copies are left out instead.
     pub held_out: Vec<Vec<Verdict>>,
 }
 
 /// Trains a model on all cores.
+///
+/// ```
+/// use sluicegate_engine::train::{Source, train};
+/// use sluicegate_engine::{Engine, Label, Submission};
+///
+/// let mut examples = Vec::new();
+/// for n in 0..20 {
+///     examples.push((Submission::comment(format!("teapots, lot {n}")), Label::Spam));
+///     examples.push((Submission::comment(format!("linker error {n}")), Label::Ham));
+/// }
+/// let trained = train(&[Source::new("my site", examples)])?;
+///
+/// let engine = Engine::with_model(trained.model.into());
+/// let spam = engine.check(&Submission::comment("a lot of teapots"))?;
+/// let honest = engine.check(&Submission::comment("another linker error"))?;
+/// assert!(spam.score > honest.score);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if there are fewer than 20 examples of either label, or if one of them is not a valid
+/// submission of a built-in kind.
 pub fn train(sources: &[Source]) -> Result<Trained, TrainingError> {
-    let spam = sources
-        .iter()
-        .flat_map(|source| &source.examples)
-        .filter(|(_, label)| label.is_spam())
-        .count();
-    let honest = sources
-        .iter()
-        .map(|source| source.examples.len())
-        .sum::<usize>()
-        - spam;
-    if spam.min(honest) < FEWEST_EXAMPLES {
-        return Err(TrainingError::TooFewExamples { spam, honest });
-    }
-    let mut rows = rows::prepare(sources)?;
+    require_enough_examples(sources)?;
+    let mut rows = prepare_rows(sources)?;
+
+    // Each fold's linear models are fitted without it, and then score its rows.
     let fold_heads: Vec<Heads> = (0..FOLDS)
         .into_par_iter()
         .map(|fold| linear::fit(&rows, fold))
         .collect();
-    rows.iter_mut().for_each(|row| {
-        row.familiarity = fold_heads[row.fold].familiarity(row.vocabulary.iter().copied())
-    });
+    for row in &mut rows {
+        row.familiarity = fold_heads[row.fold].familiarity(row.vocabulary.iter().copied());
+    }
     let inputs: Vec<Inputs> = rows
         .par_iter()
-        .map(|row| row_inputs(row, &fold_heads[row.fold]))
+        .map(|row| row.inputs(&fold_heads[row.fold]))
         .collect();
-    let (rule_fit, start) = rules::fit(&rows, &inputs);
-    let table = boost::Table::new(&inputs);
-    // The last of these leaves no fold out.
-    let mut stacks: Vec<Stack> = (0..=FOLDS)
-        .into_par_iter()
-        .map(|fold| Stack {
-            trees: boost::fit(&table, &rows, &start, fold),
-            ..rule_fit.clone()
-        })
-        .collect();
+
+    // The same goes for each fold's trees.
+    let (stack, fold_stacks) = fit_stacks(&rows, &inputs);
     let estimates: Vec<f32> = rows
         .par_iter()
         .zip(&inputs)
-        .map(|(row, inputs)| stacks[row.fold].estimate(inputs))
+        .map(|(row, inputs)| fold_stacks[row.fold].estimate(inputs))
         .collect();
-    let stack = stacks.swap_remove(FOLDS);
+
     let calibration = calibrate::fit(&rows, &estimates, &stack);
-    let model = Model::new(linear::average(&fold_heads), stack, calibration);
-    let mut held_out = vec![Vec::new(); sources.len()];
-    let verdicts = calibrate::verdicts(&rows, &estimates, &model);
-    rows.iter()
-        .zip(verdicts)
-        .filter(|(row, _)| !row.altered)
-        .for_each(|(row, v)| held_out[row.source].push(v));
-    Ok(Trained { model, held_out })
+    let verdicts = calibrate::verdicts(&rows, &estimates, &stack, &calibration);
+    Ok(Trained {
+        model: Model::new(linear::average(&fold_heads), stack, calibration),
+        held_out: group_by_source(verdicts, &rows, sources),
+    })
 }
 
-fn row_inputs(row: &Row, heads: &Heads) -> Inputs {
-    let mut values = Vec::new();
-    heads.measure(&row.tokens, &mut values);
-    values.extend(&row.structure);
-    model::trees::inputs(&values)
-}
+fn require_enough_examples(sources: &[Source]) -> Result<(), TrainingError> {
+    let examples = || sources.iter().flat_map(|source| &source.examples);
+    let spam = examples().filter(|(_, label)| label.is_spam()).count();
+    let honest = examples().count() - spam;
 
-/// A repeatable stream of random numbers (SplitMix64), so that a model does not depend on a crate's version.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ (mixed >> 31)) % bound as u64) as usize
+    if spam.min(honest) < MIN_EXAMPLES {
+        return Err(TrainingError::TooFewExamples { spam, honest });
     }
-
-    fn shuffle<T>(&mut self, items: &mut [T]) {
-        (1..items.len())
-            .rev()
-            .for_each(|last| items.swap(last, self.below(last + 1)));
-    }
+    Ok(())
 }
 
+/// A row for each example, in order and with its fold and weight, followed by the altered rows.
+fn prepare_rows(sources: &[Source]) -> Result<Vec<Row>, TrainingError> {
+    // Only its rules and kinds are used, so the shipped model has no part in the new one.
+    let engine = Engine::new();
+
+    let mut rows = row::read_sources(&engine, sources)?;
+    folds::assign(&mut rows, sources);
+    balance::assign_weights(&mut rows, sources);
+
+    let altered = augment::altered_rows(&engine, &rows, sources);
+    rows.extend(altered);
+    Ok(rows)
+}
+
+/// The stack that learned from every row, and for each fold the one that learned without it.
+fn fit_stacks(rows: &[Row], inputs: &[Inputs]) -> (Stack, Vec<Stack>) {
+    let without_trees = rules::fit(rows, inputs);
+    let initial_log_odds: Vec<f32> = rules::totals(rows, &without_trees)
+        .into_iter()
+        .zip(inputs)
+        .map(|(from_rules, inputs)| from_rules + without_trees.estimate(inputs))
+        .collect();
+
+    let table = boost::Table::new(inputs);
+    let fit = |held_out| Stack {
+        trees: boost::fit(&table, rows, &initial_log_odds, held_out),
+        ..without_trees.clone()
+    };
+    rayon::join(
+        || fit(NO_FOLD),
+        || (0..FOLDS).into_par_iter().map(fit).collect(),
+    )
+}
+
+/// Sorts the rows' verdicts by source, leaving out those of altered rows.
+fn group_by_source(verdicts: Vec<Verdict>, rows: &[Row], sources: &[Source]) -> Vec<Vec<Verdict>> {
+    let mut by_source = vec![Vec::new(); sources.len()];
+    for (row, verdict) in rows.iter().zip(verdicts) {
+        if !row.is_altered {
+            by_source[row.source].push(verdict);
+        }
+    }
+    by_source
+}
+
+/// The probability that has these log-odds, in the single precision that fitting uses.
 fn sigmoid(log_odds: f32) -> f32 {
     1.0 / (1.0 + (-log_odds).exp())
 }

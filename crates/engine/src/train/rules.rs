@@ -1,8 +1,11 @@
-//! Fits the rule weights together with the views' factors. The trees then learn what these leave unexplained.
+//! Fits the rule weights together with the views' factors and the bias.
+//!
+//! It is one logistic regression, fitted a term at a time, so a rule is credited only with what the
+//! linear models do not already see. The trees then learn what all of these leave unexplained.
 
 use std::collections::BTreeMap;
 
-use super::rows::Row;
+use super::row::Row;
 use super::sigmoid;
 use crate::model::Stack;
 use crate::model::tokens::View;
@@ -10,108 +13,133 @@ use crate::model::trees::Inputs;
 use crate::policy::{Kind, Profile, capped_signals};
 use crate::signal::SignalId;
 
+/// How many times each term is improved.
 const ROUNDS: usize = 30;
-const VIEWS: usize = View::ALL.len();
-/// The data never show what a rule is for when a spammer adapts, so a rule keeps this much of its declared weight.
-const LEAST_SHARE: f32 = 0.4;
-
+const MAX_STEP: f32 = 1.0;
 /// How firmly a rule is held to its declared weight, in rows' worth of evidence.
-const PULL: f32 = 10.0;
+const RULE_PULL: f32 = 10.0;
+/// The data never show what a rule is for when a spammer adapts, so a rule keeps this much of its
+/// declared weight.
+const MIN_RULE_SHARE: f32 = 0.4;
 /// The trees do better starting from half of the linear fit than from all of it.
 const LINEAR_SHARE: f32 = 0.5;
 
-struct Term {
-    value: f32,
-    prior: f32,
-    pull: f32,
-    floor: f32,
-    /// The rows that it applies to, with its input there.
-    uses: Vec<(usize, f32)>,
-}
-
-/// Returns a stack without trees, and each row's log-odds under it, rules included.
-pub(super) fn fit(rows: &[Row], inputs: &[Inputs]) -> (Stack, Vec<f32>) {
-    let fitted = || {
-        rows.iter()
-            .enumerate()
-            .filter(|(_, row)| matches!(row.profile, Profile::Comment | Profile::Message))
-    };
-    let free = |floor, uses| Term {
-        value: 0.0,
-        prior: 0.0,
-        pull: 1.0,
-        floor,
-        uses,
-    };
-    let mut terms: Vec<Term> = (0..VIEWS)
-        .map(|view| {
-            free(
-                0.0,
-                fitted().map(|(at, _)| (at, inputs[at][view])).collect(),
-            )
-        })
+/// A stack without trees.
+pub(super) fn fit(rows: &[Row], inputs: &[Inputs]) -> Stack {
+    let fitted: Vec<usize> = (0..rows.len())
+        .filter(|&row| rows[row].profile.is_conversation())
         .collect();
-    terms.push(free(f32::MIN, fitted().map(|(at, _)| (at, 1.0)).collect()));
-    let mut uses: BTreeMap<SignalId, Vec<(usize, f32)>> = BTreeMap::new();
-    for (at, row) in fitted() {
-        row.findings.iter().for_each(|finding| {
-            uses.entry(finding.id)
-                .or_default()
-                .push((at, finding.strength))
-        });
+
+    // The views' scores are the first inputs. None of them may count in reverse.
+    let mut views = View::ALL.map(|view| {
+        let uses = fitted.iter().map(|&row| (row, inputs[row][view as usize]));
+        Term::free(0.0, uses.collect())
+    });
+    let mut bias = Term::free(f32::MIN, fitted.iter().map(|&row| (row, 1.0)).collect());
+
+    let mut rules: BTreeMap<SignalId, Term> = BTreeMap::new();
+    for &row in &fitted {
+        for finding in &rows[row].findings {
+            let id = finding.id;
+            let term = rules.entry(id).or_insert_with(|| Term::rule(id));
+            term.uses.push((row, finding.strength));
+        }
     }
-    let ids: Vec<SignalId> = uses.keys().copied().collect();
-    terms.extend(uses.into_iter().map(|(id, uses)| Term {
-        value: 0.0,
-        prior: id.default_weight(),
-        pull: PULL,
-        floor: id.default_weight() * LEAST_SHARE,
-        uses,
-    }));
 
     let mut log_odds = vec![0.0; rows.len()];
     for _ in 0..ROUNDS {
-        terms
-            .iter_mut()
-            .for_each(|term| improve(term, rows, &mut log_odds));
+        let terms = views.iter_mut().chain([&mut bias]);
+        for term in terms.chain(rules.values_mut()) {
+            term.improve(rows, &mut log_odds);
+        }
     }
-    let rounded = |term: &Term| (term.value * 100.0).round() / 100.0;
-    let stack = Stack {
-        view_factors: std::array::from_fn(|view| terms[view].value * LINEAR_SHARE),
-        bias: terms[VIEWS].value,
-        rule_weights: ids
-            .into_iter()
-            .zip(terms[VIEWS + 1..].iter().map(rounded))
-            .collect(),
+
+    let rule_weights = rules
+        .into_iter()
+        .map(|(id, term)| (id, round_to_hundredths(term.value)));
+    Stack {
+        bias: bias.value,
+        view_factors: views.map(|term| term.value * LINEAR_SHARE),
         trees: Vec::new(),
-    };
-    let start = rule_totals(rows, &stack).into_iter().zip(inputs);
-    let start = start
-        .map(|(rules, inputs)| rules + stack.estimate(inputs))
-        .collect();
-    (stack, start)
-}
-
-/// One bounded Newton step on one term.
-fn improve(term: &mut Term, rows: &[Row], log_odds: &mut [f32]) {
-    let (mut slope, mut curvature) = (term.pull * (term.value - term.prior), term.pull);
-    for &(at, input) in &term.uses {
-        let probability = sigmoid(log_odds[at]);
-        slope += rows[at].weight * (probability - f32::from(u8::from(rows[at].spam))) * input;
-        curvature += rows[at].weight * probability * (1.0 - probability) * input * input;
+        rule_weights: rule_weights.collect(),
     }
-    let step = (term.value - (slope / curvature).clamp(-1.0, 1.0)).max(term.floor) - term.value;
-    term.value += step;
-    term.uses
-        .iter()
-        .for_each(|&(at, input)| log_odds[at] += step * input);
 }
 
-/// What the rules add to each row under its built-in kind.
-pub(super) fn rule_totals(rows: &[Row], stack: &Stack) -> Vec<f32> {
-    let kinds = Profile::ALL.map(|profile| Kind::new(profile, &stack.rule_weights, 1.0));
-    let signals = |row: &Row| capped_signals(row.findings.clone(), &kinds[row.profile as usize]);
-    rows.iter()
-        .map(|row| signals(row).iter().map(|signal| signal.weight as f32).sum())
-        .collect()
+/// Operators read and change rule weights, so they are kept short.
+fn round_to_hundredths(weight: f32) -> f32 {
+    (weight * 100.0).round() / 100.0
+}
+
+/// One coefficient of the regression.
+struct Term {
+    value: f32,
+    /// What it is drawn towards where the rows say little.
+    prior: f32,
+    /// How strongly.
+    pull: f32,
+    /// The least that it may be.
+    floor: f32,
+    /// The index of each row that it applies to, with its input there.
+    uses: Vec<(usize, f32)>,
+}
+
+impl Term {
+    /// A term that is drawn only gently, towards zero.
+    fn free(floor: f32, uses: Vec<(usize, f32)>) -> Self {
+        Self {
+            value: 0.0,
+            prior: 0.0,
+            pull: 1.0,
+            floor,
+            uses,
+        }
+    }
+
+    fn rule(id: SignalId) -> Self {
+        Self {
+            value: 0.0,
+            prior: id.default_weight(),
+            pull: RULE_PULL,
+            floor: id.default_weight() * MIN_RULE_SHARE,
+            uses: Vec::new(),
+        }
+    }
+
+    /// Takes one bounded Newton step with the other terms fixed, and updates the rows' log-odds.
+    fn improve(&mut self, rows: &[Row], log_odds: &mut [f32]) {
+        let mut slope = self.pull * (self.value - self.prior);
+        let mut curvature = self.pull;
+        for &(index, input) in &self.uses {
+            let row = &rows[index];
+            let probability = sigmoid(log_odds[index]);
+            slope += row.weight * (probability - row.target()) * input;
+            curvature += row.weight * probability * (1.0 - probability) * input * input;
+        }
+
+        let wanted = self.value - (slope / curvature).clamp(-MAX_STEP, MAX_STEP);
+        let step = wanted.max(self.floor) - self.value;
+
+        self.value += step;
+        for &(index, input) in &self.uses {
+            log_odds[index] += step * input;
+        }
+    }
+}
+
+/// What the rules add to each row's log-odds, under its profile's defaults.
+pub(super) fn totals(rows: &[Row], stack: &Stack) -> Vec<f32> {
+    // Only the kinds' weights matter here.
+    let any_block_threshold = 1.0;
+    let kinds = default_kinds(stack, any_block_threshold);
+
+    let total = |row: &Row| {
+        let signals = capped_signals(row.findings.clone(), &kinds[row.profile as usize]);
+        signals.iter().map(|signal| signal.weight as f32).sum()
+    };
+    rows.iter().map(total).collect()
+}
+
+/// For each profile, its defaults with the stack's rule weights.
+pub(super) fn default_kinds(stack: &Stack, block_threshold: f64) -> [Kind; Profile::ALL.len()] {
+    Profile::ALL.map(|profile| Kind::new(profile, &stack.rule_weights, block_threshold))
 }
