@@ -1,34 +1,42 @@
 //! Faults that the users of other filters have reported, one test for each kind.
 
-use serde_json::json;
-use sluicegate_engine::{Outcome, SignalId};
+use serde_json::{Value, json};
+use sluicegate_engine::{Outcome, SignalId, Verdict};
 
-use crate::{check, fired};
+use crate::{assert_fired, assert_silent, check};
 
 const PITCH: &str = "Order now and lose weight with this miracle cure";
 
 #[track_caller]
+fn assert_stopped(verdict: &Verdict) {
+    assert_ne!(verdict.outcome, Outcome::Allow, "{verdict:#?}");
+}
+
+/// The text is [`PITCH`] in disguise. Both the disguise and the phrases under it must be noticed.
+#[track_caller]
 fn assert_seen_through(text: &str) {
-    let verdict = check(text);
-    assert!(
-        fired(&verdict, "content.obfuscation") && verdict.outcome != Outcome::Allow,
-        "{verdict:?}"
-    );
+    let disguised = check(text);
+    let plain = check(PITCH);
+
+    assert_stopped(&disguised);
+    assert_fired(&disguised, SignalId::Obfuscation);
     assert_eq!(
-        verdict.signal(SignalId::SpamPhrase),
-        check(PITCH).signal(SignalId::SpamPhrase)
+        disguised.signal(SignalId::SpamPhrase),
+        plain.signal(SignalId::SpamPhrase)
     );
 }
 
 #[track_caller]
-fn assert_allowed(submission: impl Into<serde_json::Value>) {
+fn assert_allowed(submission: impl Into<Value>) {
     let verdict = check(submission);
-    assert_eq!(verdict.outcome, Outcome::Allow, "{verdict:?}");
-    assert!(!fired(&verdict, "content.obfuscation"), "{verdict:?}");
+
+    assert_eq!(verdict.outcome, Outcome::Allow, "{verdict:#?}");
+    assert_silent(&verdict, SignalId::Obfuscation);
 }
 
 #[test]
 fn look_alike_letters_hide_nothing() {
+    // The replacements are Cyrillic.
     assert_seen_through(&PITCH.replace('e', "е").replace('o', "о"));
 }
 
@@ -46,60 +54,58 @@ fn small_capitals_hide_nothing() {
 fn a_lure_is_read_in_a_spaced_or_superscript_name() {
     for name in ["W h a t s a p p  m e  @desk", "ᵀᵉˡᵉᵍʳᵃᵐ ᵐᵉ @desk"] {
         let verdict = check(json!({"content": "Thanks for watching", "author": {"name": name}}));
-        assert!(
-            fired(&verdict, "content.contact_lure") && verdict.outcome != Outcome::Allow,
-            "{verdict:?}"
-        );
+
+        assert_fired(&verdict, SignalId::ContactLure);
+        assert_stopped(&verdict);
     }
 }
 
 #[test]
 fn a_phrase_matches_whole_words_only() {
-    assert!(!fired(
-        &check("The winners' list is in the border nowhere"),
-        "content.spam_phrase"
-    ));
+    let verdict = check("The winners' list is in the border nowhere");
+
+    assert_silent(&verdict, SignalId::SpamPhrase);
 }
 
 #[test]
 fn links_count_in_markdown_and_bbcode() {
     for notation in [
-        "[loan](http://N.example)",
-        "[url=http://N.example]loan[/url]",
+        "[loan](http://HOST.example)",
+        "[url=http://HOST.example]loan[/url]",
     ] {
-        let verdict = check(
-            (0..4)
-                .map(|n| notation.replace('N', &format!("loan{n}")))
-                .collect::<Vec<_>>()
-                .join(" "),
-        );
-        assert!(
-            fired(&verdict, "link.excessive") && verdict.outcome != Outcome::Allow,
-            "{verdict:?}"
-        );
+        let links = ["loan0", "loan1", "loan2", "loan3"].map(|host| notation.replace("HOST", host));
+
+        let verdict = check(links.join(" "));
+
+        assert_fired(&verdict, SignalId::ExcessiveLinks);
+        assert_stopped(&verdict);
     }
 }
 
 #[test]
 fn random_strings_across_fields_are_held() {
-    let verdict = check(
-        json!({"kind": "message", "title": "qWzPkXvRtB", "content": "mNbVcXzLkJhGq", "author": {"name": "ZpQrWxTvKd"}}),
-    );
-    assert_ne!(verdict.outcome, Outcome::Allow);
+    let verdict = check(json!({
+        "kind": "message",
+        "title": "qWzPkXvRtB",
+        "content": "mNbVcXzLkJhGq",
+        "author": {"name": "ZpQrWxTvKd"},
+    }));
+
+    assert_stopped(&verdict);
 }
 
 #[test]
 fn a_link_in_a_name_is_held_before_mail_goes_out() {
-    assert_eq!(
-        check(json!({"kind": "signup", "author": {"name": "Anna gift-cards.com"}})).outcome,
-        Outcome::Review
-    );
+    let verdict = check(json!({"kind": "signup", "author": {"name": "Anna gift-cards.com"}}));
+
+    assert_eq!(verdict.outcome, Outcome::Review);
 }
 
 #[test]
 fn a_link_to_a_shared_host_is_no_offence() {
     assert_allowed(
-        "Same crash here after the update. I put the stack trace and my config at https://sites.google.com/view/crash-log in case it helps.",
+        "Same crash here after the update. I put the stack trace and my config at \
+         https://sites.google.com/view/crash-log in case it helps.",
     );
 }
 
@@ -128,13 +134,13 @@ fn a_script_in_a_code_block_is_a_question() {
 
 #[test]
 fn honest_padding_does_not_save_spam() {
-    let padding = "I rebuilt the kernel with the patch from the second section and the driver loads now, although it still \
-        warns about the firmware version. Does anyone know whether that matters on the older boards?";
-    let spam = r#"Thanks for sharing this great post. <a href="https://best-essay-writers.example.com">cheap essay writing service</a>"#;
+    let padding = "I rebuilt the kernel with the patch from the second section and the driver \
+                   loads now, although it still warns about the firmware version. Does anyone \
+                   know whether that matters on the older boards?";
+    let spam = "Thanks for sharing this great post. \
+                <a href=\"https://best-essay-writers.example.com\">cheap essay writing service</a>";
+
     assert_allowed(padding);
-    assert_ne!(
-        check(format!("{padding}\n\n{spam}")).outcome,
-        Outcome::Allow
-    );
-    assert_ne!(check(format!("{spam} {padding}")).outcome, Outcome::Allow);
+    assert_stopped(&check(format!("{padding}\n\n{spam}")));
+    assert_stopped(&check(format!("{spam} {padding}")));
 }

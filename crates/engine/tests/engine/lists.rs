@@ -1,22 +1,27 @@
+//! A site's allow and deny lists.
+
 use serde_json::{Value, json};
 use sluicegate_engine::EntryType::{self, *};
-use sluicegate_engine::{Engine, List, ListEntry, Model, Outcome, Policy, Verdict};
+use sluicegate_engine::{
+    Engine, InvalidPolicy, List, ListEntry, Model, Outcome, Policy, SignalId, Verdict,
+};
 
-use crate::{fired, submission};
+use crate::{assert_fired, assert_silent, check, check_with};
 
-fn judge(list: List, entry_type: EntryType, value: &str, submitted: &Value) -> Verdict {
-    let engine = Engine::configured(
-        Model::shipped(),
-        Policy::default(),
-        &[ListEntry::new(list, entry_type, value)],
-    );
-    engine
-        .expect("a valid entry")
-        .check(&submission(submitted.clone()))
-        .expect("a verdict")
+const SPAM: &str = "Buy viagra at the casino, free money: http://gclnk.com/a";
+
+fn engine_with(list: List, entry_type: EntryType, value: &str) -> Result<Engine, InvalidPolicy> {
+    let entry = ListEntry::new(list, entry_type, value);
+    Engine::configured(Model::shipped(), Policy::default(), &[entry])
 }
 
-fn sent(content: &str) -> Value {
+/// The verdict of an engine whose lists hold this one entry.
+fn judge(list: List, entry_type: EntryType, value: &str, submitted: &Value) -> Verdict {
+    let engine = engine_with(list, entry_type, value).expect("a valid entry");
+    check_with(&engine, submitted.clone())
+}
+
+fn from_robin(content: &str) -> Value {
     json!({
         "content": content,
         "account": "team-1",
@@ -27,10 +32,13 @@ fn sent(content: &str) -> Value {
 
 #[test]
 fn each_type_of_deny_entry_blocks_its_match_and_nothing_near_it() {
-    let comment = sent(
-        "My blue wіdget broke at step 12, see https://docs.widgets.example/faq for the error.",
+    // The "i" in "widget" is a Cyrillic look-alike.
+    let comment = from_robin(
+        "My blue w\u{456}dget broke at step 12, see https://docs.widgets.example/faq \
+         for the error.",
     );
-    for (entry_type, matching, near) in [
+
+    for (entry_type, matching, near_miss) in [
         (Phrase, "Blue Widget", "blue wid"),
         (Pattern, r"STEP \d+", r"step \d{3}"),
         (Name, "robin oak", "robin"),
@@ -45,78 +53,73 @@ fn each_type_of_deny_entry_blocks_its_match_and_nothing_near_it() {
         (Account, "team-1", "team-10"),
         (Address, "192.0.2.0/29", "192.0.2.8"),
     ] {
-        assert_eq!(
-            judge(List::Deny, entry_type, matching, &comment).outcome,
-            Outcome::Block,
-            "{matching}"
-        );
-        assert_eq!(
-            judge(List::Deny, entry_type, near, &comment).outcome,
-            Outcome::Allow,
-            "{near}"
-        );
+        let outcome = |value| judge(List::Deny, entry_type, value, &comment).outcome;
+
+        assert_eq!(outcome(matching), Outcome::Block, "{matching}");
+        assert_eq!(outcome(near_miss), Outcome::Allow, "{near_miss}");
     }
 }
 
 #[test]
-fn only_what_cannot_be_typed_passes_outright() {
-    let spam = sent("Buy viagra at the casino, free money: http://gclnk.com/a");
+fn allowing_what_a_visitor_cannot_type_passes_outright() {
     for (entry_type, value) in [(Author, "u1"), (Account, "team-1"), (Address, "192.0.2.7")] {
-        assert_eq!(
-            judge(List::Allow, entry_type, value, &spam).outcome,
-            Outcome::Allow,
-            "{value}"
-        );
+        let verdict = judge(List::Allow, entry_type, value, &from_robin(SPAM));
+
+        assert_eq!(verdict.outcome, Outcome::Allow, "{value}");
     }
+}
+
+#[test]
+fn allowing_what_anyone_can_type_is_no_free_pass() {
     for (entry_type, value) in [
         (Name, "Robin Oak"),
         (Email, "robinoak@gmail.com"),
         (Phrase, "casino"),
         (Domain, "gclnk.com"),
     ] {
-        assert_ne!(
-            judge(List::Allow, entry_type, value, &spam).outcome,
-            Outcome::Allow,
-            "{value}"
-        );
+        let verdict = judge(List::Allow, entry_type, value, &from_robin(SPAM));
+
+        assert_ne!(verdict.outcome, Outcome::Allow, "{value}");
     }
 }
 
+/// The submission raises the signal by default, and not once the value is allowed.
+#[track_caller]
+fn assert_silences(entry_type: EntryType, value: &str, submitted: Value, signal: SignalId) {
+    assert_fired(&check(submitted.clone()), signal);
+    assert_silent(&judge(List::Allow, entry_type, value, &submitted), signal);
+}
+
 #[test]
-fn allowing_typed_text_silences_what_it_raised() {
-    for (entry_type, value, submitted, signal) in [
-        (
-            Phrase,
-            "casino royale",
-            json!("I rewatched Casino Royale"),
-            "content.spam_phrase",
-        ),
-        (
-            Pattern,
-            r"winner of round \d",
-            json!("The winner of round 2 is up"),
-            "content.spam_phrase",
-        ),
-        (Domain, "bit.ly", json!("see bit.ly/abc"), "link.shortener"),
-        (
-            Name,
-            "Test Company",
-            json!({"kind": "organization", "title": "test company"}),
-            "name.placeholder",
-        ),
-        (
-            Email,
-            "a@mailinator.com",
-            json!({"author": {"email": "a@mailinator.com"}}),
-            "contact.disposable_email",
-        ),
-    ] {
-        assert!(fired(&crate::check(submitted.clone()), signal), "{value}");
-        assert!(
-            !fired(&judge(List::Allow, entry_type, value, &submitted), signal),
-            "{value}"
-        );
-    }
+fn an_allowed_phrase_silences_what_it_raised() {
+    let comment = json!("I rewatched Casino Royale");
+    assert_silences(Phrase, "casino royale", comment, SignalId::SpamPhrase);
+}
+
+#[test]
+fn an_allowed_pattern_silences_what_it_raised() {
+    let comment = json!("The winner of round 2 is up");
+    let pattern = r"winner of round \d";
+    assert_silences(Pattern, pattern, comment, SignalId::SpamPhrase);
+}
+
+#[test]
+fn an_allowed_domain_silences_what_it_raised() {
+    let comment = json!("see bit.ly/abc");
+    assert_silences(Domain, "bit.ly", comment, SignalId::Shortener);
+}
+
+#[test]
+fn an_allowed_name_silences_what_it_raised() {
+    let company = json!({"kind": "organization", "title": "test company"});
+    assert_silences(Name, "Test Company", company, SignalId::PlaceholderName);
+}
+
+#[test]
+fn an_allowed_email_silences_what_it_raised() {
+    let email = "a@mailinator.com";
+    let comment = json!({"author": {"email": email}});
+    assert_silences(Email, email, comment, SignalId::DisposableEmail);
 }
 
 #[test]
@@ -130,10 +133,8 @@ fn a_bad_entry_is_refused() {
         (Phrase, "!!"),
         (Name, " "),
     ] {
-        let entry = ListEntry::new(List::Deny, entry_type, value);
-        assert!(
-            Engine::configured(Model::shipped(), Policy::default(), &[entry]).is_err(),
-            "{value}"
-        );
+        let engine = engine_with(List::Deny, entry_type, value);
+
+        assert!(engine.is_err(), "{value}");
     }
 }

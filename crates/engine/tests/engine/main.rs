@@ -1,8 +1,10 @@
 //! The engine through its public API. Every example here is model-written.
 
+mod compatibility;
 mod field_reports;
 mod learning;
 mod lists;
+mod model;
 mod policy;
 mod reference;
 mod signals;
@@ -12,11 +14,11 @@ mod training;
 use std::sync::LazyLock;
 
 use serde_json::Value;
-use sluicegate_engine::{Engine, Submission, Verdict};
+use sluicegate_engine::{Engine, SignalId, Submission, Verdict};
 
 static ENGINE: LazyLock<Engine> = LazyLock::new(Engine::new);
 
-/// Text stands for a comment.
+/// A submission from its JSON. A plain string stands for a comment.
 fn submission(value: impl Into<Value>) -> Submission {
     match value.into() {
         Value::String(text) => Submission::comment(text),
@@ -24,10 +26,25 @@ fn submission(value: impl Into<Value>) -> Submission {
     }
 }
 
+/// The default engine's verdict.
 fn check(value: impl Into<Value>) -> Verdict {
-    ENGINE.check(&submission(value)).expect("a verdict")
+    check_with(&ENGINE, value)
 }
 
-fn fired(verdict: &Verdict, id: &str) -> bool {
-    verdict.signal(id.parse().expect("a signal's id")).is_some()
+fn check_with(engine: &Engine, value: impl Into<Value>) -> Verdict {
+    engine.check(&submission(value)).expect("a verdict")
+}
+
+fn fired(verdict: &Verdict, id: SignalId) -> bool {
+    verdict.signal(id).is_some()
+}
+
+#[track_caller]
+fn assert_fired(verdict: &Verdict, id: SignalId) {
+    assert!(fired(verdict, id), "{id} did not fire: {verdict:#?}");
+}
+
+#[track_caller]
+fn assert_silent(verdict: &Verdict, id: SignalId) {
+    assert!(!fired(verdict, id), "{id} fired: {verdict:#?}");
 }

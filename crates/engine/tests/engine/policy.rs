@@ -1,139 +1,135 @@
+//! How signals add up to a verdict, and what an operator can change about that.
+
 use serde_json::{Value, json};
 use sluicegate_engine::{
-    BASE_LOG_ODDS, Engine, Finding, InvalidPolicy, Model, Outcome, SignalId, Submission,
+    BASE_LOG_ODDS, Engine, Finding, Group, InvalidPolicy, MAX_SUBMISSION_BYTES, Model, Outcome,
+    SignalId, Submission,
 };
 
-use crate::{ENGINE, check, fired, submission};
+use crate::{ENGINE, assert_fired, assert_silent, check, check_with, submission};
 
-const BLATANT: &str = r#"Buy viagra, casino bonus, free money <a href="http://pills-casino.example.tk">cheap viagra</a> [url=http://pills-casino.example.tk]casino[/url]"#;
+const BLATANT: &str = "Buy viagra, casino bonus, free money \
+                       <a href=\"http://pills-casino.example.tk\">cheap viagra</a> \
+                       [url=http://pills-casino.example.tk]casino[/url]";
 const HONEST: &str = "The second example fails on my machine because the path has a space in it.";
 
-fn engine(policy: Value) -> Result<Engine, InvalidPolicy> {
-    Engine::configured(
-        Model::shipped(),
-        serde_json::from_value(policy).expect("a well-formed policy"),
-        &[],
-    )
+fn engine_with(policy: Value) -> Result<Engine, InvalidPolicy> {
+    let policy = serde_json::from_value(policy).expect("a well-formed policy");
+    Engine::configured(Model::shipped(), policy, &[])
 }
 
-fn outcome_with(text: &str, findings: &[(SignalId, f32)]) -> Outcome {
-    let comment = submission(text);
+/// The outcome for an honest text that the site's model is sure is spam, with one more finding.
+fn outcome_beside_a_sure_model(id: SignalId, strength: f32) -> Outcome {
+    let comment = submission(HONEST);
     let mut analysis = ENGINE.analyse(&comment).expect("an analysis");
-    findings
-        .iter()
-        .for_each(|&(id, strength)| analysis.add(Finding::new(id, "").with_strength(strength)));
-    analysis.into_verdict().outcome
-}
 
-#[test]
-fn the_shipped_model_is_trained_and_small() {
-    let bytes = include_bytes!("../../data/model.bin");
-    assert!(Model::from_bytes(bytes).unwrap().to_bytes() == bytes && bytes.len() < 5_000_000);
-    assert!(
-        Model::from_bytes(&bytes[..bytes.len() - 1]).is_err()
-            && Model::from_bytes(b"hello").is_err()
-    );
+    analysis.add(Finding::new(SignalId::Learned, "").with_strength(14.0));
+    analysis.add(Finding::new(id, "").with_strength(strength));
+    analysis.into_verdict().outcome
 }
 
 #[test]
 fn the_score_is_the_sum_of_the_weights_shown() {
     for text in [BLATANT, HONEST, "see gclnk.com"] {
         let verdict = check(text);
-        let log_odds = BASE_LOG_ODDS
-            + verdict
-                .signals
-                .iter()
-                .map(|signal| signal.weight)
-                .sum::<f64>();
-        assert!(
-            (verdict.score - 1.0 / (1.0 + (-log_odds).exp())).abs() < 1e-7,
-            "{verdict:?}"
-        );
+
+        let weights: f64 = verdict.signals.iter().map(|signal| signal.weight).sum();
+        let expected = 1.0 / (1.0 + (-(BASE_LOG_ODDS + weights)).exp());
+        assert!((verdict.score - expected).abs() < 1e-7, "{verdict:?}");
     }
 }
 
 #[test]
 fn a_group_is_capped() {
-    let links = check(BLATANT)
+    let verdict = check(BLATANT);
+
+    let from_links: f64 = verdict
         .signals
-        .into_iter()
-        .filter(|signal| signal.id.as_str().starts_with("link."));
-    assert!((links.map(|signal| signal.weight).sum::<f64>() - 6.0).abs() < 0.01);
+        .iter()
+        .filter(|signal| signal.id.group() == Group::Link)
+        .map(|signal| signal.weight)
+        .sum();
+    assert!((from_links - 6.0).abs() < 0.01, "{verdict:?}");
 }
 
 #[test]
 fn a_block_takes_two_kinds_of_evidence() {
-    assert_eq!(
-        outcome_with(
-            HONEST,
-            &[(SignalId::Learned, 14.0), (SignalId::SpamPhrase, 5.0)]
-        ),
-        Outcome::Review
-    );
-    assert_eq!(
-        outcome_with(
-            HONEST,
-            &[(SignalId::Learned, 14.0), (SignalId::TokenMissing, 1.0)]
-        ),
-        Outcome::Review
-    );
-    assert_eq!(
-        outcome_with(
-            HONEST,
-            &[(SignalId::Learned, 14.0), (SignalId::Shortener, 1.0)]
-        ),
-        Outcome::Block
-    );
+    let same_evidence = outcome_beside_a_sure_model(SignalId::SpamPhrase, 5.0);
+    let circumstance = outcome_beside_a_sure_model(SignalId::TokenMissing, 1.0);
+    let other_evidence = outcome_beside_a_sure_model(SignalId::Shortener, 1.0);
+
+    assert_eq!(same_evidence, Outcome::Review);
+    assert_eq!(circumstance, Outcome::Review);
+    assert_eq!(other_evidence, Outcome::Block);
+}
+
+#[test]
+fn a_blatant_comment_may_not_proceed() {
+    assert!(!check(BLATANT).proceed);
 }
 
 #[test]
 fn listings_and_ideas_are_never_blocked() {
     for kind in ["listing", "idea"] {
-        assert_eq!(
-            check(json!({"kind": kind, "content": format!("{BLATANT} gclnk.com")})).outcome,
-            Outcome::Review
-        );
+        let verdict = check(json!({"kind": kind, "content": format!("{BLATANT} gclnk.com")}));
+
+        assert_eq!(verdict.outcome, Outcome::Review, "{kind}");
     }
-    assert!(!check(BLATANT).proceed);
 }
 
 #[test]
 fn sales_talk_is_normal_in_a_listing() {
-    let pitch = "The easiest way to run your salon. Online booking, reminders and payments in one place. Start a free trial today.";
-    assert_eq!(check(json!({"kind": "listing", "title": "Salonwise", "content": pitch, "url": "https://salonwise.example.com"})).outcome, Outcome::Allow);
+    let verdict = check(json!({
+        "kind": "listing",
+        "title": "Salonwise",
+        "content": "The easiest way to run your salon. Online booking, reminders and payments in \
+                    one place. Start a free trial today.",
+        "url": "https://salonwise.example.com",
+    }));
+
+    assert_eq!(verdict.outcome, Outcome::Allow, "{verdict:?}");
 }
 
 #[test]
-fn operators_change_weights_phrases_and_kinds() {
+fn a_weight_of_zero_turns_a_signal_off() {
+    let engine = engine_with(json!({"weights": {"content.too_short": 0}})).unwrap();
+
+    assert_fired(&check("ok"), SignalId::TooShort);
+    assert_silent(&check_with(&engine, "ok"), SignalId::TooShort);
+}
+
+#[test]
+fn a_built_in_phrase_can_be_removed() {
+    let engine = engine_with(json!({"removed_phrases": ["Casino"]})).unwrap();
+
+    assert_fired(&check("a casino"), SignalId::SpamPhrase);
+    assert_silent(&check_with(&engine, "a casino"), SignalId::SpamPhrase);
+}
+
+#[test]
+fn a_new_kind_weighs_an_added_phrase_in_its_own_way() {
     let policy = json!({
-        "weights": {"content.too_short": 0},
         "added_phrases": ["second example"],
-        "removed_phrases": ["Casino"],
         "kinds": {"review": {"like": "listing", "weights": {"content.spam_phrase": 20}}},
     });
-    let engine = engine(policy).unwrap();
-    let check = |value: Value| engine.check(&submission(value)).unwrap();
-    assert!(
-        !fired(&check(json!("ok")), "content.too_short")
-            && !fired(&check(json!("a casino")), "content.spam_phrase")
-    );
-    assert_eq!(check(json!(HONEST)).outcome, Outcome::Allow);
-    assert_eq!(
-        check(json!({"kind": "review", "content": HONEST})).outcome,
-        Outcome::Review
-    );
+    let engine = engine_with(policy).unwrap();
+
+    let as_comment = check_with(&engine, HONEST);
+    let as_review = check_with(&engine, json!({"kind": "review", "content": HONEST}));
+
+    assert_eq!(as_comment.outcome, Outcome::Allow);
+    assert_eq!(as_review.outcome, Outcome::Review);
 }
 
 #[test]
 fn shadow_mode_allows_and_records() {
-    let verdict = engine(json!({"shadow": true}))
-        .unwrap()
-        .check(&submission(BLATANT))
-        .unwrap();
-    assert_eq!(
-        (verdict.outcome, verdict.shadow, verdict.proceed),
-        (Outcome::Allow, Some(Outcome::Block), true)
-    );
+    let engine = engine_with(json!({"shadow": true})).unwrap();
+
+    let verdict = check_with(&engine, BLATANT);
+
+    assert_eq!(verdict.outcome, Outcome::Allow);
+    assert_eq!(verdict.shadow, Some(Outcome::Block));
+    assert!(verdict.proceed);
 }
 
 #[test]
@@ -158,17 +154,15 @@ fn a_bad_policy_names_its_fault() {
         ),
         (json!({"weights": {"model.text": 99}}), "weights.model.text"),
     ] {
-        assert_eq!(engine(policy).unwrap_err().field, field);
+        assert_eq!(engine_with(policy).unwrap_err().field, field);
     }
 }
 
 #[test]
 fn a_submission_past_the_limit_is_refused() {
-    assert!(
-        ENGINE
-            .check(&Submission::comment("a".repeat((1 << 20) + 1)))
-            .unwrap_err()
-            .reason
-            .contains("1 MiB")
-    );
+    let comment = Submission::comment("a".repeat(MAX_SUBMISSION_BYTES + 1));
+
+    let error = ENGINE.check(&comment).unwrap_err();
+
+    assert_eq!(error.to_string(), "the submission is larger than 1 MiB");
 }
