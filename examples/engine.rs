@@ -1,7 +1,7 @@
 //! The engine as a library, with a site's memory: `cargo run --example engine`.
 //!
-//! It runs in your process, so there is no server to be out of reach. What can fail is the submission itself, and
-//! the safe answer to that is the same: hold it.
+//! It runs in your process, so there is no server to be out of reach. What can fail is the
+//! submission itself, and the safe answer to that is the same: hold it.
 
 use sluicegate_engine::{Engine, InvalidSubmission, Label, Lesson, Memory, Outcome, Submission};
 
@@ -18,6 +18,7 @@ impl Site {
         };
         self.memory.consult(&mut analysis, now);
         let verdict = analysis.into_verdict();
+
         println!("{}: {}", verdict.outcome.as_str(), submission.content);
         for signal in &verdict.signals {
             println!("  {:+.1} {}: {}", signal.weight, signal.id, signal.evidence);
@@ -33,10 +34,8 @@ impl Site {
         label: Label,
         now: i64,
     ) -> Result<(), InvalidSubmission> {
-        self.memory.teach(
-            id,
-            Lesson::new(&self.engine.analyse(submission)?, label, now),
-        );
+        let analysis = self.engine.analyse(submission)?;
+        self.memory.teach(id, Lesson::new(&analysis, label, now));
         Ok(())
     }
 }
@@ -53,9 +52,16 @@ fn main() -> Result<(), InvalidSubmission> {
         "Our neighbour got his garage door springs replaced by the team from Halvorsen",
     );
 
-    assert_eq!(site.screen(&advert, 0), Outcome::Allow);
-    site.teach(1, &advert, Label::Spam, 0)?;
-    assert_ne!(site.screen(&copy, 60), Outcome::Allow);
+    // The engine has no clock, so the caller says what time it is.
+    let now = 1_800_000_000;
+
+    // Nothing in the advert gives it away.
+    assert_eq!(site.screen(&advert, now), Outcome::Allow);
+
+    // A moderator marks it as spam, and a minute later a reworded copy is caught.
+    let advert_id = 1;
+    site.teach(advert_id, &advert, Label::Spam, now)?;
+    assert_ne!(site.screen(&copy, now + 60), Outcome::Allow);
     Ok(())
 }
 
