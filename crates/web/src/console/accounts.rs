@@ -7,10 +7,18 @@ use sluicegate_app::tuning::excerpt;
 use sluicegate_app::{Error, moderation};
 use sluicegate_store::{Account, AccountStatus, AuditEntry, Item, Paging, Timestamp};
 
+use super::failure::Page;
 use super::filters;
-use super::visit::{Page, Posted, Shell, Visit};
+use super::posted::Posted;
+use super::response::query_string;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
 use crate::extract::Query;
 
+const PAGE_SIZE: usize = 50;
+const MAX_ITEMS_SHOWN: usize = 25;
+
+/// The query string of the list, and of one account's page.
 #[derive(Deserialize)]
 pub(super) struct Selection {
     status: Option<AccountStatus>,
@@ -21,56 +29,47 @@ pub(super) struct Selection {
 
 #[derive(Template)]
 #[template(path = "accounts.html")]
-struct Accounts<'a> {
+struct AccountsPage<'a> {
     shell: &'a Shell,
     status: AccountStatus,
     /// Each with the name that it last gave itself.
     accounts: Vec<(Account, String)>,
-    next: Option<i64>,
+    next_cursor: Option<i64>,
 }
 
-async fn latest(
-    visit: &Visit,
-    account: &str,
-    kind: &str,
-    count: usize,
-) -> Result<Vec<Item>, Error> {
-    let query = moderation::Query {
-        account: account.to_owned(),
-        kind: kind.to_owned(),
-        ..Default::default()
-    };
-    Ok(visit
-        .app
-        .items(&visit.actor, &query, Paging::newest(count))
-        .await?
-        .items)
-}
+pub(super) async fn list(signed_in: SignedIn, Query(selection): Query<Selection>) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
 
-pub(super) async fn list(visit: Visit, Query(selection): Query<Selection>) -> Page {
     let status = selection.status.unwrap_or(AccountStatus::Flagged);
-    let page = visit
-        .app
-        .accounts(
-            &visit.actor,
-            Some(status),
-            Paging::newest(50).after(selection.cursor),
-        )
-        .await?;
+    let paging = Paging::newest(PAGE_SIZE).after(selection.cursor);
+    let page = app.accounts(actor, Some(status), paging).await?;
+
     let mut accounts = Vec::new();
     for account in page.items {
-        let name = latest(&visit, &account.id, "organization", 1)
-            .await?
-            .pop()
-            .map(|item| excerpt(&item.body));
+        let name = latest_name(&signed_in, &account).await?;
         accounts.push((account, name.unwrap_or_default()));
     }
-    visit.render(&Accounts {
-        shell: &visit.shell,
+
+    signed_in.render(&AccountsPage {
+        shell: &signed_in.shell,
         status,
         accounts,
-        next: page.next,
+        next_cursor: page.next,
     })
+}
+
+/// An account has no name of its own, but submits one as an item of the kind `organization`.
+async fn latest_name(signed_in: &SignedIn, account: &Account) -> Result<Option<String>, Error> {
+    let SignedIn { app, actor, .. } = signed_in;
+
+    let query = moderation::Query {
+        account: account.id.clone(),
+        kind: "organization".to_owned(),
+        ..Default::default()
+    };
+    let names = app.items(actor, &query, Paging::newest(1)).await?;
+
+    Ok(names.items.first().map(|item| excerpt(&item.body)))
 }
 
 #[derive(Template)]
@@ -82,61 +81,63 @@ struct AccountPage<'a> {
     items: Vec<Item>,
 }
 
-pub(super) async fn show(visit: Visit, Query(Selection { id, .. }): Query<Selection>) -> Page {
-    let (account, history) = match visit.app.account(&visit.actor, &id).await {
-        // It has submitted nothing yet, and can be suspended all the same.
-        Err(Error::NotFound(_)) if !id.is_empty() => {
-            (Account::new(visit.actor.site.id, &id), Vec::new())
+pub(super) async fn show(signed_in: SignedIn, Query(selection): Query<Selection>) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+    let id = selection.id;
+
+    let stored = app.account(actor, &id).await;
+    let mut history = Vec::new();
+    let account = match stored {
+        Ok(account) => {
+            history = app.account_history(actor, &id).await?;
+            account
         }
-        account => (
-            account?,
-            visit.app.account_history(&visit.actor, &id).await?,
-        ),
+        // It has submitted nothing yet, and can be suspended all the same.
+        Err(Error::NotFound(_)) if !id.is_empty() => Account::new(actor.site.id, &id),
+        Err(error) => return Err(error.into()),
     };
-    visit.render(&AccountPage {
-        shell: &visit.shell,
-        items: latest(&visit, &id, "", 25).await?,
+
+    let query = moderation::Query {
+        account: id,
+        ..Default::default()
+    };
+    let paging = Paging::newest(MAX_ITEMS_SHOWN);
+    let latest = app.items(actor, &query, paging).await?;
+
+    signed_in.render(&AccountPage {
+        shell: &signed_in.shell,
         account,
         history,
+        items: latest.items,
     })
 }
 
 #[derive(Deserialize)]
-struct Form {
+struct DecisionForm {
     id: String,
     action: AccountAction,
     reason: Option<String>,
+    /// How long a suspension lasts. The browser sends it with the other actions too.
     days: Option<u32>,
     version: Option<i64>,
 }
 
-pub(super) async fn decide(Posted(visit, fields): Posted) -> Page {
-    let Form {
-        id,
-        action,
-        reason,
-        days,
-        version,
-    } = fields.parse()?;
-    let until = days
-        .filter(|_| action == AccountAction::Suspend)
-        .map(|days| Timestamp::now().add_days(days.into()));
-    let account = visit
-        .app
-        .decide_account(
-            &visit.actor,
-            &id,
-            AccountDecision {
-                action,
-                reason,
-                until,
-                version,
-            },
-        )
-        .await?;
-    let query = serde_urlencoded::to_string([("id", id)]).unwrap_or_default();
-    visit.done(
-        &format!("/account?{query}"),
-        format!("The account is now {}.", account.status),
-    )
+pub(super) async fn decide(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+    let form: DecisionForm = form.parse()?;
+
+    let until = match (form.action, form.days) {
+        (AccountAction::Suspend, Some(days)) => Some(Timestamp::now().add_days(days.into())),
+        _ => None,
+    };
+    let decision = AccountDecision {
+        action: form.action,
+        reason: form.reason,
+        until,
+        version: form.version,
+    };
+    let account = app.decide_account(actor, &form.id, decision).await?;
+
+    let page = format!("/account?{}", query_string([("id", &form.id)]));
+    signed_in.redirect(&page, format!("The account is now {}.", account.status))
 }

@@ -1,18 +1,99 @@
 //! Every decision from the console, on one item or many.
 
 use serde::Deserialize;
+use sluicegate_app::Error;
 use sluicegate_app::moderation::{Action, Decision};
+use sluicegate_store::Item;
 
-use super::card::target;
+use super::failure::Page;
+use super::posted::Posted;
 use super::queue::PAGE_SIZE;
-use super::visit::{Notice, Page, Posted};
+use super::shell::Notice;
+use super::signed_in::SignedIn;
 
+/// The form also has an `item` field, holding a [`target`], for each item to decide on.
 #[derive(Deserialize)]
-struct Form {
+struct DecisionForm {
     action: Action,
     reason: Option<String>,
+    /// The page to return to.
     #[serde(default)]
     back: String,
+}
+
+/// How a form names an item, together with the version that was on the screen.
+pub(super) fn target(item: &Item) -> String {
+    format!("{}_{}", item.id, item.version)
+}
+
+/// The id and the version in a [`target`].
+fn parse_target(target: &str) -> Option<(String, Option<i64>)> {
+    let (id, version) = target.split_once('_')?;
+    Some((id.to_owned(), version.parse().ok()))
+}
+
+pub(super) async fn decide(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+    let DecisionForm {
+        action,
+        reason,
+        back,
+    } = form.parse()?;
+
+    let targets: Vec<_> = form
+        .all("item")
+        .iter()
+        .filter_map(|target| parse_target(target))
+        .collect();
+    if targets.is_empty() {
+        return signed_in.redirect(&back, "Nothing was selected.");
+    }
+
+    let decision = Decision {
+        reason,
+        ..action.into()
+    };
+    let results = app.decide_many(actor, &targets, &decision).await?;
+
+    let mut decided = Vec::new();
+    let mut errors = Vec::new();
+    for result in results {
+        match result {
+            Ok(item) => decided.push(target(&item)),
+            Err(error) => errors.push(error),
+        }
+    }
+
+    let text = summary(action, decided.len(), &errors);
+
+    // The targets travel in a cookie, which has room for one page of the queue.
+    let is_reversible = !matches!(action, Action::Undo | Action::Erase);
+    let undo = if is_reversible && decided.len() <= PAGE_SIZE {
+        decided
+    } else {
+        Vec::new()
+    };
+
+    signed_in.redirect_with_notice(&back, &Notice { text, undo })
+}
+
+/// Says how many items were decided, and why the first of the others was not.
+fn summary(action: Action, decided: usize, errors: &[Error]) -> String {
+    let mut sentences = Vec::new();
+
+    match decided {
+        0 => {}
+        1 => sentences.push(format!("{}.", past_tense(action))),
+        _ => sentences.push(format!("{}: {decided} items.", past_tense(action))),
+    }
+
+    match errors {
+        [] => {}
+        [error] if decided == 0 => sentences.push(format!("It was left alone: {error}.")),
+        [error, ..] => sentences.push(format!("{} were left alone: {error}.", errors.len())),
+    }
+
+    sentences.join(" ")
 }
 
 fn past_tense(action: Action) -> &'static str {
@@ -29,52 +110,27 @@ fn past_tense(action: Action) -> &'static str {
     }
 }
 
-pub(super) async fn decide(Posted(visit, fields): Posted) -> Page {
-    let Form {
-        action,
-        reason,
-        back,
-    } = fields.parse()?;
-    let parse = |target: &String| {
-        target
-            .split_once('_')
-            .map(|(id, version)| (id.to_owned(), version.parse().ok()))
-    };
-    let targets: Vec<_> = fields.all("item").iter().filter_map(parse).collect();
-    if targets.is_empty() {
-        return visit.done(&back, "Nothing was selected.");
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_summary_counts_items_only_when_there_are_several() {
+        assert_eq!(summary(Action::Approve, 1, &[]), "Approved.");
+        assert_eq!(summary(Action::Spam, 3, &[]), "Marked as spam: 3 items.");
     }
-    let results = visit
-        .app
-        .decide_many(
-            &visit.actor,
-            &targets,
-            &Decision {
-                reason,
-                ..action.into()
-            },
-        )
-        .await?;
-    let decided: Vec<String> = results.iter().flatten().map(target).collect();
-    let mut text = match decided.len() {
-        0 => String::new(),
-        1 => format!("{}.", past_tense(action)),
-        count => format!("{}: {count} items.", past_tense(action)),
-    };
-    if let Some(error) = results.iter().find_map(|result| result.as_ref().err()) {
-        let which = if results.len() == 1 {
-            "It was".to_owned()
-        } else {
-            format!("{} were", results.len() - decided.len())
-        };
-        text += &format!(" {which} left alone: {error}.");
+
+    #[test]
+    fn the_summary_gives_the_first_error() {
+        let errors = [Error::NotFound("item"), Error::NotFound("site")];
+
+        assert_eq!(
+            summary(Action::Reject, 0, &errors[..1]),
+            "It was left alone: there is no such item."
+        );
+        assert_eq!(
+            summary(Action::Reject, 1, &errors),
+            "Rejected. 2 were left alone: there is no such item."
+        );
     }
-    let can_undo = !matches!(action, Action::Undo | Action::Erase) && decided.len() <= PAGE_SIZE;
-    visit.go_with(
-        &back,
-        &Notice {
-            text: text.trim().to_owned(),
-            undo: if can_undo { decided } else { Vec::new() },
-        },
-    )
 }

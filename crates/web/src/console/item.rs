@@ -6,11 +6,18 @@ use sluicegate_app::tuning::excerpt;
 use sluicegate_engine::EntryType;
 use sluicegate_store::{AuditEntry, Item, Revision, Status};
 
-use super::card::{Card, Written, target};
+use super::card::Card;
+use super::decide::target;
+use super::failure::Page;
 use super::filters;
 use super::marked::Evidence;
-use super::visit::{Page, Shell, Visit};
+use super::shell::Shell;
+use super::signed_in::SignedIn;
+use super::written::{Extent, Written};
 use crate::extract::Path;
+
+const MAX_SIMILAR_SHOWN: usize = 8;
+const MAX_BY_AUTHOR_SHOWN: usize = 10;
 
 #[derive(Template)]
 #[template(path = "item.html")]
@@ -18,55 +25,66 @@ struct ItemPage<'a> {
     shell: &'a Shell,
     card: Card,
     history: Vec<AuditEntry>,
+    /// The texts that edits replaced, newest first.
     revisions: Vec<(Revision, Written)>,
     by_author: Vec<Item>,
     similar: Vec<Item>,
-    /// This item and its copies, leaving out those that a person has already decided on.
+    /// How many more similar items there are than the page lists.
+    more_similar: usize,
+    /// The targets for one decision on this item and its copies.
     campaign: Vec<String>,
+    /// What in the item could be put on a list.
     listable: Vec<(EntryType, String)>,
     may_erase: bool,
 }
 
-pub(super) async fn show(visit: Visit, Path((_, id)): Path<(String, String)>) -> Page {
-    let (app, actor) = (&visit.app, &visit.actor);
+pub(super) async fn show(signed_in: SignedIn, Path((_site, id)): Path<(String, String)>) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+
     let item = app.item(actor, &id).await?;
-    let similar = app.similar(actor, &id).await?;
-    let is_open = |item: &&Item| item.decided_by.is_none() && item.status != Status::Suspended;
-    let campaign = [&item]
-        .into_iter()
-        .chain(&similar)
-        .filter(is_open)
-        .map(target)
-        .collect();
-    let written = |revision: Revision| {
-        let written = Written::new(&revision.body, &Evidence::default(), true);
-        (revision, written)
-    };
-    let revisions = app
-        .revisions(actor, &id)
-        .await?
-        .into_iter()
-        .rev()
-        .map(written)
-        .collect();
+    let history = app.history(actor, &id).await?;
+    let listable = app.listable(actor, &item);
     let may_erase = Action::open_to(actor.role, &item).any(|action| action == Action::Erase);
-    let (listable, by_author) = (
-        app.listable(actor, &item),
-        app.by_same_author(actor, &item).await?,
-    );
-    let (history, card) = (
-        app.history(actor, &id).await?,
-        Card::load(&visit, item, true).await?,
-    );
-    visit.render(&ItemPage {
-        shell: &visit.shell,
+
+    let revisions = app.revisions(actor, &id).await?;
+    let revisions = revisions.into_iter().rev().map(with_its_text).collect();
+
+    // The campaign takes in every similar item, even those that there is no room to list.
+    let mut similar = app.similar(actor, &id).await?;
+    let campaign = campaign(&item, &similar);
+    let more_similar = similar.len().saturating_sub(MAX_SIMILAR_SHOWN);
+    similar.truncate(MAX_SIMILAR_SHOWN);
+
+    let mut by_author = app.by_same_author(actor, &item).await?;
+    by_author.truncate(MAX_BY_AUTHOR_SHOWN);
+
+    let card = Card::load(&signed_in, item, Extent::Full).await?;
+
+    signed_in.render(&ItemPage {
+        shell: &signed_in.shell,
         card,
         history,
         revisions,
         by_author,
         similar,
+        more_similar,
         campaign,
         listable,
         may_erase,
     })
+}
+
+/// Nothing is highlighted, because the verdict is about the current text.
+fn with_its_text(revision: Revision) -> (Revision, Written) {
+    let written = Written::new(&revision.body, &Evidence::default(), Extent::Full);
+    (revision, written)
+}
+
+/// The item and its copies, leaving out those that are suspended or that a person has decided on.
+fn campaign(item: &Item, similar: &[Item]) -> Vec<String> {
+    std::iter::once(item)
+        .chain(similar)
+        .filter(|item| item.decided_by.is_none() && item.status != Status::Suspended)
+        .map(target)
+        .collect()
 }

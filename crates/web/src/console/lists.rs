@@ -7,77 +7,70 @@ use sluicegate_app::lists::NewListEntry;
 use sluicegate_engine::{EntryType, List};
 use sluicegate_store::{StoredListEntry, Timestamp};
 
+use super::failure::Page;
 use super::filters;
-use super::visit::{Page, Posted, Shell, Visit};
+use super::posted::Posted;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
 
 #[derive(Template)]
 #[template(path = "lists.html")]
-struct Lists<'a> {
+struct ListsPage<'a> {
     shell: &'a Shell,
     entries: Vec<StoredListEntry>,
     now: Timestamp,
 }
 
-pub(super) async fn show(visit: Visit) -> Page {
-    visit.render(&Lists {
-        shell: &visit.shell,
-        entries: visit.app.list_entries(&visit.actor).await?,
+pub(super) async fn show(signed_in: SignedIn) -> Page {
+    let entries = signed_in.app.list_entries(&signed_in.actor).await?;
+
+    signed_in.render(&ListsPage {
+        shell: &signed_in.shell,
+        entries,
         now: Timestamp::now(),
     })
 }
 
 #[derive(Deserialize)]
-struct Form {
+struct EntryForm {
     list: List,
     #[serde(rename = "type")]
     entry_type: EntryType,
     #[serde(default)]
     value: String,
     note: Option<String>,
+    /// How long the entry lasts; for good unless given.
     days: Option<u32>,
+    /// The page to return to. An item's page has this form too.
     back: String,
 }
 
-pub(super) async fn add(Posted(visit, fields): Posted) -> Page {
-    let Form {
-        list,
-        entry_type,
-        value,
-        note,
-        days,
-        back,
-    } = fields.parse()?;
-    let expires_at = days.map(|days| Timestamp::now().add_days(days.into()));
-    match visit
-        .app
-        .add_list_entry(
-            &visit.actor,
-            NewListEntry {
-                list,
-                entry_type,
-                value,
-                note,
-                expires_at,
-            },
-        )
-        .await
-    {
-        Ok(_) => visit.done(
-            &back,
-            format!(
-                "Added to the {} list.",
-                if list == List::Allow { "allow" } else { "deny" }
-            ),
-        ),
-        Err(Error::Conflict(why)) => visit.done(&back, format!("Nothing was added: {why}.")),
-        Err(error) => Err(error.into()),
-    }
+pub(super) async fn add(Posted(signed_in, form): Posted) -> Page {
+    let form: EntryForm = form.parse()?;
+
+    let entry = NewListEntry {
+        list: form.list,
+        entry_type: form.entry_type,
+        value: form.value,
+        note: form.note,
+        expires_at: form.days.map(|days| Timestamp::now().add_days(days.into())),
+    };
+    let added = signed_in.app.add_list_entry(&signed_in.actor, entry).await;
+
+    let notice = match added {
+        Ok(_) if form.list == List::Allow => "Added to the allow list.".to_owned(),
+        Ok(_) => "Added to the deny list.".to_owned(),
+        Err(Error::Conflict(why)) => format!("Nothing was added: {why}."),
+        Err(error) => return Err(error.into()),
+    };
+    signed_in.redirect(&form.back, notice)
 }
 
-pub(super) async fn remove(Posted(visit, fields): Posted) -> Page {
-    visit
-        .app
-        .remove_list_entry(&visit.actor, fields.get("id").parse().unwrap_or_default())
-        .await?;
-    visit.done("/lists", "Removed.")
+pub(super) async fn remove(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+
+    let id = form.number("id").ok_or(Error::NotFound("list entry"))?;
+    app.remove_list_entry(actor, id).await?;
+
+    signed_in.redirect("/lists", "Removed.")
 }

@@ -5,12 +5,16 @@ use serde::{Deserialize, Serialize};
 use sluicegate_app::outbox::Delivery;
 use sluicegate_store::{AuditEntry, AuditFilter, Paging, SubjectType};
 
+use super::failure::Page;
 use super::filters;
-use super::visit::{Page, Shell, Visit};
+use super::response::query_string;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
 use crate::extract::Query;
 
 const PAGE_SIZE: usize = 100;
 
+/// The query string. The delivery log uses only the cursor.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Selection {
     subject_type: Option<SubjectType>,
@@ -18,63 +22,62 @@ pub(super) struct Selection {
     cursor: Option<i64>,
 }
 
-#[derive(Template)]
-#[template(path = "audit.html")]
-struct Audit<'a> {
-    shell: &'a Shell,
-    selection: Selection,
-    entries: Vec<AuditEntry>,
-    /// The next page's query.
-    next: Option<String>,
+impl Selection {
+    fn paging(&self) -> Paging {
+        Paging::newest(PAGE_SIZE).after(self.cursor)
+    }
+
+    /// The query string of the same selection, from `cursor` on.
+    fn query_from(&self, cursor: i64) -> String {
+        query_string(Self {
+            cursor: Some(cursor),
+            ..self.clone()
+        })
+    }
 }
 
-pub(super) async fn audit(visit: Visit, Query(selection): Query<Selection>) -> Page {
+#[derive(Template)]
+#[template(path = "audit.html")]
+struct AuditPage<'a> {
+    shell: &'a Shell,
+    selection: &'a Selection,
+    entries: Vec<AuditEntry>,
+    next_query: Option<String>,
+}
+
+pub(super) async fn audit(signed_in: SignedIn, Query(selection): Query<Selection>) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+
     let filter = AuditFilter {
         subject_type: selection.subject_type,
         actor: selection.actor.clone(),
     };
-    let page = visit
-        .app
-        .audit_log(
-            &visit.actor,
-            &filter,
-            Paging::newest(PAGE_SIZE).after(selection.cursor),
-        )
-        .await?;
-    let next = page.next.and_then(|next| {
-        serde_urlencoded::to_string(Selection {
-            cursor: Some(next),
-            ..selection.clone()
-        })
-        .ok()
-    });
-    visit.render(&Audit {
-        shell: &visit.shell,
-        selection,
+    let page = app.audit_log(actor, &filter, selection.paging()).await?;
+
+    signed_in.render(&AuditPage {
+        shell: &signed_in.shell,
+        selection: &selection,
         entries: page.items,
-        next,
+        next_query: page.next.map(|cursor| selection.query_from(cursor)),
     })
 }
 
 #[derive(Template)]
 #[template(path = "deliveries.html")]
-struct Deliveries<'a> {
+struct DeliveriesPage<'a> {
     shell: &'a Shell,
     deliveries: Vec<Delivery>,
-    next: Option<i64>,
+    next_cursor: Option<i64>,
 }
 
-pub(super) async fn deliveries(visit: Visit, Query(selection): Query<Selection>) -> Page {
-    let page = visit
-        .app
-        .deliveries(
-            &visit.actor,
-            Paging::newest(PAGE_SIZE).after(selection.cursor),
-        )
-        .await?;
-    visit.render(&Deliveries {
-        shell: &visit.shell,
+pub(super) async fn deliveries(signed_in: SignedIn, Query(selection): Query<Selection>) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+
+    let page = app.deliveries(actor, selection.paging()).await?;
+
+    signed_in.render(&DeliveriesPage {
+        shell: &signed_in.shell,
         deliveries: page.items,
-        next: page.next,
+        next_cursor: page.next,
     })
 }

@@ -4,37 +4,58 @@ use askama::Template;
 use sluicegate_app::moderation::erasure::Person;
 use sluicegate_store::Role;
 
-use super::download;
-use super::visit::{Page, Posted, Shell, Visit};
+use super::failure::Page;
+use super::posted::{Posted, PostedForm};
+use super::response::download;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
 use crate::api::PersonalExport;
 
 #[derive(Template)]
 #[template(path = "privacy.html")]
-struct Privacy<'a> {
+struct PrivacyPage<'a> {
     shell: &'a Shell,
 }
 
-pub(super) async fn show(visit: Visit) -> Page {
-    visit.actor.require(Role::Admin)?;
-    visit.render(&Privacy {
-        shell: &visit.shell,
+pub(super) async fn show(signed_in: SignedIn) -> Page {
+    signed_in.actor.require(Role::Admin)?;
+
+    signed_in.render(&PrivacyPage {
+        shell: &signed_in.shell,
     })
 }
 
-pub(super) async fn act(Posted(visit, fields): Posted) -> Page {
-    let person = Person {
-        author_id: Some(fields.get("author_id")),
-        email: Some(fields.get("email")),
-    };
-    if fields.get("step") == "erase" {
-        let count = visit
-            .app
-            .erase_person(&visit.actor, &person, &fields.get("reason"))
-            .await?;
-        return visit.done("/privacy", format!("Submissions erased: {count}."));
+/// The button that sent the form.
+enum Step {
+    Export,
+    Erase,
+}
+
+impl Step {
+    fn of(form: &PostedForm) -> Self {
+        match form.get("step").as_str() {
+            "erase" => Self::Erase,
+            _ => Self::Export,
+        }
     }
-    Ok(download(
-        "personal-data.json",
-        &PersonalExport::from(visit.app.export_person(&visit.actor, &person).await?),
-    ))
+}
+
+pub(super) async fn act(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+    let person = Person {
+        author_id: Some(form.get("author_id")),
+        email: Some(form.get("email")),
+    };
+
+    match Step::of(&form) {
+        Step::Export => {
+            let data = app.export_person(actor, &person).await?;
+            Ok(download("personal-data.json", &PersonalExport::from(data)))
+        }
+        Step::Erase => {
+            let reason = form.get("reason");
+            let count = app.erase_person(actor, &person, &reason).await?;
+            signed_in.redirect("/privacy", format!("Submissions erased: {count}."))
+        }
+    }
 }

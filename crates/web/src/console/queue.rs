@@ -1,40 +1,125 @@
-//! The queues.
+//! The queues: a tab for each, a search, and a page of items.
+
+use std::fmt;
+use std::str::FromStr;
 
 use askama::Template;
 use axum::http::{HeaderMap, header};
 use serde::{Deserialize, Serialize};
+use sluicegate_app::Error;
 use sluicegate_app::health::Warning;
 use sluicegate_app::moderation::{self, Action};
-use sluicegate_app::{Error, Result};
 use sluicegate_engine::SignalId;
-use sluicegate_store::{Page as Found, Paging, Status};
+use sluicegate_store::{Item, Paging, Status};
 
 use super::card::{Button, Card};
+use super::failure::Page;
 use super::filters;
-use super::visit::{Page, Shell, Visit};
+use super::response::query_string;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
+use super::written::Extent;
 use crate::extract::{Query, header_text};
 
 /// Few enough for the undo of a whole page to fit in a cookie.
 pub(super) const PAGE_SIZE: usize = 40;
 
+const TABS: [Queue; 9] = [
+    Queue::Status(Status::Flagged),
+    Queue::Status(Status::Pending),
+    Queue::Reported,
+    Queue::Status(Status::Suspended),
+    Queue::Status(Status::Escalated),
+    Queue::Status(Status::Blocked),
+    Queue::Status(Status::Approved),
+    Queue::Status(Status::Rejected),
+    Queue::All,
+];
+
+/// What can be done to several items at once.
+const BULK_ACTIONS: [Action; 6] = [
+    Action::Approve,
+    Action::Unflag,
+    Action::Reinstate,
+    Action::Spam,
+    Action::Reject,
+    Action::Suspend,
+];
+
+/// Which items are listed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Queue {
+    Status(Status),
+    /// The items that have open reports, whatever their status.
+    Reported,
+    All,
+}
+
+impl Queue {
+    fn status(self) -> Option<Status> {
+        match self {
+            Self::Status(status) => Some(status),
+            Self::Reported | Self::All => None,
+        }
+    }
+
+    fn waits_for_a_moderator(self) -> bool {
+        matches!(
+            self,
+            Self::Status(Status::Flagged | Status::Pending) | Self::Reported
+        )
+    }
+}
+
+impl fmt::Display for Queue {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Status(status) => status.as_str(),
+            Self::Reported => "reported",
+            Self::All => "all",
+        })
+    }
+}
+
+impl FromStr for Queue {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name {
+            "reported" => Ok(Self::Reported),
+            "all" => Ok(Self::All),
+            _ => name
+                .parse()
+                .map(Self::Status)
+                .map_err(|reason| Error::invalid("status", reason)),
+        }
+    }
+}
+
+/// The page's query string.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Search {
-    /// A status, `reported` or `all`.
+    /// The name of a [`Queue`].
     status: Option<String>,
+    /// Words, a host or a mail address to look for.
     q: Option<String>,
     kind: Option<String>,
     signal: Option<SignalId>,
+    /// `oldest` reverses the usual order.
     order: Option<String>,
     cursor: Option<i64>,
 }
 
 impl Search {
-    fn link(&self) -> String {
-        format!(
-            "/queue?{}",
-            serde_urlencoded::to_string(self).unwrap_or_default()
-        )
+    /// A link to the same search in `queue`, from `cursor` on.
+    fn link(&self, queue: Queue, cursor: Option<i64>) -> String {
+        let search = Self {
+            status: Some(queue.to_string()),
+            cursor,
+            ..self.clone()
+        };
+        format!("/queue?{}", query_string(search))
     }
 
     fn is_narrowed(&self) -> bool {
@@ -43,84 +128,117 @@ impl Search {
 }
 
 struct Tab {
-    name: String,
+    queue: Queue,
     count: i64,
     link: String,
-    /// Whether its items wait for somebody.
-    calls: bool,
+}
+
+impl Tab {
+    fn needs_attention(&self) -> bool {
+        self.queue.waits_for_a_moderator() && self.count > 0
+    }
+}
+
+/// One page of what a search found.
+#[derive(Default)]
+struct Found {
+    items: Vec<Item>,
+    next_cursor: Option<i64>,
+    /// Why the search could not be run.
+    error: Option<String>,
 }
 
 #[derive(Template)]
 #[template(path = "queue.html")]
-struct Queue<'a> {
+struct QueuePage<'a> {
     shell: &'a Shell,
-    search: Search,
-    current: String,
+    search: &'a Search,
+    current: Queue,
     tabs: Vec<Tab>,
     kinds: Vec<String>,
     cards: Vec<Card>,
-    bulk: Vec<Button>,
+    bulk_buttons: Vec<Button>,
+    /// A link to the next page.
     next: Option<String>,
     warnings: Vec<Warning>,
-    search_fault: Option<String>,
-    /// Where to send the first submission, while there is none.
-    first_address: Option<String>,
+    search_error: Option<String>,
+    /// Until the site has a submission, the page shows how to send one instead of a queue.
+    is_new_site: bool,
+    server_url: String,
 }
 
-async fn tabs(visit: &Visit, search: &Search) -> Result<Vec<Tab>> {
-    let mut counts = visit.app.status_counts(&visit.actor).await?;
-    counts.insert("all".to_owned(), counts.values().sum());
-    counts.insert(
-        "reported".to_owned(),
-        visit.app.reported_count(&visit.actor).await?,
-    );
-    let names = [
-        "flagged",
-        "pending",
-        "reported",
-        "suspended",
-        "escalated",
-        "blocked",
-        "approved",
-        "rejected",
-        "all",
-    ];
-    let tab = |(place, name): (usize, &str)| {
-        let link = Search {
-            status: Some(name.to_owned()),
-            cursor: None,
-            ..search.clone()
-        }
-        .link();
-        let count = counts.get(name).copied().unwrap_or_default();
-        Tab {
-            name: name.to_owned(),
-            count,
-            link,
-            calls: place < 3 && count > 0,
-        }
+pub(super) async fn show(
+    signed_in: SignedIn,
+    headers: HeaderMap,
+    Query(search): Query<Search>,
+) -> Page {
+    let tabs = tabs(&signed_in, &search).await?;
+    let is_new_site = tabs.iter().all(|tab| tab.count == 0);
+    let current = match &search.status {
+        Some(name) => name.parse()?,
+        None => default_queue(&tabs),
     };
-    Ok(names.into_iter().enumerate().map(tab).collect())
+
+    let found = find(&signed_in, current, &search).await?;
+    let bulk_buttons = bulk_buttons(&found.items);
+    let next = found
+        .next_cursor
+        .map(|cursor| search.link(current, Some(cursor)));
+
+    let mut cards = Vec::new();
+    for item in found.items {
+        cards.push(Card::load(&signed_in, item, Extent::Preview).await?);
+    }
+
+    let warnings = signed_in.app.warnings(&signed_in.actor).await?;
+
+    signed_in.render(&QueuePage {
+        shell: &signed_in.shell,
+        search: &search,
+        current,
+        tabs,
+        kinds: signed_in.kind_names(),
+        cards,
+        bulk_buttons,
+        next,
+        warnings,
+        search_error: found.error,
+        is_new_site,
+        server_url: server_url(&headers, &signed_in.shell.base),
+    })
 }
 
-pub(super) async fn show(visit: Visit, headers: HeaderMap, Query(search): Query<Search>) -> Page {
-    let tabs = tabs(&visit, &search).await?;
-    let first_waiting = tabs
-        .iter()
-        .find(|tab| tab.calls)
-        .map_or("flagged", |tab| &tab.name);
-    let current = search.status.as_deref().unwrap_or(first_waiting).to_owned();
-    let status = Some(current.as_str())
-        .filter(|name| !matches!(*name, "all" | "reported"))
-        .map(str::parse::<Status>);
+async fn tabs(signed_in: &SignedIn, search: &Search) -> Result<Vec<Tab>, Error> {
+    let by_status = signed_in.app.status_counts(&signed_in.actor).await?;
+    let reported = signed_in.app.reported_count(&signed_in.actor).await?;
+
+    let mut tabs = Vec::new();
+    for queue in TABS {
+        let count = match queue {
+            Queue::Status(status) => by_status.get(status.as_str()).copied().unwrap_or(0),
+            Queue::Reported => reported,
+            Queue::All => by_status.values().sum(),
+        };
+        let link = search.link(queue, None);
+        tabs.push(Tab { queue, count, link });
+    }
+    Ok(tabs)
+}
+
+/// The first queue that has work in it.
+fn default_queue(tabs: &[Tab]) -> Queue {
+    tabs.iter()
+        .find(|tab| tab.needs_attention())
+        .map_or(Queue::Status(Status::Flagged), |tab| tab.queue)
+}
+
+async fn find(signed_in: &SignedIn, queue: Queue, search: &Search) -> Result<Found, Error> {
     let query = moderation::Query {
-        status: status
-            .transpose()
-            .map_err(|reason| Error::invalid("status", reason))?,
+        status: queue.status(),
         kind: search.kind.clone().unwrap_or_default(),
         signal: search.signal,
         text: search.q.clone().unwrap_or_default(),
-        reported: current == "reported",
+        reported: queue == Queue::Reported,
         ..Default::default()
     };
     let paging = Paging {
@@ -128,74 +246,65 @@ pub(super) async fn show(visit: Visit, headers: HeaderMap, Query(search): Query<
         limit: PAGE_SIZE,
         oldest_first: search.order.as_deref() == Some("oldest"),
     };
-    let (found, search_fault) = match visit.app.items(&visit.actor, &query, paging).await {
-        Err(Error::Invalid { reason, .. }) => (
-            Found {
-                items: Vec::new(),
-                next: None,
-            },
-            Some(format!("The search {reason}.")),
-        ),
-        found => (found?, None),
-    };
-    let applies = |action: &Action| {
-        found
-            .items
-            .iter()
-            .any(|item| action.may_follow(item.status))
-    };
-    let bulk = [
-        Action::Approve,
-        Action::Unflag,
-        Action::Reinstate,
-        Action::Spam,
-        Action::Reject,
-        Action::Suspend,
-    ]
-    .into_iter()
-    .filter(applies)
-    .map(Button::from)
-    .collect();
-    let mut cards = Vec::new();
-    for item in found.items {
-        cards.push(Card::load(&visit, item, false).await?);
-    }
-    let scheme = if header_text(&headers, "x-forwarded-proto") == "https" {
-        "https"
-    } else {
-        "http"
-    };
-    let address = format!(
-        "{scheme}://{}{}",
-        header_text(&headers, header::HOST),
-        visit.shell.base
-    );
-    visit.render(&Queue {
-        shell: &visit.shell,
-        next: found.next.map(|cursor| {
-            Search {
-                status: Some(current.clone()),
-                cursor: Some(cursor),
-                ..search.clone()
-            }
-            .link()
+
+    let page = signed_in.app.items(&signed_in.actor, &query, paging).await;
+    match page {
+        Ok(page) => Ok(Found {
+            items: page.items,
+            next_cursor: page.next,
+            error: None,
         }),
-        first_address: tabs.iter().all(|tab| tab.count == 0).then_some(address),
-        kinds: visit
-            .actor
-            .site
-            .config()
-            .engine
-            .kinds()
-            .keys()
-            .cloned()
-            .collect(),
-        warnings: visit.app.warnings(&visit.actor).await?,
-        search,
-        current,
-        tabs,
-        cards,
-        bulk,
-        search_fault,
-    })
+        // This is said on the page itself, where the search can be corrected.
+        Err(Error::Invalid { reason, .. }) => Ok(Found {
+            error: Some(format!("The search {reason}.")),
+            ..Found::default()
+        }),
+        Err(error) => Err(error),
+    }
+}
+
+/// A button for each bulk action that applies to at least one of the items.
+fn bulk_buttons(items: &[Item]) -> Vec<Button> {
+    BULK_ACTIONS
+        .into_iter()
+        .filter(|action| items.iter().any(|item| action.may_follow(item.status)))
+        .map(Button::from)
+        .collect()
+}
+
+/// This server's URL, as the browser reached it.
+fn server_url(headers: &HeaderMap, base: &str) -> String {
+    let scheme = match header_text(headers, "x-forwarded-proto") {
+        "https" => "https",
+        _ => "http",
+    };
+    let host = header_text(headers, header::HOST);
+    format!("{scheme}://{host}{base}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_tab_is_found_by_its_name() {
+        for queue in TABS {
+            assert_eq!(queue.to_string().parse::<Queue>().unwrap(), queue);
+        }
+    }
+
+    #[test]
+    fn a_link_keeps_the_search_but_not_the_place_in_it() {
+        let search = Search {
+            q: Some("a&b".to_owned()),
+            signal: Some("content.spam_phrase".parse().unwrap()),
+            cursor: Some(7),
+            ..Search::default()
+        };
+
+        assert_eq!(
+            search.link(Queue::Reported, None),
+            "/queue?status=reported&q=a%26b&signal=content.spam_phrase"
+        );
+    }
 }

@@ -5,72 +5,61 @@ use sluicegate_app::rescan::{NewScan, Scan, ScanMode};
 use sluicegate_app::tuning::excerpt;
 use sluicegate_store::{Item, JobStatus, Paging};
 
+use super::failure::Page;
 use super::filters;
-use super::visit::{Page, Posted, Shell, Visit};
+use super::posted::Posted;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
 
-const MOST_SHOWN: usize = 50;
+const MAX_SCANS_SHOWN: usize = 20;
+const MAX_MATCHES_SHOWN: usize = 50;
 
 #[derive(Template)]
 #[template(path = "scans.html")]
-struct Scans<'a> {
+struct ScansPage<'a> {
     shell: &'a Shell,
     kinds: Vec<String>,
     scans: Vec<Scan>,
     /// What the latest scan found.
     found: Vec<Item>,
-    running: bool,
+    /// While a scan is running, the page reloads itself.
+    is_running: bool,
 }
 
-pub(super) async fn show(visit: Visit) -> Page {
-    let scans = visit
-        .app
-        .scans(&visit.actor, Paging::newest(20))
-        .await?
-        .items;
+pub(super) async fn show(signed_in: SignedIn) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+
+    let page = app.scans(actor, Paging::newest(MAX_SCANS_SHOWN)).await?;
+    let scans = page.items;
+    let is_running = scans.iter().any(|scan| scan.status == JobStatus::Queued);
+
     let mut found = Vec::new();
-    for id in scans
-        .first()
-        .map(|scan| scan.progress.submissions.clone())
-        .unwrap_or_default()
-        .into_iter()
-        .take(MOST_SHOWN)
-    {
-        found.push(visit.app.item(&visit.actor, &id).await?);
+    if let Some(latest) = scans.first() {
+        for id in latest.progress.submissions.iter().take(MAX_MATCHES_SHOWN) {
+            let item = app.item(actor, id).await?;
+            found.push(item);
+        }
     }
-    let kinds = visit
-        .actor
-        .site
-        .config()
-        .engine
-        .kinds()
-        .keys()
-        .cloned()
-        .collect();
-    let running = scans.iter().any(|scan| scan.status == JobStatus::Queued);
-    visit.render(&Scans {
-        shell: &visit.shell,
-        kinds,
+
+    signed_in.render(&ScansPage {
+        shell: &signed_in.shell,
+        kinds: signed_in.kind_names(),
         scans,
         found,
-        running,
+        is_running,
     })
 }
 
-pub(super) async fn start(Posted(visit, fields): Posted) -> Page {
-    let mode = if fields.get("mode") == "flag" {
-        ScanMode::Flag
-    } else {
-        ScanMode::Preview
+pub(super) async fn start(Posted(signed_in, form): Posted) -> Page {
+    let mode = match form.get("mode").as_str() {
+        "flag" => ScanMode::Flag,
+        _ => ScanMode::Preview,
     };
-    visit
-        .app
-        .start_scan(
-            &visit.actor,
-            NewScan {
-                mode,
-                kind: Some(fields.get("kind")),
-            },
-        )
-        .await?;
-    visit.done("/scans", "The scan has started.")
+    let scan = NewScan {
+        mode,
+        kind: Some(form.get("kind")),
+    };
+    signed_in.app.start_scan(&signed_in.actor, scan).await?;
+
+    signed_in.redirect("/scans", "The scan has started.")
 }

@@ -1,9 +1,12 @@
-//! What connects a site to the outside.
+//! Editing a site's settings: what connects it to the outside.
 
 use askama::Template;
 
+use super::failure::Page;
 use super::fields::{self, Field, Input, Section};
-use super::visit::{Page, Posted, Shell, Visit};
+use super::posted::Posted;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
 
 #[derive(Template)]
 #[template(path = "settings.html")]
@@ -13,151 +16,223 @@ struct SettingsPage<'a> {
     sections: Vec<Section>,
 }
 
-fn service(name: &str, label: &str, sends: &str, needs_key: bool) -> Vec<Field> {
-    let at = format!("/providers/{name}");
-    let key =
-        needs_key.then(|| Field::new(format!("{at}/key"), format!("{label} key"), Input::Secret));
-    let address = Field::new(format!("{at}/url"), format!("{label} address"), Input::Text)
-        .otherwise("the service's own");
-    [Field::new(at, format!("Ask {label}"), Input::Switch).help(sends)]
-        .into_iter()
-        .chain(key)
-        .chain([address])
-        .collect()
+pub(super) async fn show(signed_in: SignedIn) -> Page {
+    let settings = signed_in.app.settings(&signed_in.actor)?;
+
+    let mut sections = sections();
+    fields::fill(&mut sections, &settings);
+
+    signed_in.render(&SettingsPage {
+        shell: &signed_in.shell,
+        public_key: signed_in.actor.site.config().record.public_key.clone(),
+        sections,
+    })
+}
+
+pub(super) async fn save(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+
+    let settings = fields::collect(&sections(), &form)?;
+    app.save_settings(actor, settings).await?;
+
+    signed_in.redirect("/settings", "The settings are saved.")
+}
+
+pub(super) async fn rotate(Posted(signed_in, _): Posted) -> Page {
+    signed_in.app.rotate_form_secret(&signed_in.actor).await?;
+
+    let notice = "New forms use a new secret. Open ones go on working.";
+    signed_in.redirect("/settings", notice)
 }
 
 fn sections() -> Vec<Section> {
-    use Input::*;
-    let forms = [
-        Field::new("/origins", "The site's origins", Lines)
+    vec![
+        forms_section(),
+        challenges_section(),
+        providers_section(),
+        places_section(),
+        alerts_section(),
+        webhooks_section(),
+        retention_section(),
+    ]
+}
+
+fn forms_section() -> Section {
+    let fields = [
+        Field::new("/origins", "The site's origins", Input::Lines)
             .help("Such as https://blog.example. Only these may use the widget or be called back."),
         Field::new(
             "/forms/token_kinds",
             "Kinds that always carry the widget",
-            Lines,
+            Input::Lines,
         )
         .help("For these, a missing token is a signal."),
         Field::new(
             "/forms/honeypot_fields",
             "Honeypot fields of your own",
-            Lines,
+            Input::Lines,
         )
         .help("Names in a submission's fields."),
     ];
-    let challenges = [
-        Field::new("/challenge", "Challenge when in doubt", Switch)
+    Section::new("Forms", fields)
+}
+
+fn challenges_section() -> Section {
+    let providers = Input::Choice(&["altcha", "turnstile", "hcaptcha", "recaptcha"]);
+    let fields = [
+        Field::new("/challenge", "Challenge when in doubt", Input::Switch)
             .help("The API then answers 428, which your form must handle."),
-        Field::new(
-            "/challenge/provider",
-            "Provider",
-            Choice(&["altcha", "turnstile", "hcaptcha", "recaptcha"]),
-        )
-        .otherwise("altcha"),
-        Field::new("/challenge/site_key", "Site key", Text).help("ALTCHA needs none."),
-        Field::new("/challenge/secret", "Secret", Secret),
-        Field::new("/challenge/url", "Verification address", Text).otherwise("the provider's own"),
+        Field::new("/challenge/provider", "Provider", providers).otherwise("altcha"),
+        Field::new("/challenge/site_key", "Site key", Input::Text).help("ALTCHA needs none."),
+        Field::new("/challenge/secret", "Secret", Input::Secret),
+        Field::new("/challenge/url", "Verification address", Input::Text)
+            .otherwise("the provider's own"),
     ];
-    let providers = [
-        vec![
-            Field::new("/providers/deadline_ms", "Deadline in milliseconds", Number)
-                .otherwise(1500),
-        ],
-        service(
-            "akismet",
-            "Akismet",
-            "Sends the text, the author's details, the address and the page.",
-            true,
-        ),
-        service(
-            "cleantalk",
-            "CleanTalk",
-            "Sends the text, the name, the mail address and the address.",
-            true,
-        ),
-        service(
-            "stopforumspam",
-            "StopForumSpam",
-            "Sends the address and the mail address.",
-            false,
-        ),
-        service(
-            "rdap",
-            "RDAP",
-            "Sends the mail address's domain to its registry, to learn its age.",
-            false,
-        ),
-        vec![
-            Field::new("/providers/dns", "Ask DNS", Switch)
-                .help("Looks up whether the mail address's domain takes mail."),
-            Field::new("/providers/dns/server", "DNS server and port", Text)
-                .otherwise("the system's"),
-        ],
+    Section::new("Challenges", fields)
+}
+
+/// An outside service that can be asked over HTTP.
+struct Service {
+    /// Its name under `providers` in the settings.
+    name: &'static str,
+    label: &'static str,
+    /// What it learns about a visitor.
+    help: &'static str,
+    needs_key: bool,
+}
+
+const SERVICES: [Service; 4] = [
+    Service {
+        name: "akismet",
+        label: "Akismet",
+        help: "Sends the text, the author's details, the address and the page.",
+        needs_key: true,
+    },
+    Service {
+        name: "cleantalk",
+        label: "CleanTalk",
+        help: "Sends the text, the name, the mail address and the address.",
+        needs_key: true,
+    },
+    Service {
+        name: "stopforumspam",
+        label: "StopForumSpam",
+        help: "Sends the address and the mail address.",
+        needs_key: false,
+    },
+    Service {
+        name: "rdap",
+        label: "RDAP",
+        help: "Sends the mail address's domain to its registry, to learn its age.",
+        needs_key: false,
+    },
+];
+
+impl Service {
+    fn fields(&self) -> Vec<Field> {
+        let label = self.label;
+        let at = format!("/providers/{}", self.name);
+
+        let switch = Field::new(&at, format!("Ask {label}"), Input::Switch).help(self.help);
+        let url = Field::new(format!("{at}/url"), format!("{label} address"), Input::Text)
+            .otherwise("the service's own");
+        if !self.needs_key {
+            return vec![switch, url];
+        }
+
+        let key = Field::new(format!("{at}/key"), format!("{label} key"), Input::Secret);
+        vec![switch, key, url]
+    }
+}
+
+fn providers_section() -> Section {
+    let deadline = Field::new(
+        "/providers/deadline_ms",
+        "Deadline in milliseconds",
+        Input::Number,
+    )
+    .otherwise(1500);
+    let dns = [
+        Field::new("/providers/dns", "Ask DNS", Input::Switch)
+            .help("Looks up whether the mail address's domain takes mail."),
+        Field::new("/providers/dns/server", "DNS server and port", Input::Text)
+            .otherwise("the system's"),
     ];
-    let places = [
-        Field::new("/countries", "Countries", Weights)
+
+    let mut fields = vec![deadline];
+    fields.extend(SERVICES.iter().flat_map(Service::fields));
+    fields.extend(dns);
+    Section::new("Second opinions", fields)
+}
+
+fn places_section() -> Section {
+    let fields = [
+        Field::new("/countries", "Countries", Input::Weights)
             .help("A code and a weight on each line, such as NL -1. The server needs --geoip."),
-        Field::new("/networks", "Networks", Weights).help("Such as AS64496 2.5."),
+        Field::new("/networks", "Networks", Input::Weights).help("Such as AS64496 2.5."),
     ];
-    let alerts = [
-        Field::new("/alerts", "Send alerts to Slack or Discord", Switch),
-        Field::new("/alerts/url", "Incoming webhook", Secret).help("For Discord, add /slack."),
-        Field::new("/alerts/console_url", "This console's address", Text)
+    Section::new("Countries and networks", fields)
+}
+
+fn alerts_section() -> Section {
+    let fields = [
+        Field::new("/alerts", "Send alerts to Slack or Discord", Input::Switch),
+        Field::new("/alerts/url", "Incoming webhook", Input::Secret)
+            .help("For Discord, add /slack."),
+        Field::new("/alerts/console_url", "This console's address", Input::Text)
             .help("For links to the item."),
-        Field::new("/alerts/min_score", "Suspicious from score", Number).otherwise(0.8),
+        Field::new("/alerts/min_score", "Suspicious from score", Input::Number).otherwise(0.8),
         Field::new(
             "/alerts/digest_seconds",
             "Seconds to gather a burst",
-            Number,
+            Input::Number,
         )
         .otherwise(10),
-        Field::new("/alerts/events", "Events", Lines)
+        Field::new("/alerts/events", "Events", Input::Lines)
             .otherwise("suspicious\nhigh_risk\nblocked\nrate_limited\nreport\nescalated"),
     ];
-    let webhooks = Field::new("/webhooks", "Receivers", Webhooks)
+    Section::new("Alerts", fields)
+}
+
+fn webhooks_section() -> Section {
+    let receivers = Field::new("/webhooks", "Receivers", Input::Webhooks)
         .help("An address on each line; its signing secret is added when you save.");
-    let retention = [
+    Section::new("Webhooks", [receivers])
+}
+
+fn retention_section() -> Section {
+    let fields = [
         Field::new(
             "/retention/address_days",
             "Days to keep IP addresses",
-            Number,
+            Input::Number,
         )
         .otherwise("for good"),
-        Field::new("/retention/spam_days", "Days to keep spam", Number)
+        Field::new("/retention/spam_days", "Days to keep spam", Input::Number)
             .otherwise("for good")
             .help("Erasing spam also unlearns it."),
     ];
-    vec![
-        Section::new("Forms", forms),
-        Section::new("Challenges", challenges),
-        Section::new("Second opinions", providers.into_iter().flatten()),
-        Section::new("Countries and networks", places),
-        Section::new("Alerts", alerts),
-        Section::new("Webhooks", [webhooks]),
-        Section::new("Retention", retention),
-    ]
+    Section::new("Retention", fields)
 }
 
-pub(super) async fn show(visit: Visit) -> Page {
-    let sections = fields::fill(sections(), &visit.app.settings(&visit.actor)?);
-    visit.render(&SettingsPage {
-        shell: &visit.shell,
-        public_key: visit.actor.site.config().record.public_key.clone(),
-        sections,
-    })
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::console::schema::property_pointers;
 
-pub(super) async fn save(Posted(visit, posted): Posted) -> Page {
-    visit
-        .app
-        .save_settings(&visit.actor, fields::collect(&sections(), &posted)?)
-        .await?;
-    visit.done("/settings", "The settings are saved.")
-}
+    /// These services take no key. They have the property because all services share one type.
+    const WITHOUT_A_FIELD: [&str; 2] = ["/providers/rdap/key", "/providers/stopforumspam/key"];
 
-pub(super) async fn rotate(Posted(visit, _): Posted) -> Page {
-    visit.app.rotate_form_secret(&visit.actor).await?;
-    visit.done(
-        "/settings",
-        "New forms use a new secret. Open ones go on working.",
-    )
+    #[test]
+    fn every_setting_has_a_field() {
+        let sections = sections();
+
+        let mut missing = property_pointers("Settings");
+        missing.retain(|pointer| !fields::has_field(&sections, pointer));
+
+        assert_eq!(
+            missing, WITHOUT_A_FIELD,
+            "saving in the console resets a setting that has no field"
+        );
+    }
 }

@@ -1,4 +1,4 @@
-//! Signing in and out, and changing one's own password.
+//! Signing in and out.
 
 use askama::Template;
 use axum::extract::Request;
@@ -8,149 +8,131 @@ use serde::Deserialize;
 use sluicegate_app::Error;
 use sluicegate_app::access::{SESSION_SECONDS, csrf_token, new_token};
 
-use super::cookies::{Cookies, SESSION, VISIT};
-use super::html;
-use super::visit::{Failure, Fields, Page, Posted, Shell, Visit};
+use super::cookies::{self, Cookies};
+use super::failure::{Failure, Page};
+use super::posted::{Posted, PostedForm};
+use super::response::html;
+use super::signed_in::SignedIn;
 use crate::State;
 use crate::extract::Query;
 use crate::problem::Problem;
 use crate::visitor::Visitor;
 
-const NO_COOKIE: &str = "Your browser kept no cookie. Open the console over HTTPS, or start the server with --insecure-cookies.";
+/// How long a sign-in form can stay open and still be sent.
+const FORM_SECONDS: u64 = 24 * 60 * 60;
 
-#[derive(Default, Deserialize, Template)]
+const NO_COOKIE: &str = "Your browser kept no cookie. Open the console over HTTPS, or start the \
+    server with --insecure-cookies.";
+
+/// What the form is filled in with, from the query or from an attempt that failed.
+#[derive(Default, Deserialize)]
 #[serde(default)]
-#[template(path = "sign_in.html")]
-pub(super) struct SignIn {
+pub(super) struct Attempt {
     name: String,
+    /// The page to go to afterwards.
     next: String,
-    #[serde(skip)]
-    base: String,
-    #[serde(skip)]
-    csrf: String,
-    #[serde(skip)]
-    error: Option<String>,
-}
-
-impl SignIn {
-    fn show(self, shared: &State, cookies: &Cookies) -> Result<Response, Error> {
-        let visit = cookies
-            .get(VISIT)
-            .map_or_else(new_token, |visit| Ok(visit.to_owned()))?;
-        let page = Self {
-            base: shared.options.prefix.clone(),
-            csrf: csrf_token(&visit),
-            ..self
-        };
-        Ok(cookies.set(html(&page), VISIT, &visit, 86_400))
-    }
-}
-
-pub(super) async fn home(shared: State, headers: HeaderMap) -> Page {
-    let (base, cookies) = (
-        &shared.options.prefix,
-        Cookies::of(&headers, &shared.options),
-    );
-    let Some(user) = shared
-        .app
-        .session_user(cookies.get(SESSION).unwrap_or_default())
-        .await?
-    else {
-        return Err(Failure::SignIn(format!("{base}/sign-in")));
-    };
-    let site = shared
-        .app
-        .sites_of(&user)
-        .await?
-        .first()
-        .map(|site| site.seq)
-        .ok_or(Error::NotFound("site"))?;
-    Ok(Redirect::to(&format!("{base}/sites/{site}/queue")).into_response())
-}
-
-pub(super) async fn form(shared: State, headers: HeaderMap, Query(page): Query<SignIn>) -> Page {
-    Ok(page.show(&shared, &Cookies::of(&headers, &shared.options))?)
-}
-
-pub(super) async fn sign_in(shared: State, Visitor(visitor): Visitor, request: Request) -> Page {
-    let cookies = Cookies::of(request.headers(), &shared.options);
-    let visit = cookies
-        .get(VISIT)
-        .ok_or_else(|| Error::Forbidden(NO_COOKIE.to_owned()))?;
-    let fields = Fields::read(request.into_body(), &csrf_token(visit)).await?;
-    let page: SignIn = fields.parse()?;
-    match shared
-        .app
-        .sign_in(page.name.trim(), &fields.get("password"), visitor)
-        .await
-    {
-        Ok(token) => {
-            let is_own_page = page.next.starts_with("/sites/")
-                && page.next.bytes().all(|byte| byte.is_ascii_graphic());
-            let next = format!(
-                "{}{}",
-                shared.options.prefix,
-                if is_own_page { &page.next } else { "/" }
-            );
-            Ok(cookies.set(
-                Redirect::to(&next).into_response(),
-                SESSION,
-                &token,
-                SESSION_SECONDS,
-            ))
-        }
-        Err(error) => {
-            let problem = Problem::from(error);
-            Ok(problem.respond_with(
-                SignIn {
-                    error: Some(problem.detail.clone()),
-                    ..page
-                }
-                .show(&shared, &cookies)?,
-            ))
-        }
-    }
-}
-
-fn signed_out(visit: &Visit) -> Page {
-    Ok(visit.cookies.clear(
-        Redirect::to(&format!("{}/sign-in", visit.shell.base)).into_response(),
-        SESSION,
-    ))
-}
-
-pub(super) async fn sign_out(Posted(visit, _): Posted) -> Page {
-    visit
-        .app
-        .sign_out(visit.cookies.get(SESSION).unwrap_or_default())
-        .await?;
-    signed_out(&visit)
 }
 
 #[derive(Template)]
-#[template(path = "password.html")]
-struct Password<'a> {
-    shell: &'a Shell,
+#[template(path = "sign_in.html")]
+struct SignInPage<'a> {
+    base: &'a str,
+    csrf: String,
+    attempt: &'a Attempt,
+    error: Option<&'a str>,
 }
 
-pub(super) async fn password_form(visit: Visit) -> Page {
-    visit.render(&Password {
-        shell: &visit.shell,
-    })
+/// Leads to the queue of the user's first site.
+pub(super) async fn home(shared: State, headers: HeaderMap) -> Page {
+    let base = &shared.options.prefix;
+    let cookies = Cookies::of(&headers, &shared.options);
+
+    let token = cookies.get(cookies::SESSION).unwrap_or_default();
+    let user = shared.app.session_user(token).await?;
+    let Some(user) = user else {
+        let url = format!("{base}/sign-in");
+        return Err(Failure::SignIn { url });
+    };
+
+    let sites = shared.app.sites_of(&user).await?;
+    let site = sites.first().ok_or(Error::NotFound("site"))?;
+
+    let url = format!("{base}/sites/{}/queue", site.seq);
+    Ok(Redirect::to(&url).into_response())
 }
 
-pub(super) async fn change_password(
-    Visitor(visitor): Visitor,
-    Posted(visit, fields): Posted,
+pub(super) async fn show(
+    shared: State,
+    headers: HeaderMap,
+    Query(attempt): Query<Attempt>,
 ) -> Page {
-    visit
-        .app
-        .change_password(
-            &visit.actor,
-            &fields.get("current"),
-            fields.get("new"),
-            visitor,
-        )
-        .await?;
-    signed_out(&visit)
+    let cookies = Cookies::of(&headers, &shared.options);
+    render(&shared.options.prefix, &cookies, &attempt, None)
+}
+
+pub(super) async fn sign_in(shared: State, Visitor(ip): Visitor, request: Request) -> Page {
+    let base = &shared.options.prefix;
+    let cookies = Cookies::of(request.headers(), &shared.options);
+
+    let Some(browser_token) = cookies.get(cookies::SIGN_IN) else {
+        return Err(Error::Forbidden(NO_COOKIE.to_owned()).into());
+    };
+    let form = PostedForm::read(request.into_body(), &csrf_token(browser_token)).await?;
+    let attempt: Attempt = form.parse()?;
+    let password = form.get("password");
+
+    let session = shared.app.sign_in(attempt.name.trim(), &password, ip).await;
+    match session {
+        Ok(token) => {
+            let url = format!("{base}{}", own_page_or_home(&attempt.next));
+            let response = Redirect::to(&url).into_response();
+            Ok(cookies.set(response, cookies::SESSION, &token, SESSION_SECONDS))
+        }
+        Err(error) => {
+            let problem = Problem::from(error);
+            let page = render(base, &cookies, &attempt, Some(&problem.detail))?;
+            Ok(problem.respond_with(page))
+        }
+    }
+}
+
+pub(super) async fn sign_out(Posted(signed_in, _): Posted) -> Page {
+    let token = signed_in.cookies.get(cookies::SESSION).unwrap_or_default();
+    signed_in.app.sign_out(token).await?;
+
+    Ok(signed_out(&signed_in))
+}
+
+/// Drops the cookie of a session that has ended, and leads to the sign-in page.
+pub(super) fn signed_out(signed_in: &SignedIn) -> Response {
+    let url = format!("{}/sign-in", signed_in.shell.base);
+    let response = Redirect::to(&url).into_response();
+    signed_in.cookies.clear(response, cookies::SESSION)
+}
+
+fn render(base: &str, cookies: &Cookies, attempt: &Attempt, error: Option<&str>) -> Page {
+    // There is no session yet to derive the form's token from, so the browser gets a token of its
+    // own. One that it already has is kept, so that a form in another tab goes on working.
+    let browser_token = match cookies.get(cookies::SIGN_IN) {
+        Some(token) => token.to_owned(),
+        None => new_token()?,
+    };
+
+    let response = html(&SignInPage {
+        base,
+        csrf: csrf_token(&browser_token),
+        attempt,
+        error,
+    });
+    Ok(cookies.set(response, cookies::SIGN_IN, &browser_token, FORM_SECONDS))
+}
+
+/// Anyone can put a `next` in a link, so it must not lead to another host.
+fn own_page_or_home(next: &str) -> &str {
+    let fits_in_a_header = next.bytes().all(|byte| byte.is_ascii_graphic());
+    if next.starts_with("/sites/") && fits_in_a_header {
+        next
+    } else {
+        "/"
+    }
 }

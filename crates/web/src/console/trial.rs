@@ -4,14 +4,17 @@ use askama::Template;
 use serde::Deserialize;
 use sluicegate_engine::{Submission, Verdict};
 
-use super::card::Written;
+use super::failure::Page;
 use super::filters;
 use super::marked::Evidence;
-use super::visit::{Page, Posted, Shell, Visit};
+use super::posted::Posted;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
+use super::written::{Extent, Written};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Form {
+struct TrialForm {
     kind: String,
     title: String,
     content: String,
@@ -20,52 +23,51 @@ struct Form {
     website: String,
 }
 
+impl TrialForm {
+    fn submission(&self) -> Submission {
+        let mut submission = Submission::comment(&self.content);
+        submission.kind.clone_from(&self.kind);
+        submission.title.clone_from(&self.title);
+        submission.author.name.clone_from(&self.name);
+        submission.author.email.clone_from(&self.email);
+        submission.author.url.clone_from(&self.website);
+        submission
+    }
+}
+
 #[derive(Template)]
 #[template(path = "try.html")]
-struct Trial<'a> {
+struct TrialPage<'a> {
     shell: &'a Shell,
     kinds: Vec<String>,
-    form: Form,
+    form: TrialForm,
     result: Option<(Verdict, Written)>,
 }
 
-fn render(visit: &Visit, form: Form, result: Option<(Verdict, Written)>) -> Page {
-    let kinds = visit
-        .actor
-        .site
-        .config()
-        .engine
-        .kinds()
-        .keys()
-        .cloned()
-        .collect();
-    visit.render(&Trial {
-        shell: &visit.shell,
-        kinds,
+pub(super) async fn show(signed_in: SignedIn) -> Page {
+    let form = TrialForm {
+        kind: "comment".to_owned(),
+        ..TrialForm::default()
+    };
+    render(&signed_in, form, None)
+}
+
+pub(super) async fn judge(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+    let form: TrialForm = form.parse()?;
+
+    let submission = form.submission();
+    let verdict = app.try_text(actor, submission.clone()).await?;
+    let written = Written::new(&submission, &Evidence::of(&verdict), Extent::Full);
+
+    render(&signed_in, form, Some((verdict, written)))
+}
+
+fn render(signed_in: &SignedIn, form: TrialForm, result: Option<(Verdict, Written)>) -> Page {
+    signed_in.render(&TrialPage {
+        shell: &signed_in.shell,
+        kinds: signed_in.kind_names(),
         form,
         result,
     })
-}
-
-pub(super) async fn show(visit: Visit) -> Page {
-    render(
-        &visit,
-        Form {
-            kind: "comment".to_owned(),
-            ..Form::default()
-        },
-        None,
-    )
-}
-
-pub(super) async fn judge(Posted(visit, fields): Posted) -> Page {
-    let form: Form = fields.parse()?;
-    let mut submission = Submission::comment(&form.content);
-    (submission.kind, submission.title) = (form.kind.clone(), form.title.clone());
-    let author = &mut submission.author;
-    (author.name, author.email, author.url) =
-        (form.name.clone(), form.email.clone(), form.website.clone());
-    let verdict = visit.app.try_text(&visit.actor, submission.clone()).await?;
-    let written = Written::new(&submission, &Evidence::of(&verdict), true);
-    render(&visit, form, Some((verdict, written)))
 }

@@ -1,202 +1,173 @@
 //! Editing the policy, with a replay over the site's history before it is saved.
 
 use askama::Template;
+use sluicegate_app::Error;
 use sluicegate_app::tuning::Replay;
-use sluicegate_engine::{BUILT_IN_KINDS, Engine, Kind, Policy, SignalId};
+use sluicegate_engine::Policy;
 use sluicegate_store::{AuditEntry, AuditFilter, Paging, Role, SubjectType};
 
-use super::fields::{self, Field, Input, Section};
-use super::visit::{Page, Posted, Shell, Visit};
-use super::{download, filters};
+use super::failure::{Failure, Page};
+use super::fields::{self, Section};
+use super::filters;
+use super::policy_fields::{self, is_own_kind};
+use super::posted::{Posted, PostedForm};
+use super::response::download;
+use super::shell::Shell;
+use super::signed_in::SignedIn;
 use crate::body::parse_json;
+
+const MAX_CHANGES_SHOWN: usize = 15;
 
 #[derive(Template)]
 #[template(path = "tuning.html")]
-struct Tuning<'a> {
+struct TuningPage<'a> {
     shell: &'a Shell,
     sections: Vec<Section>,
     /// The kinds that this form has fields for, beyond the built-in ones.
     own_kinds: Vec<String>,
-    version: String,
-    reason: String,
+    draft: Draft,
     replay: Option<Replay>,
     changes: Vec<AuditEntry>,
 }
 
-fn kind_section(name: &str, default: &Kind) -> Section {
-    let field = |setting: &str, label: &str, input| {
-        Field::new(format!("/kinds/{name}/{setting}"), label, input)
-    };
-    let yes_no = |value: bool| if value { "yes" } else { "no" };
-    let lines = |lines: Vec<String>| {
-        if lines.is_empty() {
-            "none".to_owned()
-        } else {
-            lines.join("\n")
-        }
-    };
-    let limits = default
-        .limits
-        .iter()
-        .map(|(scope, limit)| format!("{} {}/{}", scope.as_str(), limit.count, limit.seconds));
-    let is_own = !BUILT_IN_KINDS.contains(&name);
-    let keep =
-        is_own.then(|| Field::new(format!("/kinds/{name}"), "Keep this kind", Input::Switch));
-    let fields = [
-        field("like", "Starts from", Input::Choice(BUILT_IN_KINDS)).otherwise(if is_own { "comment" } else { name }),
-        field("review_threshold", "Review from score", Input::Number).otherwise(default.review_threshold),
-        field("block_threshold", "Block from score", Input::Number).otherwise(default.block_threshold),
-        field("may_block", "May block", Input::YesNo).otherwise(yes_no(default.may_block)),
-        field("premoderated", "Clean items wait", Input::YesNo).otherwise(yes_no(default.premoderated)),
-        field("honeypot_blocks", "A honeypot blocks alone", Input::YesNo).otherwise(yes_no(default.honeypot_blocks)),
-        field("max_links", "Most links", Input::Number).otherwise(default.max_links),
-        field("reports_to_hide", "Reports that hide", Input::Number).otherwise(default.reports_to_hide),
-        field("limits", "Rate limits", Input::Limits)
-            .otherwise(lines(limits.collect()))
-            .help("Count/seconds, or off, by address, fingerprint, author, author_or_address, email, account, page or site."),
-        field("weights", "Weights for this kind", Input::Weights).help("A signal and its weight on each line."),
-        field("flag_on", "Signals that flag alone", Input::Lines).otherwise(lines(default.flag_on.iter().map(SignalId::to_string).collect())),
-    ];
-    Section::new(format!("Kind: {name}"), keep.into_iter().chain(fields))
-}
-
-/// `defaults` has the form's kinds, without any of their changes.
-fn sections(defaults: &Engine) -> Vec<Section> {
-    let general = [
-        Field::new("/support_contact", "Support contact", Input::Text)
-            .help("Shown to a visitor who was blocked."),
-        Field::new("/shadow", "Shadow mode", Input::Flag)
-            .help("Record verdicts, and allow everything."),
-        Field::new("/added_phrases", "More spam phrases", Input::Lines),
-        Field::new("/removed_phrases", "Built-in phrases to drop", Input::Lines),
-    ];
-    let weight = |&id: &SignalId| {
-        let for_comments = defaults
-            .kinds()
-            .get("comment")
-            .map_or(id.default_weight(), |kind| kind.weight(id));
-        Field::new(format!("/weights/{id}"), id.as_str(), Input::Number)
-            .otherwise(for_comments)
-            .help(id.description().replace('`', ""))
-    };
-    let kinds = defaults
-        .kinds()
-        .iter()
-        .map(|(name, kind)| kind_section(name, kind));
-    let weights = Section::new(
-        "Signal weights, for every kind",
-        SignalId::ALL.iter().map(weight),
-    );
-    [Section::new("General", general)]
-        .into_iter()
-        .chain(kinds)
-        .chain([weights])
-        .collect()
-}
-
-/// A policy with the same kinds and nothing changed in them.
-fn bare(kinds: impl Iterator<Item = (String, Option<String>)>) -> Policy {
-    let mut policy = Policy::default();
-    kinds.for_each(|(name, like)| policy.kinds.entry(name).or_default().like = like);
-    policy
-}
-
-async fn render(
-    visit: &Visit,
-    policy: &Policy,
+/// What the form holds, from one preview to the next.
+struct Draft {
+    policy: Policy,
+    /// The version that the editing began from, so that a save cannot undo somebody else's.
     version: String,
     reason: String,
-    replay: Option<Replay>,
-) -> Page {
-    let kinds = bare(
-        policy
-            .kinds
-            .iter()
-            .map(|(name, settings)| (name.clone(), settings.like.clone())),
-    );
-    let sections = fields::fill(
-        sections(&visit.app.engine_under(&visit.actor, kinds).await?),
+}
+
+/// The button that sent the form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Step {
+    Preview,
+    /// Previews a policy that was pasted in as JSON.
+    Import,
+    Save,
+}
+
+impl Step {
+    fn of(form: &PostedForm) -> Self {
+        match form.get("step").as_str() {
+            "import" => Self::Import,
+            "save" => Self::Save,
+            _ => Self::Preview,
+        }
+    }
+}
+
+pub(super) async fn show(signed_in: SignedIn) -> Page {
+    signed_in.actor.require(Role::Admin)?;
+    let (policy, version) = signed_in.app.policy(&signed_in.actor)?;
+
+    let draft = Draft {
         policy,
-    );
-    let own_kinds = policy
-        .kinds
-        .keys()
-        .filter(|name| !BUILT_IN_KINDS.contains(&name.as_str()))
-        .cloned()
-        .collect();
+        version: version.to_string(),
+        reason: String::new(),
+    };
+    render(&signed_in, draft, None).await
+}
+
+pub(super) async fn change(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+    actor.require(Role::Admin)?;
+
+    let step = Step::of(&form);
+    let mut policy = match step {
+        Step::Import => parse_json(form.get("document").as_bytes())?,
+        Step::Preview | Step::Save => policy_in_fields(&signed_in, &form).await?,
+    };
+
+    let new_kind = form.get("new_kind").trim().to_owned();
+    if !new_kind.is_empty() {
+        policy.kinds.entry(new_kind).or_default();
+    }
+
+    let reason = form.get("reason");
+    if step == Step::Save {
+        let version = form.number("version");
+        app.save_policy(actor, policy, &reason, version).await?;
+        return signed_in.redirect("/tuning", "The policy is saved and applies from now.");
+    }
+
+    let replay = app.replay_policy(actor, policy.clone()).await?;
+    let draft = Draft {
+        policy,
+        version: form.get("version"),
+        reason,
+    };
+    render(&signed_in, draft, Some(replay)).await
+}
+
+pub(super) async fn export(signed_in: SignedIn) -> Page {
+    let (policy, _version) = signed_in.app.policy(&signed_in.actor)?;
+    Ok(download("sluicegate-policy.json", &policy))
+}
+
+pub(super) async fn revert(Posted(signed_in, form): Posted) -> Page {
+    let SignedIn { app, actor, .. } = &signed_in;
+    actor.require(Role::Admin)?;
+
+    let Some(change) = form.number("change") else {
+        return Err(Error::NotFound("policy change").into());
+    };
+    app.revert_policy(actor, change).await?;
+
+    signed_in.redirect("/tuning", "The earlier policy applies again.")
+}
+
+async fn render(signed_in: &SignedIn, draft: Draft, replay: Option<Replay>) -> Page {
+    let SignedIn { app, actor, .. } = signed_in;
+
+    let mut sections = empty_form(signed_in, without_changes(&draft.policy)).await?;
+    fields::fill(&mut sections, &draft.policy);
+
+    let kinds = draft.policy.kinds.keys();
+    let own_kinds = kinds.filter(|name| is_own_kind(name)).cloned().collect();
+
     let filter = AuditFilter {
         subject_type: Some(SubjectType::Policy),
         actor: None,
     };
-    let changes = visit
-        .app
-        .audit_log(&visit.actor, &filter, Paging::newest(15))
-        .await?
-        .items;
-    visit.render(&Tuning {
-        shell: &visit.shell,
+    let paging = Paging::newest(MAX_CHANGES_SHOWN);
+    let changes = app.audit_log(actor, &filter, paging).await?;
+
+    signed_in.render(&TuningPage {
+        shell: &signed_in.shell,
         sections,
         own_kinds,
-        version,
-        reason,
+        draft,
         replay,
-        changes,
+        changes: changes.items,
     })
 }
 
-pub(super) async fn show(visit: Visit) -> Page {
-    visit.actor.require(Role::Admin)?;
-    let (policy, version) = visit.app.policy(&visit.actor)?;
-    render(&visit, &policy, version.to_string(), String::new(), None).await
-}
-
-pub(super) async fn change(Posted(visit, posted): Posted) -> Page {
-    visit.actor.require(Role::Admin)?;
-    let (step, version, reason) = (
-        posted.get("step"),
-        posted.get("version"),
-        posted.get("reason"),
-    );
-    let mut policy: Policy = if step == "import" {
-        parse_json(posted.get("document").as_bytes())?
-    } else {
-        let kinds = bare(posted.all("own_kind").into_iter().map(|name| (name, None)));
-        fields::collect(
-            &sections(&visit.app.engine_under(&visit.actor, kinds).await?),
-            &posted,
-        )?
-    };
-    if let Some(name) = Some(posted.get("new_kind").trim()).filter(|name| !name.is_empty()) {
-        policy.kinds.entry(name.to_owned()).or_default();
+/// Reads the policy out of the posted fields.
+async fn policy_in_fields(signed_in: &SignedIn, form: &PostedForm) -> Result<Policy, Failure> {
+    // The form names its own kinds, because a previewed kind is not in the saved policy yet.
+    let mut kinds = Policy::default();
+    for name in form.all("own_kind") {
+        kinds.kinds.entry(name).or_default();
     }
-    if step == "save" {
-        visit
-            .app
-            .save_policy(&visit.actor, policy, &reason, version.parse().ok())
-            .await?;
-        return visit.done("/tuning", "The policy is saved and applies from now.");
+
+    let sections = empty_form(signed_in, kinds).await?;
+    Ok(fields::collect(&sections, form)?)
+}
+
+/// The form for a policy with these kinds. Building the engine also checks the kinds' names, which
+/// become part of the fields' pointers.
+async fn empty_form(signed_in: &SignedIn, kinds: Policy) -> Result<Vec<Section>, Error> {
+    let defaults = signed_in.app.engine_under(&signed_in.actor, kinds).await?;
+    Ok(policy_fields::sections(&defaults))
+}
+
+/// A policy with the same kinds, each as it would be if all its fields were empty.
+fn without_changes(policy: &Policy) -> Policy {
+    let mut unchanged = Policy::default();
+    for (name, settings) in &policy.kinds {
+        let kind = unchanged.kinds.entry(name.clone()).or_default();
+        kind.like.clone_from(&settings.like);
     }
-    let replay = visit
-        .app
-        .replay_policy(&visit.actor, policy.clone())
-        .await?;
-    render(&visit, &policy, version, reason, Some(replay)).await
-}
-
-pub(super) async fn export(visit: Visit) -> Page {
-    Ok(download(
-        "sluicegate-policy.json",
-        &visit.app.policy(&visit.actor)?.0,
-    ))
-}
-
-pub(super) async fn revert(Posted(visit, posted): Posted) -> Page {
-    visit
-        .app
-        .revert_policy(
-            &visit.actor,
-            posted.get("change").parse().unwrap_or_default(),
-        )
-        .await?;
-    visit.done("/tuning", "The earlier policy applies again.")
+    unchanged
 }
