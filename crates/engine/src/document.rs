@@ -7,7 +7,7 @@ use crate::submission::Submission;
 use crate::text::{self, Link, Text};
 
 /// How many bytes of a name or a page title the model reads. The rules read all of a name.
-pub(crate) const LONGEST_LABEL: usize = 300;
+pub(crate) const MAX_LABEL_BYTES: usize = 300;
 
 #[derive(Debug)]
 pub(crate) struct Document<'a> {
@@ -29,7 +29,7 @@ impl<'a> Document<'a> {
     pub fn parse(submission: &'a Submission, profile: Profile) -> Self {
         let other_fields = submission.fields.values().map(String::as_str);
         let content = iter::once(submission.content.as_str()).chain(other_fields);
-        let page_title = clip(&submission.context.page_title, LONGEST_LABEL);
+        let page_title = clip(&submission.context.page_title, MAX_LABEL_BYTES);
 
         Self {
             submission,

@@ -1,7 +1,7 @@
 //! The features of the author's name.
 
 use super::measures::{OptionalFeatures, count_class, count_digits, flag, share};
-use crate::document::{LONGEST_LABEL, clip};
+use crate::document::{MAX_LABEL_BYTES, clip};
 use crate::lexicon::{self, WordClass};
 use crate::model::features::Trend::{Free, Rising};
 use crate::model::features::{Aspect, Sink};
@@ -50,7 +50,7 @@ impl<'a> Name<'a> {
         }
         let searched = clip(&text.folded, MAX_SEARCHED_BYTES);
         Some(Self {
-            visible: clip(&text.visible, LONGEST_LABEL),
+            visible: clip(&text.visible, MAX_LABEL_BYTES),
             folded: &text.folded,
             words: &text.words,
             embedded_words: lexicon::embedded_words(searched).collect(),

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::bag::{Bag, Tag};
 use super::view::{View, pair};
-use crate::document::{Document, LONGEST_LABEL, clip};
+use crate::document::{Document, MAX_LABEL_BYTES, clip};
 use crate::lexicon::{Standing, WordClass};
 use crate::policy::Profile;
 use crate::text::{Link, Text, Word};
@@ -196,7 +196,7 @@ pub(super) fn author(name: &Text) -> Vec<u32> {
 
 /// A name's pattern of capitals, small letters and digits: `Aa Aa0` for `Robin Oak77`.
 fn shape(name: &str) -> String {
-    let name = clip(name, LONGEST_LABEL);
+    let name = clip(name, MAX_LABEL_BYTES);
     let mut shape: Vec<char> = name.chars().map(shape_of_char).collect();
     shape.dedup();
     shape.into_iter().take(MAX_SHAPE_CHARS).collect()
