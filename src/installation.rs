@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use sluicegate_app::App;
+use sluicegate_app::{App, Clock};
 use sluicegate_engine::Model;
 use sluicegate_store::Location;
 
@@ -21,13 +21,13 @@ pub enum IfMissing {
 }
 
 /// Opens the installation for a command that has none of the server's flags.
-pub async fn open_installation(storage: StorageFlags, if_missing: IfMissing) -> Result<App> {
+pub async fn open_installation(storage: StorageFlags, if_missing: IfMissing) -> Result<Arc<App>> {
     let config = Config::load(storage, ServerFlags::default())?;
 
     open_configured(&config, if_missing).await
 }
 
-pub async fn open_configured(config: &Config, if_missing: IfMissing) -> Result<App> {
+pub async fn open_configured(config: &Config, if_missing: IfMissing) -> Result<Arc<App>> {
     let database = config.location()?;
 
     if let Location::Sqlite(file) = &database {
@@ -46,6 +46,7 @@ pub async fn open_configured(config: &Config, if_missing: IfMissing) -> Result<A
         redis_url: config.redis_url().map(str::to_owned),
         geoip_files: config.geoip.clone(),
         model: load_model(config.model_file())?,
+        clock: Clock::system(),
     };
     let app = App::open(options).await?;
 

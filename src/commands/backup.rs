@@ -143,11 +143,11 @@ fn create_private_file(path: &Path) -> std::io::Result<File> {
 /// Copies every table, closes the target, and prints what was copied.
 async fn copy_all(source: &Store, target: &Store) -> Result<()> {
     let copied = source.copy_to(target).await?;
-    target.close().await?;
+    target.close().await;
 
     let rows = copied
         .iter()
-        .map(|(table, count)| [table.to_string(), count.to_string()]);
+        .map(|table| [table.name.to_owned(), table.rows.to_string()]);
 
     write_table(&mut std::io::stdout(), ["table", "rows copied"], rows)
 }

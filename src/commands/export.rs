@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use serde_json::Value;
-use sluicegate_app::moderation::Query;
+use sluicegate_app::moderation::{self, Query};
 use sluicegate_store::{Paging, Status};
 use sluicegate_web::ItemResource;
 
@@ -93,27 +93,20 @@ impl Export {
         let mut out = BufWriter::new(std::io::stdout());
         self.format.write_heading(&mut out)?;
 
-        let mut paging = Paging::oldest(ITEMS_PER_PAGE);
-        loop {
-            let page = app.items(&actor, &query, paging).await?;
+        let mut next = Some(Paging::oldest(ITEMS_PER_PAGE));
+        while let Some(paging) = next {
+            let page = moderation::items(&app, &actor, &query, paging).await?;
+            next = paging.following(&page);
 
             for item in page.items {
-                if item.status == Status::Erased {
+                let lacks_label = self.labelled && item.current_label().is_none();
+                if item.status == Status::Erased || lacks_label {
                     continue;
                 }
 
                 let item = serde_json::to_value(ItemResource::from(item))?;
-                if self.labelled && item["label"].is_null() {
-                    continue;
-                }
-
                 self.format.write_item(&mut out, &item)?;
             }
-
-            if page.next.is_none() {
-                break;
-            }
-            paging = paging.after(page.next);
         }
 
         out.flush()?;

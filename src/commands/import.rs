@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Args;
-use sluicegate_app::import::Past;
+use sluicegate_app::flows::import::{self, HistoryRow, RowOutcome};
 use sluicegate_app::{Actor, App};
 use sluicegate_engine::{Label, Submission};
 
@@ -57,7 +57,7 @@ impl Import {
             file.run(&app, &actor).await?;
         }
 
-        app.store().close().await?;
+        app.store().close().await;
         writeln!(std::io::stdout(), "{tally}")?;
 
         Ok(exit_code(tally.bad_rows))
@@ -90,28 +90,28 @@ impl FileImport<'_> {
 
         for raw in rows {
             match self.read(raw) {
-                Ok(past) => {
-                    places_and_labels.push((raw.place, past.label));
-                    history.push(past);
+                Ok(row) => {
+                    places_and_labels.push((raw.place, row.label));
+                    history.push(row);
                 }
                 Err(cause) => self.report_bad_row(raw.place, cause),
             }
         }
 
-        let outcomes = app.import(actor, history).await?;
+        let outcomes = import::import(app, actor, history).await?;
 
         for ((place, label), outcome) in places_and_labels.into_iter().zip(outcomes) {
             match outcome {
-                Ok(is_new) if is_new => self.tally.count_added(label),
-                Ok(_) => self.tally.already_there += 1,
-                Err(cause) => self.report_bad_row(place, cause),
+                RowOutcome::Added => self.tally.count_added(label),
+                RowOutcome::AlreadyThere => self.tally.already_there += 1,
+                RowOutcome::Invalid(cause) => self.report_bad_row(place, cause),
             }
         }
 
         Ok(())
     }
 
-    fn read(&mut self, raw: &RawRow) -> Result<Past> {
+    fn read(&mut self, raw: &RawRow) -> Result<HistoryRow> {
         let row = raw.read()?;
         let label = row.label()?;
         let status = row.status()?;
@@ -124,7 +124,7 @@ impl FileImport<'_> {
             self.repeats.count(&row.submission)?
         };
 
-        Ok(Past {
+        Ok(HistoryRow {
             submission: row.submission,
             label,
             status,

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
-use sluicegate_app::access::NewKey;
+use sluicegate_app::access::{self, NewKey};
 use sluicegate_app::{Actor, App};
-use sluicegate_store::Role;
+use sluicegate_store::{KeyId, Role};
 
 use super::shared::SiteFlags;
 use crate::installation::IfMissing;
@@ -48,7 +48,7 @@ enum Action {
     /// Make a key stop working
     Revoke {
         /// As `key list` shows it
-        id: i64,
+        id: KeyId,
     },
 }
 
@@ -63,22 +63,22 @@ impl Key {
         match self.action {
             Action::Create { role, name, short } => {
                 let new_key = NewKey { name, role, short };
-                let created = app.create_key(&actor, new_key).await?;
+                let created = access::create_key(&app, &actor, new_key).await?;
                 writeln!(std::io::stdout(), "{}", created.key)?;
             }
             Action::List => list(&app, &actor).await?,
             Action::Revoke { id } => {
-                app.revoke_key(&actor, id).await?;
+                access::revoke_key(&app, &actor, id).await?;
             }
         }
 
-        app.store().close().await?;
+        app.store().close().await;
         Ok(())
     }
 }
 
 async fn list(app: &App, actor: &Actor) -> Result<()> {
-    let keys = app.keys(actor).await?;
+    let keys = access::keys(app, actor).await?;
 
     let heading = ["id", "name", "role", "ends in", "created"];
     let rows = keys.into_iter().map(|key| {

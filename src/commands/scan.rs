@@ -9,7 +9,7 @@ use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 use serde::Serialize;
-use sluicegate_app::tuning::excerpt;
+use sluicegate_app::excerpt;
 use sluicegate_engine::{Engine, Outcome, Submission, Verdict};
 
 use super::shared::{EngineFlags, exit_code};

@@ -1,11 +1,14 @@
 //! `sluicegate serve`: runs the server until it is told to stop.
 
 use std::io::{IsTerminal, Write};
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::Args;
 use sluicegate_app::App;
-use sluicegate_app::access::FirstStart;
+use sluicegate_app::access::{self, FirstStart};
+use sluicegate_app::flows::demo;
+use sluicegate_app::flows::worker::Workers;
 use tokio::net::TcpListener;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -49,7 +52,7 @@ impl Serve {
         let options = config.web_options()?;
 
         let mut greeting = String::new();
-        let first_start = app.set_up().await?;
+        let first_start = access::set_up(&app).await?;
         if let Some(first_start) = first_start {
             greeting += &first_start_notice(first_start);
         }
@@ -63,11 +66,13 @@ impl Serve {
             "{greeting}Sluicegate is listening on {url}"
         )?;
 
-        let mut workers = app.start_workers();
-        sluicegate_web::serve(listener, app.clone(), options, shutdown).await;
-        workers.shutdown().await;
+        let workers = Workers::start(&app);
+        sluicegate_web::serve(listener, Arc::clone(&app), options, shutdown).await;
+        workers.stop().await;
 
-        close(&app).await
+        app.store().close().await;
+        tracing::info!("stopped");
+        Ok(())
     }
 }
 
@@ -91,26 +96,14 @@ fn first_start_notice(
 
 /// Adds the examples, and returns what the user should be told about that, if anything.
 async fn fill_demo(app: &App) -> Result<&'static str> {
-    let operator = app.first_site_operator().await?;
-    let was_filled = app.fill_demo(&operator).await?;
+    let operator = access::first_site_operator(app).await?;
+    let was_filled = demo::fill_site(app, &operator).await?;
 
     if was_filled {
         Ok("")
     } else {
         Ok("The site already has submissions, so no examples were added.\n")
     }
-}
-
-async fn close(app: &App) -> Result<()> {
-    let stored = app.store_refusals().await;
-    if let Err(error) = stored {
-        tracing::warn!(%error, "the last rate-limit refusals were not counted");
-    }
-
-    app.store().close().await?;
-    tracing::info!("stopped");
-
-    Ok(())
 }
 
 fn start_logging(config: &Config) -> Result<()> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
-use sluicegate_app::{Actor, App};
+use sluicegate_app::{Actor, App, access};
 use sluicegate_engine::{Engine, Model, Policy};
 
 use crate::config::StorageFlags;
@@ -68,9 +68,9 @@ pub struct SiteFlags {
 
 impl SiteFlags {
     /// The installation, and the operator who acts on the site.
-    pub async fn open(self, if_missing: IfMissing) -> Result<(App, Actor)> {
+    pub async fn open(self, if_missing: IfMissing) -> Result<(Arc<App>, Actor)> {
         let app = open_installation(self.storage, if_missing).await?;
-        let actor = app.operator(self.site.as_deref()).await?;
+        let actor = access::operator(&app, self.site.as_deref()).await?;
 
         Ok((app, actor))
     }

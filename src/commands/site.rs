@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
+use sluicegate_app::access;
 
 use crate::config::StorageFlags;
 use crate::installation::{IfMissing, open_installation};
@@ -36,7 +37,7 @@ impl Site {
         let sites = match self.action {
             Action::Create { name } => {
                 let app = open_installation(self.storage, IfMissing::Create).await?;
-                let site = app.add_site("cli", &name).await?;
+                let site = access::create_site_as_operator(&app, &name).await?;
                 vec![site]
             }
             Action::List => {

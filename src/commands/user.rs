@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use clap::{Args, Subcommand};
 use sluicegate_app::App;
-use sluicegate_app::access::{NewUser, generate_password};
+use sluicegate_app::access::{self, NewUser, generate_password};
 use sluicegate_store::Role;
 
 use crate::config::StorageFlags;
@@ -109,8 +109,8 @@ impl User {
 async fn create(app: &App, arguments: Create) -> Result<()> {
     // A user who is kept to one site belongs to the site of whoever creates them.
     let actor = match &arguments.site {
-        Some(site) => app.operator(Some(site)).await?,
-        None => app.first_site_operator().await?,
+        Some(site) => access::operator(app, Some(site)).await?,
+        None => access::first_site_operator(app).await?,
     };
 
     let password = arguments.source.obtain()?;
@@ -120,24 +120,24 @@ async fn create(app: &App, arguments: Create) -> Result<()> {
         password: password.clone(),
         all_sites: arguments.site.is_none(),
     };
-    app.create_user(&actor, user).await?;
+    access::create_user(app, &actor, user).await?;
 
     arguments.source.show_if_generated(&password)
 }
 
 async fn reset_password(app: &App, name: &str, source: &PasswordSource) -> Result<()> {
-    let actor = app.first_site_operator().await?;
+    let actor = access::first_site_operator(app).await?;
 
     let password = source.obtain()?;
-    app.reset_password(&actor, name, password.clone()).await?;
+    access::reset_password(app, &actor, name, password.clone()).await?;
 
     source.show_if_generated(&password)
 }
 
 async fn list(app: &App) -> Result<()> {
-    let actor = app.first_site_operator().await?;
+    let actor = access::first_site_operator(app).await?;
     let sites = app.store().sites().await?;
-    let users = app.users(&actor).await?;
+    let users = access::users(app, &actor).await?;
 
     let mut rows = Vec::new();
     for user in users {
@@ -150,8 +150,8 @@ async fn list(app: &App) -> Result<()> {
 }
 
 async fn remove(app: &App, name: &str) -> Result<()> {
-    let actor = app.first_site_operator().await?;
-    app.remove_user(&actor, name).await?;
+    let actor = access::first_site_operator(app).await?;
+    access::remove_user(app, &actor, name).await?;
 
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Labelled rows with their verdicts, which are what a report is made from.
 
-use sluicegate_app::tuning::excerpt;
+use sluicegate_app::excerpt;
 use sluicegate_engine::{Label, Outcome, SignalId, Verdict};
 
 use crate::input::Labelled;

@@ -1,6 +1,7 @@
 //! Personal data is erased on request, and when it has been kept long enough.
 
 use serde_json::{Value, json};
+use sluicegate_app::moderation;
 use sluicegate_store::Timestamp;
 
 use crate::harness::*;
@@ -141,9 +142,11 @@ fn retention_drops_addresses_and_old_spam_only_when_set_and_never_under_hold() {
     server.decide(&held, "escalate");
     server.add_list_entry(json!({"list": "deny", "type": "address", "value": "192.0.2.2"}));
     let after_days = |days| {
-        server
-            .installation
-            .with_app(async |app| app.sweep(Timestamp::now().add_days(days)).await.unwrap());
+        server.installation.with_app(async |app| {
+            moderation::apply_retention(&app, Timestamp::now().add_days(days))
+                .await
+                .unwrap()
+        });
         [&kept, &spam, &rejected, &held].map(|item| what_is_left(&server.read(item)))
     };
 

@@ -1,6 +1,7 @@
 //! What is remembered of an IP address, an author and a mail address, and where they are.
 
 use serde_json::json;
+use sluicegate_app::moderation;
 use sluicegate_store::Timestamp;
 
 use crate::harness::*;
@@ -46,9 +47,11 @@ fn an_address_earns_and_loses_within_bounds_and_lapses() {
         assert_eq!(standing(&server, ip), expected, "{ip}");
     }
 
-    server
-        .installation
-        .with_app(async |app| app.sweep(Timestamp::now().add_days(31)).await.unwrap());
+    server.installation.with_app(async |app| {
+        moderation::apply_retention(&app, Timestamp::now().add_days(31))
+            .await
+            .unwrap()
+    });
     eventually(|| standing(&server, "192.0.2.1") == 0);
 }
 

@@ -1,65 +1,81 @@
 //! Group commit: writes that arrive while one transaction syncs to disk all go into the next.
 
+use tokio::sync::mpsc::error::TrySendError;
 use tokio::sync::{mpsc, oneshot};
 
-use crate::connection::Writer;
-use crate::{Account, AuditEntry, Counts, Error, Item, Job, ReputationChange, Result, Transaction};
+use crate::driver::Pool;
+use crate::error::{Error, Result};
+use crate::tables::accounts::Account;
+use crate::tables::audit::AuditEntry;
+use crate::tables::counts::Counts;
+use crate::tables::item::Item;
+use crate::tables::jobs::Job;
+use crate::tables::reputations::ReputationChange;
+use crate::transaction::Transaction;
 
-const LARGEST_BATCH: usize = 256;
-const MOST_WAITING: usize = 4096;
+/// How many callers share one transaction at most.
+const MAX_BATCH: usize = 256;
+/// Past this many waiting callers, further ones are refused at once.
+const MAX_WAITING: usize = 4096;
 
-/// Rows to add, and sums to adjust, without reading anything first.
+/// Rows to add and sums to adjust. None needs anything read first, so they can be batched.
 #[derive(Debug, Default)]
 pub struct Writes {
     pub items: Vec<Item>,
     pub audit: Vec<AuditEntry>,
     pub jobs: Vec<Job>,
-    /// Added unless they exist.
+    /// Each is added unless it exists.
     pub accounts: Vec<Account>,
     pub counts: Counts,
     pub reputations: Vec<ReputationChange>,
 }
 
 impl Transaction {
+    /// Makes the writes as part of this transaction.
     pub async fn write(&self, writes: &Writes) -> Result<()> {
-        self.write_all(&[writes]).await
+        self.write_batch(&[writes]).await
     }
 
-    /// Shared rows come last and in a fixed order, so that nodes hold them briefly and cannot deadlock.
-    async fn write_all(&self, batch: &[&Writes]) -> Result<()> {
-        fn gather<'a, T>(batch: &[&'a Writes], part: fn(&Writes) -> &Vec<T>) -> Vec<&'a T> {
-            batch.iter().flat_map(|writes| part(writes)).collect()
-        }
-        self.insert_all(&gather(batch, |writes| &writes.items), "")
-            .await?;
-        self.insert_all(&gather(batch, |writes| &writes.audit), "")
-            .await?;
-        self.insert_all(
-            &gather(batch, |writes| &writes.jobs),
-            "ON CONFLICT (id) DO NOTHING",
-        )
-        .await?;
-        self.add_accounts(gather(batch, |writes| &writes.accounts))
-            .await?;
-        self.change_reputations(&gather(batch, |writes| &writes.reputations))
-            .await?;
-        self.add_counts(batch.iter().map(|writes| &writes.counts).collect())
-            .await
+    async fn write_batch(&self, batch: &[&Writes]) -> Result<()> {
+        let items = gather(batch, |writes| &writes.items);
+        let audit = gather(batch, |writes| &writes.audit);
+        let jobs = gather(batch, |writes| &writes.jobs);
+        self.add_items(&items).await?;
+        self.add_audit_entries(&audit).await?;
+        self.add_jobs(&jobs).await?;
+
+        // The rows that nodes share come last and in a fixed order, so that each node holds them
+        // only briefly and two cannot deadlock.
+        let accounts = gather(batch, |writes| &writes.accounts);
+        let reputations = gather(batch, |writes| &writes.reputations);
+        let counts: Vec<&Counts> = batch.iter().map(|writes| &writes.counts).collect();
+        self.add_accounts(accounts).await?;
+        self.change_reputations(&reputations).await?;
+        self.add_counts(&counts).await
     }
 }
 
-type Request = (Writes, oneshot::Sender<Result<()>>);
+/// One sort of row, from every caller in a batch.
+fn gather<'a, T>(batch: &[&'a Writes], part: fn(&Writes) -> &Vec<T>) -> Vec<&'a T> {
+    batch.iter().flat_map(|writes| part(writes)).collect()
+}
 
+struct Request {
+    writes: Writes,
+    reply: oneshot::Sender<Result<()>>,
+}
+
+/// A handle on the task that commits batches. The task ends when the last handle is dropped.
 #[derive(Clone)]
 pub(crate) struct Committer(mpsc::Sender<Request>);
 
 impl Committer {
-    pub fn start(writer: Writer) -> Self {
-        let (sender, mut receiver) = mpsc::channel(MOST_WAITING);
+    pub fn start(writers: Pool) -> Self {
+        let (sender, mut receiver) = mpsc::channel(MAX_WAITING);
         tokio::spawn(async move {
             let mut batch = Vec::new();
-            while receiver.recv_many(&mut batch, LARGEST_BATCH).await > 0 {
-                commit_batch(&writer, std::mem::take(&mut batch)).await;
+            while receiver.recv_many(&mut batch, MAX_BATCH).await > 0 {
+                commit_and_reply(&writers, std::mem::take(&mut batch)).await;
             }
         });
         Self(sender)
@@ -67,36 +83,34 @@ impl Committer {
 
     pub async fn commit(&self, writes: Writes) -> Result<()> {
         let (reply, answer) = oneshot::channel();
-        self.0
-            .try_send((writes, reply))
-            .map_err(|_| Error::Overloaded)?;
-        answer
-            .await
-            .map_err(|_| Error::Database("the writer has stopped".to_owned()))?
+        match self.0.try_send(Request { writes, reply }) {
+            Ok(()) => answer.await.unwrap_or(Err(Error::WriterStopped)),
+            Err(TrySendError::Full(_)) => Err(Error::Overloaded),
+            Err(TrySendError::Closed(_)) => Err(Error::WriterStopped),
+        }
     }
 }
 
-async fn commit_batch(writer: &Writer, batch: Vec<Request>) {
-    let shared = commit(
-        writer,
-        &batch.iter().map(|(writes, _)| writes).collect::<Vec<_>>(),
-    )
-    .await;
+async fn commit_and_reply(writers: &Pool, batch: Vec<Request>) {
+    let all_writes: Vec<&Writes> = batch.iter().map(|request| &request.writes).collect();
+    let shared_result = commit(writers, &all_writes).await;
+
     // One caller's duplicate key must not fail the others.
-    let retry_alone = batch.len() > 1 && matches!(shared, Err(Error::Duplicate));
-    for (writes, reply) in batch {
+    let retry_alone = batch.len() > 1 && matches!(shared_result, Err(Error::Duplicate));
+    for request in batch {
         let result = if retry_alone {
-            commit(writer, &[&writes]).await
+            commit(writers, &[&request.writes]).await
         } else {
-            shared.clone()
+            shared_result.clone()
         };
-        // The caller may have hung up; its rows are stored all the same.
-        let _ = reply.send(result);
+
+        // The caller may have hung up. Its rows are stored all the same.
+        let _ = request.reply.send(result);
     }
 }
 
-async fn commit(writer: &Writer, batch: &[&Writes]) -> Result<()> {
-    let transaction = writer.begin().await?;
-    transaction.write_all(batch).await?;
+async fn commit(writers: &Pool, batch: &[&Writes]) -> Result<()> {
+    let transaction = Transaction::begin(writers).await?;
+    transaction.write_batch(batch).await?;
     transaction.commit().await
 }

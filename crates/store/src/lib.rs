@@ -1,74 +1,56 @@
 //! Storage on SQLite and PostgreSQL, behind one set of queries.
 //!
+//! A [`Store`] reads through [`Database`] and writes through a [`Transaction`]. Each file under
+//! `tables/` declares one table's row and adds its queries to those two types. No query reads the
+//! time of day: whoever needs it takes it as an argument.
+//!
 //! This crate is internal to Sluicegate: its API may change in any release.
 
-mod accounts;
-mod audit;
 mod batch;
-mod connection;
 mod copy;
 mod counters;
-mod counts;
-mod credentials;
+mod database;
 mod driver;
-mod jobs;
-mod lists;
+mod error;
+mod ids;
 mod migrate;
-mod reports;
-mod reputations;
-mod search;
-mod sites;
+mod paging;
 mod sql;
-mod submissions;
+mod store;
+mod tables;
 #[cfg(feature = "testing")]
 pub mod testing;
 mod timestamp;
+mod transaction;
 
-pub use accounts::{Account, AccountStatus};
-pub use audit::{AuditEntry, AuditFilter, SubjectType};
 pub use batch::Writes;
-pub use connection::{Database, Location, Store, Transaction};
+pub use copy::CopiedTable;
 pub use counters::{Admission, Counters, Window};
-pub use counts::{Count, Counts};
-pub use credentials::{ApiKey, Role, Session, User};
-pub use jobs::{Job, JobStatus, Queue};
-pub use lists::StoredListEntry;
-pub use reports::{Report, ReportStatus, ReporterRecord};
-pub use reputations::ReputationChange;
-pub use search::search_terms;
-pub use sites::SiteRecord;
-pub use sql::{Json, Page, Paging};
-pub use submissions::{Extras, Filter, Item, LabelColumn, Revision, Status, StoredTrace, UndoStep};
+pub use database::Database;
+pub use error::{Cause, Error, Result};
+pub use ids::{
+    AccountId, AuditId, ItemId, JobId, KeyId, LessonNumber, ListEntryId, NodeId, ReportId, Seq,
+    SiteId, UserId,
+};
+pub use paging::{Order, Page, Paging};
+pub use sql::Json;
+pub use store::{Location, Store};
+pub use tables::accounts::{Account, AccountStatus};
+pub use tables::audit::{AuditAction, AuditEntry, AuditFilter, SubjectType};
+pub use tables::counts::{CountName, Counts, Totals};
+pub use tables::item::{Callback, Extras, Item, Status, UndoStep};
+pub use tables::items::StoredTrace;
+pub use tables::jobs::{Job, JobStatus, Queue};
+pub use tables::keys::ApiKey;
+pub use tables::lists::StoredListEntry;
+pub use tables::reporter::ReporterId;
+pub use tables::reports::{Report, ReportStatus, ReporterRecord, Review};
+pub use tables::reputations::ReputationChange;
+pub use tables::revisions::Revision;
+pub use tables::role::Role;
+pub use tables::search::Filter;
+pub use tables::sites::{SiteRecord, SiteVersion};
+pub use tables::terms::search_terms;
+pub use tables::users::{Session, User};
 pub use timestamp::Timestamp;
-
-pub type Result<T> = std::result::Result<T, Error>;
-
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum Error {
-    #[error("a row with that key already exists")]
-    Duplicate,
-    #[error(
-        "the database was written by Sluicegate {release} (schema {found}), which is newer than this one, {} (schema {known}); upgrade, or restore a backup",
-        env!("CARGO_PKG_VERSION")
-    )]
-    TooNew {
-        release: String,
-        found: i64,
-        known: i64,
-    },
-    #[error("too many writes are waiting")]
-    Overloaded,
-    #[error("{0}")]
-    Refused(String),
-    #[error("database: {0}")]
-    Database(String),
-}
-
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        match error.as_database_error() {
-            Some(refusal) if refusal.is_unique_violation() => Self::Duplicate,
-            _ => Self::Database(error.to_string()),
-        }
-    }
-}
+pub use transaction::Transaction;

@@ -1,6 +1,7 @@
 //! A moment: Unix milliseconds in the database, RFC 3339 in JSON.
 
 use std::fmt;
+use std::ops::Add;
 use std::str::FromStr;
 use std::time::{Duration, SystemTime};
 
@@ -8,25 +9,30 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use time::OffsetDateTime;
 use time::format_description::well_known::Rfc3339;
 
-const DAY_MILLIS: i64 = 86_400_000;
+const MILLIS_PER_DAY: i64 = 86_400_000;
 /// The end of the year 9999, past which RFC 3339 cannot write.
-const LATEST: i64 = 253_402_300_799_999;
+const MAX_MILLIS: i64 = 253_402_300_799_999;
 
+// A doc comment here would be published in the OpenAPI document. Every way to make a timestamp
+// clamps it between 1970 and `MAX_MILLIS`, so none of its arithmetic can overflow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, utoipa::ToSchema)]
 #[schema(value_type = String, format = DateTime)]
 pub struct Timestamp(i64);
 
 impl Timestamp {
+    /// The system's time. A clock that is set before 1970 reads as 1970.
     pub fn now() -> Self {
-        Self(0) + SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+        let since_epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Self(0) + since_epoch
     }
 
     pub fn from_millis(millis: i64) -> Self {
-        Self(millis.clamp(0, LATEST))
+        Self(millis.clamp(0, MAX_MILLIS))
     }
 
+    /// The start of a day, counted as [`Self::day`] counts.
     pub fn from_day(day: i64) -> Self {
-        Self::from_millis(day.saturating_mul(DAY_MILLIS))
+        Self::from_millis(day.saturating_mul(MILLIS_PER_DAY))
     }
 
     pub fn millis(self) -> i64 {
@@ -39,19 +45,22 @@ impl Timestamp {
 
     /// Days since 1970, in UTC.
     pub fn day(self) -> i64 {
-        self.0 / DAY_MILLIS
+        self.0 / MILLIS_PER_DAY
     }
 
+    /// A negative number of days goes back.
     pub fn add_days(self, days: i64) -> Self {
-        Self::from_millis(self.0.saturating_add(days.saturating_mul(DAY_MILLIS)))
+        let millis = days.saturating_mul(MILLIS_PER_DAY);
+        Self::from_millis(self.0.saturating_add(millis))
     }
 
-    /// Zero if `earlier` is not.
+    /// How much time has passed since `earlier`, or zero if `earlier` is still to come.
     pub fn since(self, earlier: Self) -> Duration {
-        Duration::from_millis((self.0 - earlier.0).try_into().unwrap_or(0))
+        let millis = u64::try_from(self.0 - earlier.0).unwrap_or(0);
+        Duration::from_millis(millis)
     }
 
-    /// `2026-01-31`.
+    /// The day in UTC, such as `2026-01-31`.
     pub fn date(self) -> String {
         self.utc().date().to_string()
     }
@@ -61,24 +70,24 @@ impl Timestamp {
     }
 }
 
-impl std::ops::Add<Duration> for Timestamp {
+impl Add<Duration> for Timestamp {
     type Output = Self;
 
     fn add(self, duration: Duration) -> Self {
-        Self::from_millis(
-            self.0
-                .saturating_add(duration.as_millis().try_into().unwrap_or(i64::MAX)),
-        )
+        let millis = i64::try_from(duration.as_millis()).unwrap_or(i64::MAX);
+        Self::from_millis(self.0.saturating_add(millis))
     }
 }
 
 impl fmt::Display for Timestamp {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (hour, minute, second, milli) = self.utc().to_hms_milli();
+        let utc = self.utc();
+        let date = utc.date();
+        let (hour, minute, second, milli) = utc.to_hms_milli();
+
         write!(
             formatter,
-            "{}T{hour:02}:{minute:02}:{second:02}.{milli:03}Z",
-            self.utc().date()
+            "{date}T{hour:02}:{minute:02}:{second:02}.{milli:03}Z"
         )
     }
 }
@@ -87,11 +96,12 @@ impl FromStr for Timestamp {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let time = OffsetDateTime::parse(text, &Rfc3339)
-            .map_err(|_| "expected a time such as 2026-01-31T12:00:00Z")?;
-        Ok(Self::from_millis(
-            time.unix_timestamp() * 1000 + i64::from(time.millisecond()),
-        ))
+        let Ok(time) = OffsetDateTime::parse(text, &Rfc3339) else {
+            return Err("expected a time such as 2026-01-31T12:00:00Z");
+        };
+
+        let millis = time.unix_timestamp() * 1000 + i64::from(time.millisecond());
+        Ok(Self::from_millis(millis))
     }
 }
 
@@ -103,8 +113,30 @@ impl Serialize for Timestamp {
 
 impl<'de> Deserialize<'de> for Timestamp {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        String::deserialize(input)?
-            .parse()
-            .map_err(serde::de::Error::custom)
+        let text = String::deserialize(input)?;
+        text.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_with_an_offset_is_written_in_utc() {
+        let time: Timestamp = "2026-02-01T00:30:00.25+02:00".parse().unwrap();
+
+        assert_eq!(time.to_string(), "2026-01-31T22:30:00.250Z");
+        assert_eq!(time.date(), "2026-01-31");
+    }
+
+    #[test]
+    fn arithmetic_stops_at_the_times_that_can_be_written() {
+        let time = Timestamp::from_day(20_000);
+
+        assert_eq!(time.add_days(i64::MIN).date(), "1970-01-01");
+        assert_eq!(time.add_days(i64::MAX).date(), "9999-12-31");
+        assert_eq!((time + Duration::MAX).date(), "9999-12-31");
+        assert_eq!(time.since(time.add_days(1)), Duration::ZERO);
     }
 }

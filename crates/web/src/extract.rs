@@ -7,7 +7,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode, header};
 use serde::de::DeserializeOwned;
 use sluicegate_app::screening::Incoming;
-use sluicegate_app::{Actor, Error};
+use sluicegate_app::{Actor, Error, access};
 use sluicegate_engine::{MAX_SUBMISSION_BYTES, Submission};
 
 use crate::problem::{Problem, Reply};
@@ -41,7 +41,7 @@ impl FromRequestParts<Arc<Shared>> for Caller {
             return Err(Error::Unauthorized("send a key as Authorization: Bearer KEY").into());
         };
 
-        let actor = shared.app.authenticate(key).await?;
+        let actor = access::authenticate(&shared.app, key).await?;
         Ok(Self(actor))
     }
 }

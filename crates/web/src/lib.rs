@@ -50,14 +50,14 @@ pub struct Options {
 
 /// What every handler can reach.
 struct Shared {
-    app: App,
+    app: Arc<App>,
     options: Options,
     metrics: Metrics,
     traffic: Traffic,
 }
 
 impl Shared {
-    fn new(app: App, options: Options) -> Self {
+    fn new(app: Arc<App>, options: Options) -> Self {
         Self {
             app,
             options,

@@ -3,7 +3,7 @@
 use axum::body::Body;
 use axum::http::StatusCode;
 use multer::Multipart;
-use sluicegate_app::screening::{Incoming, LARGEST_IMAGE_BYTES, MOST_IMAGES};
+use sluicegate_app::screening::{Incoming, MAX_IMAGE_BYTES, MAX_IMAGES};
 use sluicegate_engine::{MAX_SUBMISSION_BYTES, Submission};
 
 use crate::body::{self, MIB};
@@ -55,11 +55,11 @@ impl Parts {
     }
 
     fn add_image(&mut self, image: &[u8]) -> Reply<()> {
-        if image.len() > LARGEST_IMAGE_BYTES {
-            return Err(body::too_large("an image", LARGEST_IMAGE_BYTES));
+        if image.len() > MAX_IMAGE_BYTES {
+            return Err(body::too_large("an image", MAX_IMAGE_BYTES));
         }
-        if self.images.len() == MOST_IMAGES {
-            let reason = format!("there may be at most {MOST_IMAGES}");
+        if self.images.len() == MAX_IMAGES {
+            let reason = format!("there may be at most {MAX_IMAGES}");
             return Err(Problem::invalid("image", reason));
         }
 

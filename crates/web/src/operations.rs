@@ -6,6 +6,7 @@ use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::get;
+use sluicegate_app::figures;
 use utoipa::openapi::OpenApi;
 use utoipa_swagger_ui::Config;
 
@@ -33,7 +34,7 @@ pub(crate) fn routes(options: &Options) -> Routes {
 }
 
 async fn readiness(shared: State) -> impl IntoResponse {
-    let readiness = shared.app.readiness().await;
+    let readiness = figures::readiness(&shared.app).await;
 
     let status = if readiness.database {
         StatusCode::OK

@@ -4,8 +4,7 @@ use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
-use sluicegate_app::Error;
-use sluicegate_app::screening::Challenge;
+use sluicegate_app::{Challenge, Error};
 use utoipa::ToSchema;
 
 pub(crate) const CONTENT_TYPE: &str = "application/problem+json";
@@ -110,6 +109,7 @@ impl From<Error> for Problem {
                 }
                 problem
             }
+            Error::NothingToJudge(_) => Self::showing(&error, StatusCode::UNPROCESSABLE_ENTITY),
             Error::TooLarge(_) => Self::showing(&error, StatusCode::PAYLOAD_TOO_LARGE),
             Error::Unauthorized(_) => Self::showing(&error, StatusCode::UNAUTHORIZED),
             Error::Forbidden(_) => Self::showing(&error, StatusCode::FORBIDDEN),
@@ -124,7 +124,7 @@ impl From<Error> for Problem {
                 let detail = "the database is not available; try again shortly";
                 Self::hiding(&error, StatusCode::SERVICE_UNAVAILABLE, detail)
             }
-            Error::Internal(_) => {
+            Error::Internal { .. } => {
                 let detail = "something went wrong here; the log has the cause";
                 Self::hiding(&error, StatusCode::INTERNAL_SERVER_ERROR, detail)
             }
@@ -178,11 +178,14 @@ mod tests {
 
     #[test]
     fn the_cause_of_an_internal_error_is_for_the_log_alone() {
-        let problem = Problem::from(Error::Internal("the disk is full".to_owned()));
+        let problem = Problem::from(Error::Internal {
+            operation: "writing a file",
+            cause: "the disk is full".into(),
+        });
 
         assert_eq!(problem.status, 500);
         assert!(!problem.detail.contains("disk"), "{}", problem.detail);
-        assert_eq!(problem.fault.unwrap().0, "the disk is full");
+        assert_eq!(problem.fault.unwrap().0, "writing a file: the disk is full");
     }
 
     #[test]

@@ -39,7 +39,7 @@ const ACCEPT_BACKOFF: Duration = Duration::from_millis(100);
 /// Serves until `shutdown` completes, then finishes the requests under way.
 pub async fn serve(
     listener: TcpListener,
-    app: App,
+    app: Arc<App>,
     options: Options,
     shutdown: impl Future<Output = ()>,
 ) {
@@ -81,7 +81,7 @@ struct Connection {
 }
 
 impl Server {
-    fn new(app: App, options: Options) -> Self {
+    fn new(app: Arc<App>, options: Options) -> Self {
         let shared = Arc::new(Shared::new(app, options));
         Self {
             router: crate::router(&shared),

@@ -49,7 +49,7 @@ impl Installation {
     }
 
     pub fn on_sqlite() -> Self {
-        Self(Arc::new(TestDatabase::sqlite().unwrap()))
+        Self(Arc::new(TestDatabase::sqlite()))
     }
 
     /// The path of a file in the installation's folder.
@@ -96,7 +96,7 @@ impl Installation {
     }
 
     /// Reaches below the API, as another node would.
-    pub fn with_app<T>(&self, work: impl AsyncFnOnce(App) -> T) -> T {
+    pub fn with_app<T>(&self, work: impl AsyncFnOnce(Arc<App>) -> T) -> T {
         block_on(async {
             let options = sluicegate_app::Options::new(self.0.location.clone());
             let app = App::open(options).await.unwrap();

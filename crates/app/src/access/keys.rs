@@ -1,11 +1,20 @@
 //! API keys.
 
-use serde::{Deserialize, Serialize};
-use sluicegate_store::{ApiKey, Role, SubjectType, Timestamp};
+use serde::Deserialize;
+use sluicegate_store::{ApiKey, AuditAction, KeyId, Role, SubjectType};
 use utoipa::ToSchema;
 
-use crate::error::check_name;
-use crate::{Actor, App, Error, Result, secret};
+use crate::app::App;
+use crate::settings::StoredSettings;
+use crate::site::{Actor, Channel, Identity};
+use crate::support::text::non_empty;
+use crate::support::validate::check_name;
+use crate::support::{Error, Result, secret};
+
+/// How many of a key's last characters are kept to tell it by.
+const HINT_CHARS: usize = 4;
+/// A short key has few characters to give away.
+const SHORT_KEY_HINT_CHARS: usize = 2;
 
 #[derive(Clone, Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -19,106 +28,110 @@ pub struct NewKey {
     pub short: bool,
 }
 
-#[derive(Debug, Serialize, ToSchema)]
+/// A key that has just been made.
 pub struct IssuedKey {
-    /// Shown this once.
+    /// The key itself, which is not stored and cannot be shown again.
     pub key: String,
-    #[serde(flatten)]
     pub record: ApiKey,
 }
 
-impl App {
-    pub async fn create_key(&self, actor: &Actor, new: NewKey) -> Result<IssuedKey> {
-        actor.require(Role::Admin)?;
-        let key = match (new.role, new.short) {
-            (Role::Akismet, true) => secret::random_hex::<6>()?,
-            // Some Akismet clients put the key in the host name.
-            (Role::Akismet, false) => secret::random_hex::<20>()?,
-            (_, false) => format!("sg_{}", secret::random_hex::<24>()?),
-            (_, true) => {
-                return Err(Error::invalid(
-                    "short",
-                    "only keys of the akismet role may be short",
-                ));
-            }
-        };
-        let hint = key[key.len() - if new.short { 2 } else { 4 }..].to_owned();
-        let name = new
-            .name
-            .filter(|name| !name.is_empty())
-            .unwrap_or_else(|| format!("{}-{hint}", new.role));
-        check_name("name", &name)?;
-        let (site, hash) = (actor.site.id, secret::hash(&[&key]));
-        let record = ApiKey {
-            seq: 0,
-            site,
-            name,
-            role: new.role,
-            hash,
-            hint,
-            created_at: Timestamp::now(),
-        };
-        let transaction = self.store.begin().await?;
-        let record = transaction.add_key(&record).await?;
-        transaction
-            .audit(&actor.audit(SubjectType::Key, &record.name, "create"))
-            .await?;
-        transaction.commit().await?;
-        Ok(IssuedKey { key, record })
-    }
+/// Makes a key for the actor's site.
+pub async fn create_key(app: &App, actor: &Actor, new: NewKey) -> Result<IssuedKey> {
+    actor.require(Role::Admin)?;
 
-    pub async fn keys(&self, actor: &Actor) -> Result<Vec<ApiKey>> {
-        actor.require(Role::Admin)?;
-        Ok(self.store.keys(actor.site.id).await?)
-    }
+    let key = generate_key(&new)?;
+    let hint_chars = if new.short {
+        SHORT_KEY_HINT_CHARS
+    } else {
+        HINT_CHARS
+    };
+    let hint = key[key.len() - hint_chars..].to_owned();
+    let name = match new.name.and_then(non_empty) {
+        Some(name) => name,
+        None => format!("{}-{hint}", new.role),
+    };
+    check_name(&name)?;
 
-    pub async fn revoke_key(&self, actor: &Actor, id: i64) -> Result<()> {
-        let key = self
-            .keys(actor)
-            .await?
-            .into_iter()
-            .find(|key| key.seq == id)
-            .ok_or(Error::NotFound("key"))?;
-        let transaction = self.store.begin().await?;
-        transaction.remove_key(actor.site.id, id).await?;
-        transaction
-            .audit(&actor.audit(SubjectType::Key, &key.name, "revoke"))
-            .await?;
-        transaction.commit().await?;
-        self.keys.invalidate(&key.hash);
-        if actor.site.config().stored.callback_keys.contains_key(&id) {
-            self.change_settings(actor, "forget", "callback key", |stored| {
-                drop(stored.callback_keys.remove(&id))
-            })
-            .await?;
+    let now = app.clock.now();
+    let record = ApiKey {
+        seq: KeyId::NONE,
+        site: actor.site.id,
+        name,
+        role: new.role,
+        hash: secret::hash(&[&key]),
+        hint,
+        created_at: now,
+    };
+    let entry = actor.audit(SubjectType::Key, &record.name, AuditAction::Create, now);
+
+    let transaction = app.store.begin().await?;
+    let record = transaction.add_key(&record).await?;
+    transaction.audit(&entry).await?;
+    transaction.commit().await?;
+    Ok(IssuedKey { key, record })
+}
+
+fn generate_key(new: &NewKey) -> Result<String> {
+    match new.role {
+        Role::Akismet if new.short => secret::random_hex::<6>(),
+        // It has no prefix, because some of Akismet's clients put the key in a host name.
+        Role::Akismet => secret::random_hex::<20>(),
+        _ if new.short => {
+            let reason = "only keys of the akismet role may be short";
+            Err(Error::invalid("short", reason))
         }
-        Ok(())
+        _ => Ok(format!("sg_{}", secret::random_hex::<24>()?)),
     }
+}
 
-    pub async fn authenticate(&self, key: &str) -> Result<Actor> {
-        self.key_actor(
-            &self
-                .find_key(key)
-                .await?
-                .ok_or(Error::Unauthorized("the key is not valid"))?,
-        )
-        .await
-    }
+/// The keys of the actor's site.
+pub async fn keys(app: &App, actor: &Actor) -> Result<Vec<ApiKey>> {
+    actor.require(Role::Admin)?;
+    Ok(app.store.keys(actor.site.id).await?)
+}
 
-    pub(crate) async fn find_key(&self, key: &str) -> Result<Option<ApiKey>> {
-        let hash = secret::hash(&[key]);
-        Ok(self
-            .keys
-            .get(hash.clone(), self.store.key_with_hash(&hash))
-            .await?)
-    }
+/// Makes a key stop working: on this node at once, and on others within a second.
+pub async fn revoke_key(app: &App, actor: &Actor, id: KeyId) -> Result<()> {
+    let all = keys(app, actor).await?;
+    let key = all.into_iter().find(|key| key.seq == id);
+    let key = key.ok_or(Error::NotFound("key"))?;
 
-    pub(crate) async fn key_actor(&self, key: &ApiKey) -> Result<Actor> {
-        Ok(Actor {
-            site: self.site(key.site).await?,
-            role: key.role,
-            name: format!("key:{}", key.name),
-            spans_sites: false,
-        })
+    let now = app.clock.now();
+    let entry = actor.audit(SubjectType::Key, &key.name, AuditAction::Revoke, now);
+    let transaction = app.store.begin().await?;
+    transaction.remove_key(actor.site.id, id).await?;
+    transaction.audit(&entry).await?;
+    transaction.commit().await?;
+    app.keys.invalidate(&key.hash);
+
+    if actor.site.config().stored.callback_keys.contains_key(&id) {
+        let forget = |stored: &mut StoredSettings| {
+            stored.callback_keys.remove(&id);
+        };
+        app.sites
+            .change_settings(actor, AuditAction::Forget, "callback key", forget)
+            .await?;
     }
+    Ok(())
+}
+
+/// The actor that a key stands for.
+pub async fn authenticate(app: &App, key: &str) -> Result<Actor> {
+    let Some(record) = find_key(app, key).await? else {
+        return Err(Error::Unauthorized("the key is not valid"));
+    };
+
+    Ok(Actor {
+        site: app.sites.get(record.site).await?,
+        identity: Identity::Key(record.name),
+        role: record.role,
+        channel: Channel::NATIVE,
+        spans_sites: false,
+    })
+}
+
+pub(crate) async fn find_key(app: &App, key: &str) -> Result<Option<ApiKey>> {
+    let hash = secret::hash(&[key]);
+    let read = app.store.key_with_hash(&hash);
+    Ok(app.keys.get(hash.clone(), read).await?)
 }

@@ -3,15 +3,16 @@
 use serde::Deserialize;
 use sluicegate_engine::MAX_ID_BYTES;
 use sluicegate_store::{
-    Account, AccountStatus, AuditEntry, Item, Page, Paging, Role, SubjectType, Timestamp,
-    Transaction, Writes,
+    Account, AccountId, AccountStatus, AuditAction, AuditEntry, Page, Paging, Role, SiteId,
+    SubjectType, Timestamp,
 };
 use utoipa::ToSchema;
 
-use super::check_version;
-use super::decide::LONGEST_REASON;
-use crate::error::check_length;
-use crate::{Actor, App, Error, Result, SiteConfig, outbox};
+use crate::app::App;
+use crate::ledger::accounts::commit_status;
+use crate::site::{Actor, Identity};
+use crate::support::validate::{check_reason, check_version};
+use crate::support::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
@@ -22,6 +23,26 @@ pub enum AccountAction {
     Suspend,
     /// From flagged or suspended.
     Restore,
+}
+
+impl AccountAction {
+    /// The status that the action gives an account, if it applies to one in this status.
+    fn status_after(self, current: AccountStatus) -> Option<AccountStatus> {
+        match self {
+            Self::Flag if current == AccountStatus::Active => Some(AccountStatus::Flagged),
+            Self::Suspend => Some(AccountStatus::Suspended),
+            Self::Restore if current != AccountStatus::Active => Some(AccountStatus::Active),
+            Self::Flag | Self::Restore => None,
+        }
+    }
+
+    fn audited_as(self) -> AuditAction {
+        match self {
+            Self::Flag => AuditAction::Flag,
+            Self::Suspend => AuditAction::Suspend,
+            Self::Restore => AuditAction::Restore,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize, ToSchema)]
@@ -37,180 +58,106 @@ pub struct AccountDecision {
     pub version: Option<i64>,
 }
 
-/// The one way in which an account changes. `entry` says who and why.
-async fn move_to(
-    transaction: &Transaction,
-    config: &SiteConfig,
-    account: &mut Account,
-    status: AccountStatus,
-    entry: AuditEntry,
-    writes: &mut Writes,
-) -> Result<()> {
-    writes.audit.push(entry.moving(account.status, status));
-    (account.status, account.version) = (status, account.version + 1);
-    writes
-        .jobs
-        .extend(outbox::webhook::for_account(config, account));
-    Ok(transaction.update_account(account).await?)
+/// One page of the site's accounts: those in one status, or all.
+pub async fn accounts(
+    app: &App,
+    actor: &Actor,
+    status: Option<AccountStatus>,
+    paging: Paging,
+) -> Result<Page<Account>> {
+    actor.require(Role::Moderate)?;
+    Ok(app.store.accounts(actor.site.id, status, paging).await?)
 }
 
-/// Flags the item's account, unless a person has decided on it since the item's text was written.
-pub(crate) async fn flag_for(
-    transaction: &Transaction,
-    config: &SiteConfig,
-    item: &Item,
-    writes: &mut Writes,
-) -> Result<()> {
-    let Some(id) = &item.account else {
-        return Ok(());
-    };
-    let mut account = transaction.lock_account(item.site, id).await?;
-    if account.status != AccountStatus::Active
-        || account.decided_at.is_some_and(|at| at > item.updated_at)
+/// One account. A `submit` key may ask, so that an application can tell a team that it is suspended.
+pub async fn account(app: &App, actor: &Actor, id: &AccountId) -> Result<Account> {
+    actor.require(Role::Submit)?;
+
+    let account = app.store.account(actor.site.id, id).await?;
+    let account = account.ok_or(Error::NotFound("account"))?;
+
+    // The background work may not have come round to it yet.
+    if account.suspension_has_lapsed(app.clock.now()) {
+        return end_lapsed_suspension(app, account.site, id).await;
+    }
+    Ok(account)
+}
+
+/// An account's audit entries, oldest first.
+pub async fn account_history(app: &App, actor: &Actor, id: &AccountId) -> Result<Vec<AuditEntry>> {
+    actor.require(Role::Moderate)?;
+    let site = account(app, actor, id).await?.site;
+
+    let history = app.store.history(site, SubjectType::Account, id.as_str());
+    Ok(history.await?)
+}
+
+/// Flags, suspends or restores an account. It need not have submitted anything yet.
+pub async fn decide_account(
+    app: &App,
+    actor: &Actor,
+    id: &AccountId,
+    decision: AccountDecision,
+) -> Result<Account> {
+    actor.require(Role::Moderate)?;
+
+    let now = app.clock.now();
+    let action = decision.action;
+    let reason = decision.reason.unwrap_or_default();
+    check_reason(&reason)?;
+    if !(1..=MAX_ID_BYTES).contains(&id.as_str().len()) {
+        let fault = format!("must be 1 to {MAX_ID_BYTES} bytes");
+        return Err(Error::invalid("id", fault));
+    }
+    if let Some(until) = decision.until
+        && (until <= now || action != AccountAction::Suspend)
     {
-        return Ok(());
+        let fault = "must be in the future, and goes with suspend only";
+        return Err(Error::invalid("until", fault));
     }
-    let entry = AuditEntry::new(item.site, SubjectType::Account, id, "flag", "screening");
-    let entry = entry.because(&format!(
-        "a suspicious {}: submission {}",
-        item.kind, item.id
-    ));
-    move_to(
-        transaction,
-        config,
-        &mut account,
-        AccountStatus::Flagged,
-        entry,
-        writes,
-    )
-    .await
+
+    let transaction = app.store.begin().await?;
+    let mut account = transaction.lock_account(actor.site.id, id, now).await?;
+    check_version(account.version, decision.version)?;
+    let Some(status) = action.status_after(account.status) else {
+        let fault = format!("the account is already {}", account.status);
+        return Err(Error::Conflict(fault));
+    };
+
+    account.suspended_until = decision.until;
+    account.decided_at = Some(now);
+    let entry = actor
+        .audit(SubjectType::Account, id, action.audited_as(), now)
+        .because(&reason);
+    let config = actor.site.config();
+    commit_status(&app.ledger, transaction, &config, account, status, entry).await
 }
 
-impl App {
-    pub async fn accounts(
-        &self,
-        actor: &Actor,
-        status: Option<AccountStatus>,
-        paging: Paging,
-    ) -> Result<Page<Account>> {
-        actor.require(Role::Moderate)?;
-        Ok(self.store.accounts(actor.site.id, status, paging).await?)
+/// Restores the accounts of every site whose suspension has run out.
+pub(crate) async fn end_lapsed_suspensions(app: &App) -> Result<()> {
+    let now = app.clock.now();
+    for account in app.store.accounts_with_lapsed_suspension(now).await? {
+        end_lapsed_suspension(app, account.site, &account.id).await?;
+    }
+    Ok(())
+}
+
+async fn end_lapsed_suspension(app: &App, site: SiteId, id: &AccountId) -> Result<Account> {
+    let clock = Actor::system(app.sites.get(site).await?, Identity::Clock);
+    let now = app.clock.now();
+
+    let transaction = app.store.begin().await?;
+    let mut account = transaction.lock_account(site, id, now).await?;
+    // Another node may have ended it, or a moderator may have made it longer.
+    if !account.suspension_has_lapsed(now) {
+        return Ok(account);
     }
 
-    /// A `submit` key may ask, so that the host application can tell a suspended team so.
-    pub async fn account(&self, actor: &Actor, id: &str) -> Result<Account> {
-        actor.require(Role::Submit)?;
-        let account = self
-            .store
-            .account(actor.site.id, id)
-            .await?
-            .ok_or(Error::NotFound("account"))?;
-        if account.status == AccountStatus::Suspended && !account.is_suspended(Timestamp::now()) {
-            return self.end_suspension(account.site, id).await;
-        }
-        Ok(account)
-    }
-
-    pub async fn account_history(&self, actor: &Actor, id: &str) -> Result<Vec<AuditEntry>> {
-        actor.require(Role::Moderate)?;
-        self.account(actor, id).await?;
-        Ok(self
-            .store
-            .history(actor.site.id, SubjectType::Account, id)
-            .await?)
-    }
-
-    /// An account that has submitted nothing yet can be flagged or suspended too.
-    pub async fn decide_account(
-        &self,
-        actor: &Actor,
-        id: &str,
-        decision: AccountDecision,
-    ) -> Result<Account> {
-        actor.require(Role::Moderate)?;
-        let (reason, now) = (decision.reason.unwrap_or_default(), Timestamp::now());
-        check_length("reason", &reason, LONGEST_REASON)?;
-        if id.is_empty() || id.len() > MAX_ID_BYTES {
-            return Err(Error::invalid(
-                "id",
-                format!("must be 1 to {MAX_ID_BYTES} bytes"),
-            ));
-        }
-        if decision
-            .until
-            .is_some_and(|until| until <= now || decision.action != AccountAction::Suspend)
-        {
-            return Err(Error::invalid(
-                "until",
-                "must be in the future, and goes with suspend only",
-            ));
-        }
-        let transaction = self.store.begin().await?;
-        let mut account = transaction.lock_account(actor.site.id, id).await?;
-        check_version(account.version, decision.version)?;
-        let (action, status) = match (decision.action, account.status) {
-            (AccountAction::Flag, AccountStatus::Active) => ("flag", AccountStatus::Flagged),
-            (AccountAction::Suspend, _) => ("suspend", AccountStatus::Suspended),
-            (AccountAction::Restore, AccountStatus::Flagged | AccountStatus::Suspended) => {
-                ("restore", AccountStatus::Active)
-            }
-            (_, status) => return Err(Error::Conflict(format!("the account is already {status}"))),
-        };
-        (account.suspended_until, account.decided_at) = (decision.until, Some(now));
-        let entry = actor
-            .audit(SubjectType::Account, id, action)
-            .because(&reason);
-        self.commit_account(transaction, &actor.site.config(), account, status, entry)
-            .await
-    }
-
-    async fn commit_account(
-        &self,
-        transaction: Transaction,
-        config: &SiteConfig,
-        mut account: Account,
-        status: AccountStatus,
-        entry: AuditEntry,
-    ) -> Result<Account> {
-        let mut writes = Writes::default();
-        move_to(
-            &transaction,
-            config,
-            &mut account,
-            status,
-            entry,
-            &mut writes,
-        )
-        .await?;
-        transaction.write(&writes).await?;
-        transaction.commit().await?;
-        self.accounts
-            .invalidate(&(account.site, account.id.clone()));
-        self.jobs_queued.notify_waiters();
-        Ok(account)
-    }
-
-    async fn end_suspension(&self, site: i64, id: &str) -> Result<Account> {
-        let config = self.site(site).await?.config();
-        let transaction = self.store.begin().await?;
-        let mut account = transaction.lock_account(site, id).await?;
-        if account
-            .suspended_until
-            .take_if(|until| *until <= Timestamp::now())
-            .is_none()
-        {
-            return Ok(account);
-        }
-        let entry = AuditEntry::new(site, SubjectType::Account, id, "restore", "clock")
-            .because("the suspension ran out");
-        self.commit_account(transaction, &config, account, AccountStatus::Active, entry)
-            .await
-    }
-
-    pub(crate) async fn end_due_suspensions(&self) -> Result<()> {
-        for account in self.store.accounts_due_back(Timestamp::now()).await? {
-            self.end_suspension(account.site, &account.id).await?;
-        }
-        Ok(())
-    }
+    account.suspended_until = None;
+    let entry = clock
+        .audit(SubjectType::Account, id, AuditAction::Restore, now)
+        .because("the suspension ran out");
+    let config = clock.site.config();
+    let status = AccountStatus::Active;
+    commit_status(&app.ledger, transaction, &config, account, status, entry).await
 }

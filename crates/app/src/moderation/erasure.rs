@@ -1,215 +1,168 @@
-//! Destroying what an item or a person left behind, and exporting the same.
+//! Destroys what one item holds, and leaves a tombstone.
 
-use serde::Deserialize;
 use sluicegate_engine::{EntryType, ListEntry, Submission, canonical_email, fold};
-use sluicegate_store::{
-    Filter, Item, Json, Paging, Report, ReportStatus, Revision, Role, Status, SubjectType,
-};
-use utoipa::{IntoParams, ToSchema};
+use sluicegate_store::{AuditAction, Item, Json, ReportStatus, Status, SubjectType};
 
-use super::reports::reporter_with_id;
-use super::{Action, Change, Decision};
-use crate::screening::reputation::Holder;
-use crate::{Actor, App, Error, Result};
+use super::decision::ErasureScope;
+use crate::ledger::Change;
+use crate::ledger::reputation::Holder;
+use crate::site::Actor;
+use crate::support::Result;
 
-/// Whose data. Give one or both.
-#[derive(Clone, Debug, Default, Deserialize, ToSchema, IntoParams)]
-#[serde(default, deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct Person {
-    pub author_id: Option<String>,
-    /// Matched in canonical form, so every spelling of the mailbox counts.
-    pub email: Option<String>,
+/// Erases a locked item, with its earlier texts and whatever may quote it.
+pub(super) async fn erase(
+    change: &mut Change<'_>,
+    actor: &Actor,
+    scope: ErasureScope,
+) -> Result<()> {
+    if scope == ErasureScope::ItemAndSender {
+        let bodies = all_bodies(change).await?;
+        remove_list_entries(change, actor, &bodies).await?;
+        remove_reputations(change, &bodies).await?;
+    }
+    change.close_reports(ReportStatus::Upheld).await?;
+
+    let item = change.item();
+    let transaction = change.transaction();
+    transaction.remove_revisions(&item.id).await?;
+    transaction.blank_reports_on(&item.id).await?;
+    transaction.blank_reasons(item.site, &item.id).await?;
+
+    let tombstone = tombstone(item, actor);
+    *change.item_mut() = tombstone;
+    Ok(())
 }
 
-pub struct PersonalData {
-    pub items: Vec<(Item, Vec<Revision>)>,
-    /// The reports that the person filed.
-    pub reports: Vec<Report>,
-}
+/// What remains of an erased item: its ids, its kind, its times, and its verdict without evidence.
+///
+/// Every field is written out, so a new column does not compile until someone has decided whether
+/// it may remain. The body is built from nothing, so a new field in a submission never remains.
+fn tombstone(item: &Item, actor: &Actor) -> Item {
+    let mut body = Submission::default();
+    body.kind = item.kind.clone();
+    body.external_id = item.body.external_id.clone();
 
-impl Person {
-    fn author_id(&self) -> Option<&str> {
-        self.author_id.as_deref().filter(|id| !id.is_empty())
+    let mut verdict = item.verdict.clone();
+    for signal in &mut verdict.signals {
+        signal.evidence.clear();
     }
 
-    fn filters(&self) -> Result<Vec<Filter>> {
-        let email = self.email.as_deref().filter(|email| !email.is_empty());
-        let email = email.map(|email| {
-            canonical_email(email).ok_or_else(|| Error::invalid("email", "is not a mail address"))
-        });
-        let by_email = email.transpose()?.map(|email| Filter {
-            email: Some(email),
-            ..Filter::default()
-        });
-        let by_id = self.author_id().map(|id| Filter {
-            author_id: Some(id.to_owned()),
-            ..Filter::default()
-        });
-        let filters: Vec<Filter> = by_id.into_iter().chain(by_email).collect();
-        if filters.is_empty() {
-            Err(Error::invalid("", "give author_id or email"))
-        } else {
-            Ok(filters)
+    Item {
+        seq: item.seq,
+        id: item.id.clone(),
+        site: item.site,
+        kind: item.kind.clone(),
+        status: Status::Erased,
+        version: item.version,
+        created_at: item.created_at,
+        updated_at: item.updated_at,
+        label: None,
+        lesson: item.lesson,
+        labelled_at: None,
+        decided_by: Some(actor.name()),
+        open_reports: 0,
+        has_address: false,
+        author_id: None,
+        email: None,
+        account: None,
+        // The caller must be able to tell which of its own rows to erase.
+        external_id: item.external_id.clone(),
+        // A late retry or a second import must not store the text again.
+        idempotency_key: item.idempotency_key.clone(),
+        request_hash: None,
+        match_key: None,
+        node: item.node,
+        trace: None,
+        verdict,
+        extras: Json::default(),
+        body: Json(body),
+        terms: String::new(),
+    }
+}
+
+/// Every text that the item has had, since an edit may have changed who is named.
+async fn all_bodies(change: &Change<'_>) -> Result<Vec<Submission>> {
+    let item = change.item();
+    let revisions = change.transaction().revisions(&item.id).await?;
+
+    let mut bodies: Vec<Submission> = revisions
+        .into_iter()
+        .map(|revision| revision.body.0)
+        .collect();
+    bodies.push(item.body.0.clone());
+    Ok(bodies)
+}
+
+async fn remove_list_entries(
+    change: &mut Change<'_>,
+    actor: &Actor,
+    bodies: &[Submission],
+) -> Result<()> {
+    let mut site = change.transaction().lock_site(actor.site.id).await?;
+    let mut entries = change.transaction().list_entries(site.seq).await?;
+    entries.retain(|stored| bodies.iter().any(|body| names_sender(&stored.entry, body)));
+
+    for stored in entries {
+        let transaction = change.transaction();
+        transaction.remove_list_entry(site.seq, stored.seq).await?;
+        transaction.update_site(&mut site).await?;
+
+        let now = change.now();
+        let entry = actor.audit(SubjectType::List, stored.seq, AuditAction::Remove, now);
+        change.audit(entry.because("it named an erased person"));
+    }
+    Ok(())
+}
+
+async fn remove_reputations(change: &Change<'_>, bodies: &[Submission]) -> Result<()> {
+    let site = change.item().site;
+    let transaction = change.transaction();
+    for body in bodies {
+        for holder in Holder::ALL {
+            if let Some(subject) = holder.subject(body) {
+                transaction.remove_reputation(site, &subject).await?;
+            }
         }
     }
+    Ok(())
 }
 
-/// Whether a list entry names the person behind a submission.
+/// Whether a list entry names the person behind a submission. A range or a domain names nobody.
 fn names_sender(entry: &ListEntry, submission: &Submission) -> bool {
-    let (value, author) = (entry.value.trim(), &submission.author);
+    let value = entry.value.trim();
+    let author = &submission.author;
+    let is_same_name = |name: &str| !name.is_empty() && fold(name) == fold(value);
+
     match entry.entry_type {
         EntryType::Author => value == author.id,
         EntryType::Email => canonical_email(value) == canonical_email(&author.email),
-        EntryType::Name => [&author.name, &submission.title]
-            .iter()
-            .any(|name| !name.is_empty() && fold(name) == fold(value)),
-        EntryType::Address => value
-            .parse()
-            .ok()
-            .is_some_and(|ip| Some(ip) == submission.ip()),
+        EntryType::Name => is_same_name(&author.name) || is_same_name(&submission.title),
+        EntryType::Address => value.parse().is_ok_and(|ip| submission.ip() == Some(ip)),
         _ => false,
     }
 }
 
-/// Removes the list entries and records that name whoever sent the item.
-pub(super) async fn forget_sender(change: &mut Change<'_>, actor: &Actor) -> Result<()> {
-    let (transaction, item) = (&change.transaction, &change.item);
-    let earlier = transaction.revisions(&item.id).await?;
-    let bodies: Vec<Submission> = earlier
-        .into_iter()
-        .map(|revision| revision.body.0)
-        .chain([item.body.0.clone()])
-        .collect();
-    let mut site = transaction.lock_site(item.site).await?;
-    for stored in transaction.list_entries(item.site).await? {
-        if bodies.iter().any(|body| names_sender(&stored.entry, body)) {
-            transaction.remove_list_entry(item.site, stored.seq).await?;
-            transaction.update_site(&mut site).await?;
-            change.writes.audit.push(
-                actor
-                    .audit(SubjectType::List, stored.seq, "remove")
-                    .because("it named an erased person"),
-            );
-        }
-    }
-    let subjects: Vec<String> = bodies
-        .iter()
-        .flat_map(|body| Holder::ALL.map(|holder| holder.subject(body)))
-        .flatten()
-        .collect();
-    for subject in subjects {
-        transaction.remove_reputation(item.site, &subject).await?;
-    }
-    Ok(())
-}
+#[cfg(test)]
+mod tests {
+    use sluicegate_engine::List;
 
-/// Leaves a tombstone: the ids, the kind, the verdict without its evidence, and who decided what.
-pub(super) async fn erase(change: &mut Change<'_>, actor: &Actor) -> Result<()> {
-    let version = change.next_version();
-    let (transaction, item) = (&change.transaction, &mut change.item);
-    transaction.remove_revisions(&item.id).await?;
-    transaction
-        .close_reports(&item.id, ReportStatus::Upheld, &actor.name, version)
-        .await?;
-    transaction.blank_reports_on(&item.id).await?;
-    transaction.blank_reasons(item.site, &item.id).await?;
+    use super::*;
 
-    let mut tombstone = Submission::default();
-    (tombstone.kind, tombstone.external_id) = (item.kind.clone(), item.body.external_id.clone());
-    item.verdict
-        .signals
-        .iter_mut()
-        .for_each(|signal| signal.evidence.clear());
-    (item.status, item.decided_by, item.body, item.extras) = (
-        Status::Erased,
-        Some(actor.name.clone()),
-        Json(tombstone),
-        Json::default(),
-    );
-    (
-        item.label,
-        item.author_id,
-        item.email,
-        item.account,
-        item.trace,
-    ) = Default::default();
-    (
-        item.request_hash,
-        item.match_key,
-        item.terms,
-        item.has_address,
-        item.open_reports,
-    ) = Default::default();
-    Ok(())
-}
-
-impl App {
-    async fn items_of(&self, actor: &Actor, person: &Person) -> Result<Vec<Item>> {
-        actor.require(Role::Admin)?;
-        let mut items = Vec::new();
-        for filter in person.filters()? {
-            items.extend(self.store.items_once_by(actor.site.id, &filter).await?);
-            let mut paging = Some(Paging::oldest(200));
-            while let Some(current) = paging {
-                let page = self.store.items(actor.site.id, &filter, current).await?;
-                paging = page.next.map(|next| current.after(Some(next)));
-                items.extend(page.items);
-            }
-        }
-        items.sort_by_key(|item| item.seq);
-        items.dedup_by_key(|item| item.seq);
-        Ok(items)
-    }
-
-    pub async fn export_person(&self, actor: &Actor, person: &Person) -> Result<PersonalData> {
-        let mut data = PersonalData {
-            items: Vec::new(),
-            reports: Vec::new(),
+    #[test]
+    fn an_entry_names_a_sender_in_any_spelling_and_a_range_does_not() {
+        let mut submission = Submission::comment("Hello");
+        submission.author.name = "Some Name".to_owned();
+        submission.author.email = "some.name+blog@gmail.com".to_owned();
+        submission.context.ip = "192.0.2.7".to_owned();
+        let names = |entry_type, value: &str| {
+            let entry = ListEntry::new(List::Deny, entry_type, value);
+            names_sender(&entry, &submission)
         };
-        for item in self.items_of(actor, person).await? {
-            let revisions = self.store.revisions(&item.id).await?;
-            data.items.push((item, revisions));
-        }
-        if let Some(id) = person.author_id() {
-            data.reports = self
-                .store
-                .reports_by(actor.site.id, &reporter_with_id(id))
-                .await?;
-        }
-        Ok(data)
-    }
 
-    /// Erases all of a person's items, or none if one is under legal hold. Returns how many.
-    pub async fn erase_person(
-        &self,
-        actor: &Actor,
-        person: &Person,
-        reason: &str,
-    ) -> Result<usize> {
-        let decision = Decision {
-            reason: Some(reason.to_owned()),
-            ..Action::Erase.into()
-        };
-        decision.check(actor)?;
-        let items = self.items_of(actor, person).await?;
-        if let Some(held) = items.iter().find(|item| item.status == Status::Escalated) {
-            return Err(Error::Conflict(format!(
-                "submission {} is under legal hold, so nothing was erased",
-                held.id
-            )));
-        }
-        for item in &items {
-            self.apply(actor, &item.id, &decision).await?;
-        }
-        if let Some(id) = person.author_id() {
-            let transaction = self.store.begin().await?;
-            transaction
-                .blank_reports_by(actor.site.id, &reporter_with_id(id))
-                .await?;
-            transaction.commit().await?;
-        }
-        self.settle(actor, Action::Erase).await;
-        Ok(items.len())
+        assert!(names(EntryType::Name, "SOME NAME"));
+        assert!(names(EntryType::Email, "somename@gmail.com"));
+        assert!(names(EntryType::Address, "192.0.2.7"));
+        assert!(!names(EntryType::Address, "192.0.2.0/24"));
+        assert!(!names(EntryType::Domain, "gmail.com"));
     }
 }

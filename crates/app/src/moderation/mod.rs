@@ -1,15 +1,24 @@
-//! The life of a submission after its verdict, and of the account behind it.
+//! The life of an item after its verdict, and of the account behind it.
 
-pub mod accounts;
+mod accounts;
 mod action;
-mod change;
 mod decide;
-pub mod erasure;
+mod decision;
+mod erasure;
+mod hiding;
+mod people;
 mod queue;
-pub mod reports;
+mod reports;
 mod retention;
 
+pub(crate) use accounts::end_lapsed_suspensions;
+pub use accounts::{
+    AccountAction, AccountDecision, account, account_history, accounts, decide_account,
+};
 pub use action::Action;
-pub(crate) use change::{Change, check_version};
-pub use decide::{Decision, MOST_BULK_ITEMS};
-pub use queue::Query;
+pub use decide::{decide, decide_many};
+pub use decision::{Decision, ErasureScope, Target};
+pub use people::{Person, PersonalData, erase_person, export_person};
+pub use queue::{Query, audit_log, by_same_author, history, item, items, revisions, similar};
+pub use reports::{Filed, NewReport, ReportWithRecord, Reporter, file_report, reports_on};
+pub use retention::apply_retention;

@@ -1,26 +1,35 @@
-//! Reports hide and never delete.
+//! Visitors' reports. They hide an item, and never delete one.
 
 use std::net::IpAddr;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use sluicegate_engine::MAX_ID_BYTES;
 use sluicegate_store::{
-    Item, Report, ReportStatus, ReporterRecord, Role, Status, SubjectType, Timestamp, Window,
+    AuditAction, Item, ItemId, Report, ReportId, ReportStatus, ReporterId, ReporterRecord, Role,
+    Status, SubjectType, Window,
 };
 use utoipa::ToSchema;
 
-use crate::error::check_length;
-use crate::outbox::{self, AlertEvent};
-use crate::screening::rate::network_of;
-use crate::{Actor, App, Error, Result};
+use super::hiding;
+use super::queue;
+use crate::app::App;
+use crate::ledger::Change;
+use crate::settings::AlertEvent;
+use crate::site::{Actor, Identity, SiteConfig};
+use crate::support::net::network_of;
+use crate::support::text::non_empty;
+use crate::support::validate::check_length;
+use crate::support::{Error, Result, limiter};
 
-const ANONYMOUS: &str = "anonymous";
+const MAX_REASON_CHARS: usize = 200;
+const MAX_DETAILS_CHARS: usize = 5000;
+const MAX_REPORTS_PER_ITEM: usize = 1000;
+
 const REPORT_SPAN: Duration = Duration::from_secs(3600);
-const REPORTS_PER_REPORTER: u32 = 10;
-/// Several people may share an address, and everyone shares `anonymous`.
-const REPORTS_PER_CROWD: u32 = 30;
-const MOST_REPORTS_PER_ITEM: usize = 1000;
+const MAX_REPORTS_BY_REPORTER: u32 = 10;
+/// For a network, which several people may share, and for all anonymous reporters together.
+const MAX_REPORTS_BY_CROWD: u32 = 30;
 
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -42,198 +51,220 @@ pub struct Reporter {
     pub ip: Option<String>,
 }
 
+/// A report, and how its item stands after it.
 pub struct Filed {
     pub report: Report,
     pub item: Item,
-    /// False if this reporter had already reported the item.
+    /// False if this reporter had already reported the item. `report` is then the earlier one.
     pub is_new: bool,
 }
 
-#[derive(Clone, Debug, Serialize, ToSchema)]
+/// A report, with how its reporter's reports on this site have ended.
 pub struct ReportWithRecord {
-    #[serde(flatten)]
     pub report: Report,
-    /// How the reporter's reports on this site have ended.
     pub reporter_record: ReporterRecord,
 }
 
-pub(super) fn reporter_with_id(id: &str) -> String {
-    format!("id:{id}")
+/// A report whose values have been checked.
+struct Complaint {
+    reason: String,
+    details: String,
+    reporter: ReporterId,
+    /// Where it came from, which is known for some signed-in people too.
+    network: Option<String>,
 }
 
-impl NewReport {
-    /// The reporter's name and their rate limits.
-    fn reporter(&self, site: &str) -> Result<(String, Vec<Window>)> {
-        let Reporter { id, ip } = self.reporter.clone().unwrap_or_default();
-        let id = id.filter(|id| !id.is_empty());
-        check_length(
-            "reporter.id",
-            id.as_deref().unwrap_or_default(),
-            MAX_ID_BYTES,
-        )?;
-        let ip = ip
-            .filter(|ip| !ip.is_empty())
-            .map(|ip| ip.trim().parse::<IpAddr>())
-            .transpose();
-        let address = ip
-            .map_err(|_| Error::invalid("reporter.ip", "is not an IPv4 or IPv6 address"))?
-            .map(network_of);
-        let name = id
-            .as_deref()
-            .map(reporter_with_id)
-            .or(address.as_ref().map(|address| format!("ip:{address}")));
-        let own = name
-            .iter()
-            .map(|name| Window::new(&["report", site, name], REPORTS_PER_REPORTER, REPORT_SPAN));
-        let crowd = address.as_deref().or(name.is_none().then_some(ANONYMOUS));
-        let crowd = crowd.map(|crowd| {
-            Window::new(
-                &["reports from", site, crowd],
-                REPORTS_PER_CROWD,
-                REPORT_SPAN,
-            )
+/// Stores a report, and suspends the item if its reports are now enough to hide it.
+pub async fn file_report(app: &App, actor: &Actor, id: &ItemId, new: NewReport) -> Result<Filed> {
+    actor.require(Role::Submit)?;
+    let complaint = Complaint::check(new)?;
+    let config = actor.site.config();
+
+    // These come before the lock, so that a flood is turned away without holding up a writer.
+    let item = queue::item(app, actor, id).await?;
+    let earlier = app.store.reports(id).await?;
+    if let Some(report) = complaint.repeated_in(&earlier) {
+        return Ok(Filed::repeat(report, item));
+    }
+    limiter::admit(&app.counters, &complaint.windows(&config)).await?;
+
+    // If the item is hidden, that is the doing of its reports together and not of this caller.
+    let by_reports = actor.acting_as(Identity::Reports);
+    let mut change = Change::begin(&app.ledger, &by_reports, id).await?;
+    let mut reports = change.transaction().reports(id).await?;
+    if let Some(report) = complaint.repeated_in(&reports) {
+        return Ok(Filed::repeat(report, change.abandon()));
+    }
+
+    let report = add_report(&mut change, complaint, &reports).await?;
+    reports.push(report.clone());
+    let now = change.now();
+    change.audit(actor.audit(SubjectType::Submission, id, AuditAction::Report, now));
+    change.alert(&config, AlertEvent::Report);
+
+    let item = save_or_hide(change, &config, &reports).await?;
+    Ok(Filed {
+        report,
+        item,
+        is_new: true,
+    })
+}
+
+async fn add_report(
+    change: &mut Change<'_>,
+    complaint: Complaint,
+    earlier: &[Report],
+) -> Result<Report> {
+    let item = change.item();
+    if item.status == Status::Erased || earlier.len() >= MAX_REPORTS_PER_ITEM {
+        let reason = "this submission takes no more reports";
+        return Err(Error::Conflict(reason.to_owned()));
+    }
+
+    // Anyone else's second report was a repeat, so only `Anonymous` can be here already.
+    let mut reporter = complaint.reporter;
+    if earlier.iter().any(|report| report.reporter == reporter) {
+        reporter = ReporterId::FurtherAnonymous(earlier.len() as u64 + 1);
+    }
+    let transaction = change.transaction();
+    let record = transaction.reporter_record(item.site, &reporter).await?;
+
+    // On an item that is already rejected there is nothing left to review.
+    let status = match item.status {
+        Status::Rejected => ReportStatus::Upheld,
+        _ => ReportStatus::Open,
+    };
+    let report = Report {
+        seq: ReportId::NONE,
+        site: item.site,
+        submission: item.id.clone(),
+        weight: hiding::weight(&reporter, record),
+        reporter,
+        reason: complaint.reason,
+        details: complaint.details,
+        status,
+        created_at: change.now(),
+        reviewed_by: None,
+        reviewed_at: None,
+        closed_in: None,
+    };
+    let report = transaction.add_report(&report).await?;
+
+    if status == ReportStatus::Open {
+        change.item_mut().open_reports += 1;
+    }
+    Ok(report)
+}
+
+async fn save_or_hide(
+    mut change: Change<'_>,
+    config: &SiteConfig,
+    reports: &[Report],
+) -> Result<Item> {
+    let item = change.item();
+    let needed = config.kind(&item.kind).reports_to_hide;
+    if !item.is_visible() || !hiding::are_enough_to_hide(reports, needed) {
+        return change.save_report_count().await;
+    }
+
+    change.make_undoable();
+    change.item_mut().status = Status::Suspended;
+    let reason = "enough reports to hide it";
+    change.save(AuditAction::Suspend, reason).await
+}
+
+/// The reports on an item, oldest first.
+pub async fn reports_on(app: &App, actor: &Actor, id: &ItemId) -> Result<Vec<ReportWithRecord>> {
+    let item = queue::item_to_moderate(app, actor, id).await?;
+
+    let mut reports = Vec::new();
+    for report in app.store.reports(id).await? {
+        let reporter = &report.reporter;
+        let reporter_record = app.store.reporter_record(item.site, reporter).await?;
+        reports.push(ReportWithRecord {
+            report,
+            reporter_record,
         });
-        let windows = own.chain(crowd).collect();
-        Ok((name.unwrap_or_else(|| ANONYMOUS.to_owned()), windows))
+    }
+    Ok(reports)
+}
+
+impl Filed {
+    fn repeat(earlier: &Report, item: Item) -> Self {
+        Self {
+            report: earlier.clone(),
+            item,
+            is_new: false,
+        }
     }
 }
 
-/// One dismissal halves a newcomer's weight, and upheld reports win it back.
-fn weight(record: ReporterRecord) -> f64 {
-    (record.upheld + 1) as f64 / (record.upheld + record.dismissed + 1) as f64
-}
-
-fn is_enough_to_hide(reports: &[Report], needed: u32) -> bool {
-    let open: Vec<&Report> = reports
-        .iter()
-        .filter(|report| report.status == ReportStatus::Open && report.weight > 0.0)
-        .collect();
-    let was_cleared = reports
-        .iter()
-        .any(|report| report.status == ReportStatus::Dismissed);
-    let lone_stranger = matches!(open[..], [only] if !only.reporter.starts_with("id:"));
-    let total: f64 = open.iter().map(|report| report.weight).sum();
-    needed > 0 && total + 1e-9 >= f64::from(needed) && !(was_cleared && lone_stranger)
-}
-
-impl App {
-    pub async fn report(&self, actor: &Actor, id: &str, new: NewReport) -> Result<Filed> {
-        actor.require(Role::Submit)?;
-        let details = new.details.clone().unwrap_or_default();
+impl Complaint {
+    fn check(new: NewReport) -> Result<Self> {
         if new.reason.trim().is_empty() {
             return Err(Error::invalid("reason", "is needed"));
         }
-        check_length("reason", &new.reason, 200)?;
-        check_length("details", &details, 5000)?;
-        let config = actor.site.config();
-        let (reporter, windows) = new.reporter(&config.record.public_key)?;
-        let is_repeat = |report: &Report| report.reporter == reporter && reporter != ANONYMOUS;
-        // Asked before the item is locked, so that a flood is turned away without touching the writer.
-        let item = self.item(actor, id).await?;
-        if let Some(report) = self.store.reports(id).await?.into_iter().find(is_repeat) {
-            return Ok(Filed {
-                report,
-                item,
-                is_new: false,
-            });
-        }
-        self.admit(&windows).await?;
+        check_length("reason", &new.reason, MAX_REASON_CHARS)?;
 
-        let by_reports = Actor {
-            name: "reports".to_owned(),
-            ..actor.clone()
-        };
-        let mut change = self.change(&by_reports, id, None).await?;
-        let mut reports = change.transaction.reports(id).await?;
-        if let Some(report) = reports.iter().find(|report| is_repeat(report)) {
-            return Ok(Filed {
-                report: report.clone(),
-                item: change.item,
-                is_new: false,
-            });
+        let details = new.details.unwrap_or_default();
+        check_length("details", &details, MAX_DETAILS_CHARS)?;
+
+        let Reporter { id, ip } = new.reporter.unwrap_or_default();
+        let id = id.and_then(non_empty);
+        if let Some(id) = &id {
+            check_length("reporter.id", id, MAX_ID_BYTES)?;
         }
-        if change.item.status == Status::Erased || reports.len() >= MOST_REPORTS_PER_ITEM {
-            return Err(Error::Conflict(
-                "this submission takes no more reports".to_owned(),
-            ));
-        }
-        let record = change
-            .transaction
-            .reporter_record(actor.site.id, &reporter)
-            .await?;
-        // There is nothing left to review on an item that is already rejected.
-        let status = if change.item.status == Status::Rejected {
-            ReportStatus::Upheld
-        } else {
-            ReportStatus::Open
+        let network = match ip.and_then(non_empty) {
+            Some(ip) => Some(network_of(parse_ip(&ip)?)),
+            None => None,
         };
-        let is_further_anonymous = reports.iter().any(|report| report.reporter == reporter);
-        let report = Report {
-            seq: 0,
-            site: actor.site.id,
-            submission: id.to_owned(),
-            weight: if reporter == ANONYMOUS {
-                f64::from(!is_further_anonymous)
-            } else {
-                weight(record)
-            },
-            reporter: if is_further_anonymous {
-                format!("{ANONYMOUS}:{}", reports.len() + 1)
-            } else {
-                reporter
-            },
+
+        let reporter = match (id, &network) {
+            (Some(id), _) => ReporterId::Person(id),
+            (None, Some(network)) => ReporterId::Network(network.clone()),
+            (None, None) => ReporterId::Anonymous,
+        };
+        Ok(Self {
             reason: new.reason,
             details,
-            status,
-            created_at: Timestamp::now(),
-            reviewed_by: None,
-            reviewed_at: None,
-            closed_in: None,
-        };
-        let report = change.transaction.add_report(&report).await?;
-        reports.push(report.clone());
-        change.item.open_reports += i64::from(status == ReportStatus::Open);
-        change
-            .writes
-            .audit
-            .push(actor.audit(SubjectType::Submission, id, "report"));
-        change
-            .writes
-            .jobs
-            .extend(outbox::alert(&config, AlertEvent::Report, Some(id), 1));
-        let needed = config.kind(&change.item.kind)?.reports_to_hide;
-        let item = if change.item.status == Status::Approved && is_enough_to_hide(&reports, needed)
-        {
-            change.make_undoable();
-            change.item.status = Status::Suspended;
-            change.save("suspend", "enough reports to hide it").await?
-        } else {
-            // The version stays, so that a report does not turn a moderator's decision away.
-            change.transaction.update_item(&change.item).await?;
-            change.transaction.write(&change.writes).await?;
-            change.transaction.commit().await?;
-            change.item
-        };
-        Ok(Filed {
-            report,
-            item,
-            is_new: true,
+            reporter,
+            network,
         })
     }
 
-    pub async fn reports(&self, actor: &Actor, id: &str) -> Result<Vec<ReportWithRecord>> {
-        self.item_to_moderate(actor, id).await?;
-        let mut found = Vec::new();
-        for report in self.store.reports(id).await? {
-            let reporter_record = self
-                .store
-                .reporter_record(actor.site.id, &report.reporter)
-                .await?;
-            found.push(ReportWithRecord {
-                report,
-                reporter_record,
-            });
+    /// This reporter's earlier report among these. Anonymous reporters cannot be told apart.
+    fn repeated_in<'a>(&self, reports: &'a [Report]) -> Option<&'a Report> {
+        if self.reporter == ReporterId::Anonymous {
+            return None;
         }
-        Ok(found)
+        reports
+            .iter()
+            .find(|report| report.reporter == self.reporter)
     }
+
+    /// The rate limits that the report counts against.
+    fn windows(&self, config: &SiteConfig) -> Vec<Window> {
+        let site = config.record.public_key.as_str();
+        let reporter = self.reporter.to_string();
+        let crowd = |name: &str| {
+            let key = ["reports from", site, name];
+            Window::new(&key, MAX_REPORTS_BY_CROWD, REPORT_SPAN)
+        };
+        if self.reporter == ReporterId::Anonymous {
+            return vec![crowd(&reporter)];
+        }
+
+        let key = ["report", site, &reporter];
+        let mut windows = vec![Window::new(&key, MAX_REPORTS_BY_REPORTER, REPORT_SPAN)];
+        if let Some(network) = &self.network {
+            windows.push(crowd(network));
+        }
+        windows
+    }
+}
+
+fn parse_ip(text: &str) -> Result<IpAddr> {
+    text.trim()
+        .parse()
+        .map_err(|_| Error::invalid("reporter.ip", "is not an IPv4 or IPv6 address"))
 }

@@ -8,10 +8,12 @@ use sluicegate_engine::{SignalId, Submission};
 use sluicegate_store::Window;
 use utoipa::ToSchema;
 
-use super::rate::network_of;
-use crate::{App, Result, Site};
+use crate::app::App;
+use crate::site::Site;
+use crate::support::net::network_of;
+use crate::support::{Result, limiter};
 
-const REQUESTS_A_MINUTE: u32 = 30;
+const MAX_REQUESTS_PER_MINUTE: u32 = 30;
 
 #[derive(Debug, Default, Serialize, ToSchema)]
 pub struct Advice {
@@ -19,9 +21,36 @@ pub struct Advice {
     pub advice: Vec<&'static str>,
 }
 
-/// Only what an honest person may do by mistake. The model, the lists and the phrases would make this an oracle.
+/// What a visitor could improve in a draft. Anyone may ask, so nothing that the site has learned
+/// goes into it.
+pub async fn advise(app: &App, site: &Site, visitor: IpAddr, draft: &Submission) -> Result<Advice> {
+    let config = site.config();
+    let key = ["advice", &config.record.public_key, &network_of(visitor)];
+    let window = Window::new(&key, MAX_REQUESTS_PER_MINUTE, Duration::from_mins(1));
+    limiter::admit(&app.counters, &[window]).await?;
+
+    let typed = [&draft.title, &draft.content, &draft.author.name];
+    if typed.iter().all(|text| text.trim().is_empty()) {
+        return Ok(Advice::default());
+    }
+
+    let verdict = config.engine.check(draft)?;
+    let mut advice: Vec<&str> = verdict
+        .signals
+        .iter()
+        .filter_map(|signal| advice_for(signal.id))
+        .collect();
+
+    // The signals' own order would tell which weighs most.
+    advice.sort_unstable();
+    advice.dedup();
+    Ok(Advice { advice })
+}
+
+/// Only what an honest person may do by mistake has advice. Advice on the model, the lists or the
+/// phrases would let a spammer try wordings until one passed.
 fn advice_for(id: SignalId) -> Option<&'static str> {
-    Some(match id {
+    let advice = match id {
         SignalId::NameContainsLink => "Please leave web addresses out of the name.",
         SignalId::PlaceholderName => "That looks like a placeholder. Please use the real name.",
         SignalId::NameDigits => "Long numbers make a name look automated.",
@@ -37,34 +66,6 @@ fn advice_for(id: SignalId) -> Option<&'static str> {
         }
         SignalId::ScriptInjection => "Please put code between backticks.",
         _ => return None,
-    })
-}
-
-impl App {
-    pub async fn advise(&self, site: &Site, visitor: IpAddr, draft: &Submission) -> Result<Advice> {
-        let config = site.config();
-        let key = ["advice", &config.record.public_key, &network_of(visitor)];
-        self.admit(&[Window::new(
-            &key,
-            REQUESTS_A_MINUTE,
-            Duration::from_secs(60),
-        )])
-        .await?;
-        if [&draft.title, &draft.content, &draft.author.name]
-            .iter()
-            .all(|text| text.trim().is_empty())
-        {
-            return Ok(Advice::default());
-        }
-        let verdict = config.engine.check(draft)?;
-        let mut advice: Vec<_> = verdict
-            .signals
-            .iter()
-            .filter_map(|signal| advice_for(signal.id))
-            .collect();
-        // In a fixed order, which says nothing of the weights.
-        advice.sort_unstable();
-        advice.dedup();
-        Ok(Advice { advice })
-    }
+    };
+    Some(advice)
 }

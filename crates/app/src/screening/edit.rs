@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Deserialize;
-use sluicegate_engine::{Author, Context, Trace};
-use sluicegate_store::{Item, Revision, Role, Status, Timestamp, Window};
+use sluicegate_engine::{Analysis, Author, Context, Finding, Group, Submission, Trace};
+use sluicegate_store::{AuditAction, Item, ItemId, Revision, Role, Status, Window};
 use utoipa::ToSchema;
 
-use super::{flags_account, record};
-use crate::moderation::accounts;
-use crate::secret::id_number;
-use crate::{Actor, App, Error, Result, outbox};
+use super::evidence;
+use super::second_opinion;
+use crate::app::App;
+use crate::ledger::{Change, record};
+use crate::site::Actor;
+use crate::support::validate::check_version;
+use crate::support::{Error, Result, limiter};
 
-const EDITS: u32 = 60;
-const EDIT_SPAN: Duration = Duration::from_secs(3600);
+const MAX_EDITS_PER_HOUR: u32 = 60;
 
 /// Each field that is given replaces the stored one, whole.
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
@@ -30,83 +32,115 @@ pub struct Edit {
     pub version: Option<i64>,
 }
 
-impl App {
-    pub async fn edit(&self, actor: &Actor, id: &str, edit: Edit) -> Result<Item> {
-        let stored = self.item(actor, id).await?;
-        actor.require(Role::Submit)?;
-        crate::moderation::check_version(stored.version, edit.version)?;
-        if matches!(stored.status, Status::Erased | Status::Escalated) {
-            return Err(Error::Conflict(format!(
-                "a submission that is {} cannot be edited",
-                stored.status
-            )));
-        }
-        let mut body = stored.body.0.clone();
-        body.title = edit.title.unwrap_or(body.title);
-        body.content = edit.content.unwrap_or(body.content);
-        body.url = edit.url.unwrap_or(body.url);
-        body.author = edit.author.unwrap_or(body.author);
-        body.context = edit.context.unwrap_or(body.context);
-        body.fields = edit.fields.unwrap_or(body.fields);
-        body.replace_nul();
-        // The same text from another address is no new text, and keeps whatever a person decided about it.
-        let mut same_but_for_context = body.clone();
-        same_but_for_context.context = stored.body.context.clone();
-        if same_but_for_context == *stored.body {
-            return Ok(stored);
-        }
-        let (site, config) = (&actor.site, actor.site.config());
-        let mut analysis = self.gather(site, &config, &body).await?;
-        self.admit(&[Window::new(&["edit", id], EDITS, EDIT_SPAN)])
-            .await?;
-        // An edit changes the text, not how the form was sent or what images came with it.
-        crate::rescan::carry_circumstances(&stored, &mut analysis);
-        self.ask_providers(site, &config, &mut analysis).await;
-        let screened = record::new_item(site.id, self.id, &analysis);
+impl Edit {
+    fn applied_to(self, mut body: Submission) -> Submission {
+        let Self {
+            title,
+            content,
+            url,
+            author,
+            context,
+            fields,
+            version: _,
+        } = self;
 
-        let mut change = self.change(actor, id, Some(stored.version)).await?;
-        let (version, replaced_at) = (stored.version, Timestamp::now());
-        let earlier = Revision {
-            seq: 0,
-            submission: stored.id,
-            version,
-            author_id: stored.author_id,
-            email: stored.email,
-            body: stored.body.clone(),
-            replaced_at,
-        };
-        change.transaction.add_revision(&earlier).await?;
-        let item = &mut change.item;
-        if item.label.is_some() {
-            item.extras.labelled_body.get_or_insert(stored.body.0);
-        }
-        // Editing is no way out of a rejection or a suspension.
-        if !matches!(item.status, Status::Rejected | Status::Suspended) {
-            (item.status, item.decided_by) = (screened.status, None);
-        }
-        item.extras.undo.clear();
-        item.updated_at = replaced_at;
-        (item.author_id, item.email, item.has_address) =
-            (screened.author_id, screened.email, screened.has_address);
-        (item.body, item.verdict, item.terms, item.trace) = (
-            screened.body,
-            screened.verdict,
-            screened.terms,
-            screened.trace,
-        );
-        change
-            .writes
-            .jobs
-            .extend(outbox::alert_for_new(&config, item));
-        if flags_account(&config, item)? {
-            accounts::flag_for(&change.transaction, &config, item, &mut change.writes).await?;
-        }
-        let item = change.save("edit", "").await?;
-        let mut memory = site.memory.write();
-        memory.unobserve(id_number(id));
-        Trace::of(&analysis)
-            .into_iter()
-            .for_each(|trace| memory.observe(id_number(id), trace, replaced_at.seconds()));
-        Ok(item)
+        body.title = title.unwrap_or(body.title);
+        body.content = content.unwrap_or(body.content);
+        body.url = url.unwrap_or(body.url);
+        body.author = author.unwrap_or(body.author);
+        body.context = context.unwrap_or(body.context);
+        body.fields = fields.unwrap_or(body.fields);
+        body.replace_nul();
+        body
     }
+}
+
+/// Replaces an item's text and judges it again. An edit that changes nothing leaves it as it is.
+pub async fn edit(app: &App, actor: &Actor, id: &ItemId, edit: Edit) -> Result<Item> {
+    actor.require(Role::Submit)?;
+    let site = &actor.site;
+
+    let stored = app.store.item(site.id, id).await?;
+    let stored = stored.ok_or(Error::NotFound("submission"))?;
+    check_version(stored.version, edit.version)?;
+    if matches!(stored.status, Status::Erased | Status::Escalated) {
+        let reason = format!("a submission that is {} cannot be edited", stored.status);
+        return Err(Error::Conflict(reason));
+    }
+
+    let body = edit.applied_to(stored.body.0.clone());
+    if is_same_text(&body, &stored.body) {
+        return Ok(stored);
+    }
+
+    // Judging may wait for outside services, so it is done before the item is locked.
+    let config = site.config();
+    let mut analysis = evidence::gather(app, site, &config, &body).await?;
+    let key = ["edit", id.as_str()];
+    let window = Window::new(&key, MAX_EDITS_PER_HOUR, Duration::from_hours(1));
+    limiter::admit(&app.counters, &[window]).await?;
+    carry_circumstances(&stored, &mut analysis);
+    second_opinion::ask_if_in_doubt(app, site, &config, &mut analysis).await;
+    let screened = record::new_item(&app.ledger, site, &analysis);
+
+    let mut change = Change::begin(&app.ledger, actor, id).await?;
+    check_version(change.item().version, Some(stored.version))?;
+    let revision = Revision::of(&stored, change.now());
+    change.transaction().add_revision(&revision).await?;
+
+    replace_text(change.item_mut(), screened, revision);
+    change.alert_on_verdict(&config);
+    change.flag_suspect_account(&config).await?;
+    let item = change.save(AuditAction::Edit, "").await?;
+
+    let trace = Trace::of(&analysis);
+    site.memory.replace_trace(id, trace, item.updated_at);
+    Ok(item)
+}
+
+/// The same text from another address is no new text, and keeps what a person decided about it.
+fn is_same_text(edited: &Submission, stored: &Submission) -> bool {
+    let mut in_stored_context = edited.clone();
+    in_stored_context.context = stored.context.clone();
+    in_stored_context == *stored
+}
+
+/// Adds again the findings about how the item was sent and what images came with it. An edit
+/// changes neither, and they cannot be observed a second time.
+fn carry_circumstances(item: &Item, analysis: &mut Analysis) {
+    // Once a person has decided on the item, how it was sent no longer counts.
+    if item.decided_by.is_some() {
+        return;
+    }
+
+    for signal in &item.verdict.signals {
+        if matches!(signal.id.group(), Group::Form | Group::Rate | Group::Image) {
+            analysis.add(Finding::new(signal.id, signal.evidence.clone()));
+        }
+    }
+}
+
+/// Gives an item the text and the verdict of `screened`, in place of `earlier`.
+fn replace_text(item: &mut Item, screened: Item, earlier: Revision) {
+    // A label goes on teaching the text that it was given to.
+    if item.label.is_some() {
+        item.extras.labelled_body.get_or_insert(earlier.body.0);
+    }
+    // The decisions on the earlier text cannot be taken back on this one.
+    item.extras.undo.clear();
+
+    // Editing is no way out of a rejection or a suspension.
+    if !matches!(item.status, Status::Rejected | Status::Suspended) {
+        item.status = screened.status;
+        item.decided_by = None;
+    }
+
+    item.updated_at = earlier.replaced_at;
+    item.author_id = screened.author_id;
+    item.email = screened.email;
+    item.has_address = screened.has_address;
+    item.body = screened.body;
+    item.verdict = screened.verdict;
+    item.terms = screened.terms;
+    item.trace = screened.trace;
 }

@@ -1,138 +1,165 @@
-//! A kind's rate limits, as windows.
+//! A kind's rate limits, as windows to count in.
 
-use std::net::{IpAddr, Ipv6Addr};
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use sluicegate_engine::{
-    Analysis, Finding, RateLimit, Scope, SignalId, Submission, canonical_email,
+    Analysis, Finding, Kind, RateLimit, Scope, SignalId, Submission, canonical_email,
 };
 use sluicegate_store::{Admission, Window};
 
-use crate::{App, Error, Result, Site, SiteConfig};
+use super::challenge;
+use crate::site::SiteConfig;
+use crate::support::net::network_of;
+use crate::support::text::non_empty;
 
-/// An IPv4 address, or an IPv6 address's /64: what one household or server has to itself.
-pub(crate) fn network_of(ip: IpAddr) -> String {
-    match ip.to_canonical() {
-        IpAddr::V4(ip) => ip.to_string(),
-        IpAddr::V6(ip) => format!("{}/64", Ipv6Addr::from_bits(ip.to_bits() >> 64 << 64)),
+/// The windows that one submission counts in.
+#[derive(Default)]
+pub(super) struct Limits {
+    windows: Vec<Window>,
+    /// What each window stands for. The challenge's window comes last, and has no entry here.
+    meanings: Vec<(Scope, RateLimit)>,
+}
+
+impl Limits {
+    pub fn of(config: &SiteConfig, analysis: &Analysis) -> Self {
+        let mut limits = Self::default();
+        // The allow list lifts every limit.
+        if analysis.has(SignalId::Allowed) {
+            return limits;
+        }
+
+        let submission = analysis.submission();
+        for (scope, limit) in limits_of_kind(analysis.kind()) {
+            if let Some(window) = window(config, submission, scope, limit) {
+                limits.windows.push(window);
+                limits.meanings.push((scope, limit));
+            }
+        }
+
+        if config.settings().challenge.is_some() {
+            let activity = challenge::activity_window(config, submission);
+            limits.windows.extend(activity);
+        }
+        limits
+    }
+
+    pub fn windows(&self) -> &[Window] {
+        &self.windows
+    }
+
+    pub fn into_windows(self) -> Vec<Window> {
+        self.windows
+    }
+
+    /// Adds a finding for a page or a site that is busier than its limit.
+    pub fn judge(&self, admission: &Admission, analysis: &mut Analysis) {
+        if admission.degraded {
+            let reason = "Redis did not answer, so limits were counted on this node alone";
+            analysis.skip("rate.shared", reason);
+        }
+
+        for (&(scope, limit), &is_full) in self.meanings.iter().zip(&admission.full) {
+            if is_full && let Some(signal) = crowd_signal(scope) {
+                let evidence = format!("more than {} in {} seconds", limit.count, limit.seconds);
+                analysis.add(Finding::new(signal, evidence));
+            }
+        }
     }
 }
 
-fn key(scope: Scope, submission: &Submission) -> Option<String> {
-    let given = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
+/// The signal of a scope that counts everyone's submissions together.
+fn crowd_signal(scope: Scope) -> Option<SignalId> {
+    match scope {
+        Scope::Page => Some(SignalId::PageRate),
+        Scope::Site => Some(SignalId::SiteRate),
+        _ => None,
+    }
+}
+
+/// A device that has no limit of its own gets the IP address's, so changing address does not help.
+fn limits_of_kind(kind: &Kind) -> Vec<(Scope, RateLimit)> {
+    let set = &kind.limits;
+    let mut limits: Vec<_> = set.iter().map(|(&scope, &limit)| (scope, limit)).collect();
+
+    let by_ip = set
+        .get(&Scope::Address)
+        .or(set.get(&Scope::AuthorOrAddress));
+    if let Some(&limit) = by_ip
+        && !set.contains_key(&Scope::Fingerprint)
+    {
+        limits.push((Scope::Fingerprint, limit));
+    }
+    limits
+}
+
+/// `None` if the submission does not say who or what to count it under.
+fn window(
+    config: &SiteConfig,
+    submission: &Submission,
+    scope: Scope,
+    limit: RateLimit,
+) -> Option<Window> {
+    let site = &config.record.public_key;
+    let counted = counted_under(scope, submission)?;
+    let key = [site, submission.kind(), scope.as_str(), &counted];
+    let window = Window::new(&key, limit.count, Duration::from_secs(limit.seconds.into()));
+
+    // A bot must not be able to lock everyone out of a page, so a crowd's limit only holds items
+    // for review unless the operator says otherwise.
+    let only_holds = crowd_signal(scope).is_some() && !limit.refuse;
+    if only_holds || config.is_shadow() {
+        Some(window.lenient())
+    } else {
+        Some(window)
+    }
+}
+
+fn counted_under(scope: Scope, submission: &Submission) -> Option<String> {
+    let context = &submission.context;
+    let author_id = non_empty(&submission.author.id);
+
     match scope {
         Scope::Address => submission.ip().map(network_of),
-        Scope::Fingerprint => given(&submission.context.fingerprint),
-        Scope::Author => given(&submission.author.id),
-        Scope::AuthorOrAddress => key(Scope::Author, submission)
-            .map(|id| format!("id:{id}"))
-            .or_else(|| key(Scope::Address, submission)),
+        Scope::Fingerprint => non_empty(&context.fingerprint).cloned(),
+        Scope::Author => author_id.cloned(),
+        Scope::AuthorOrAddress => match author_id {
+            // The prefix keeps an id from passing for an IP address.
+            Some(id) => Some(format!("id:{id}")),
+            None => submission.ip().map(network_of),
+        },
         Scope::Email => canonical_email(&submission.author.email),
-        Scope::Account => given(&submission.account),
-        Scope::Page => submission.context.page.split('#').next().and_then(given),
+        Scope::Account => non_empty(&submission.account).cloned(),
+        Scope::Page => {
+            let without_fragment = context.page.split('#').next()?;
+            non_empty(without_fragment).map(str::to_owned)
+        }
         Scope::Site => Some(String::new()),
         _ => None,
     }
 }
 
-pub(super) struct Limits {
-    pub windows: Vec<Window>,
-    /// What each of the first windows stands for.
-    limits: Vec<(Scope, RateLimit)>,
-}
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+    use utoipa::PartialSchema;
 
-impl Limits {
-    pub fn of(config: &SiteConfig, analysis: &Analysis) -> Self {
-        let (submission, set) = (analysis.submission(), &analysis.kind().limits);
-        let mut found = Self {
-            windows: Vec::new(),
-            limits: Vec::new(),
-        };
-        if analysis.has(SignalId::Allowed) {
-            return found;
-        }
-        let by_address = set
-            .get(&Scope::Address)
-            .or(set.get(&Scope::AuthorOrAddress));
-        let borrowed = by_address
-            .filter(|_| !set.contains_key(&Scope::Fingerprint))
-            .map(|limit| (&Scope::Fingerprint, limit));
-        for (&scope, &limit) in set.iter().chain(borrowed) {
-            let Some(key) = key(scope, submission) else {
-                continue;
-            };
-            let parts = [
-                &config.record.public_key,
-                submission.kind(),
-                scope.as_str(),
-                &key,
-            ];
-            let window = Window::new(
-                &parts,
-                limit.count,
-                Duration::from_secs(limit.seconds.into()),
-            );
-            // A bot must not be able to lock everyone out of a page.
-            let holds = matches!(scope, Scope::Page | Scope::Site) && !limit.refuse;
-            found.windows.push(if holds || config.record.policy.shadow {
-                window.lenient()
-            } else {
-                window
-            });
-            found.limits.push((scope, limit));
-        }
-        if config.settings().challenge.is_some() {
-            found
-                .windows
-                .extend(super::challenge::activity(config, submission));
-        }
-        found
-    }
+    use super::*;
 
-    pub fn refuse(&self, site: &Site, admission: &Admission) -> Result<()> {
-        let Some(retry_after) = admission.retry_after else {
-            return Ok(());
-        };
-        site.refusals.fetch_add(1, Ordering::Relaxed);
-        Err(Error::RateLimited { retry_after })
-    }
+    /// The engine may add a scope, and the compiler cannot insist on it across crates.
+    #[test]
+    fn every_scope_counts_a_submission_that_has_all_its_fields() {
+        let submission = serde_json::from_value(json!({
+            "account": "team",
+            "author": {"id": "7", "email": "a@mail.example"},
+            "context": {"ip": "192.0.2.1", "fingerprint": "f", "page": "/post#reply"},
+        }))
+        .unwrap();
+        let names = json!(Scope::schema())["enum"].clone();
+        let scopes: Vec<Scope> = serde_json::from_value(names).unwrap();
 
-    pub fn judge(&self, admission: &Admission, analysis: &mut Analysis) {
-        if admission.degraded {
-            analysis.skip(
-                "rate.shared",
-                "Redis did not answer, so limits were counted on this node alone",
-            );
+        for scope in scopes {
+            assert!(counted_under(scope, &submission).is_some(), "{scope:?}");
         }
-        for ((scope, limit), _) in self
-            .limits
-            .iter()
-            .zip(&admission.full)
-            .filter(|(_, full)| **full)
-        {
-            let id = match scope {
-                Scope::Page => SignalId::PageRate,
-                Scope::Site => SignalId::SiteRate,
-                _ => continue,
-            };
-            analysis.add(Finding::new(
-                id,
-                format!("more than {} in {} seconds", limit.count, limit.seconds),
-            ));
-        }
-    }
-}
-
-impl App {
-    /// Counts one event, or refuses it.
-    pub(crate) async fn admit(&self, windows: &[Window]) -> Result<()> {
-        self.counters
-            .take(windows)
-            .await
-            .retry_after
-            .map_or(Ok(()), |retry_after| {
-                Err(Error::RateLimited { retry_after })
-            })
+        assert_eq!(counted_under(Scope::Page, &submission).unwrap(), "/post");
     }
 }

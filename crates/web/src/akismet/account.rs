@@ -5,7 +5,8 @@
 
 use axum::Json;
 use serde_json::{Value, json};
-use sluicegate_app::stats::Figures;
+use sluicegate_app::figures::Figures;
+use sluicegate_app::flows::akismet;
 
 use super::call::Call;
 use super::refusal::Refusal;
@@ -47,7 +48,7 @@ pub(super) async fn stats(shared: State, call: Call) -> Result<Json<Value>, Refu
         "6-months" => DAYS_IN_YEAR / 2,
         _ => DAYS_IN_YEAR,
     };
-    let stats = shared.app.akismet_stats(&call.client, days).await?;
+    let stats = akismet::stats(&shared.app, &call.client, days).await?;
 
     let totals = stats.totals;
     let spam = totals.flagged + totals.blocked;

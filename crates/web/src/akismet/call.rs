@@ -8,7 +8,7 @@ use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use sluicegate_app::akismet::Client;
+use sluicegate_app::flows::akismet::{self, Client};
 
 use super::form;
 use super::refusal::Refusal;
@@ -48,7 +48,7 @@ impl FromRequest<Arc<Shared>> for Call {
             Some(key) => vec![key.to_owned()],
             None => keys_outside_fields(&mut parts).await,
         };
-        let client = shared.app.akismet_client(&candidates, ip).await?;
+        let client = akismet::authenticate(&shared.app, &candidates, ip).await?;
 
         Ok(Self {
             client: client.ok_or(Refusal::InvalidKey)?,

@@ -2,6 +2,7 @@
 
 use axum::response::{IntoResponse, Response};
 use sluicegate_app::Error;
+use sluicegate_app::flows::akismet;
 use sluicegate_engine::{Label, Outcome, Submission};
 use sluicegate_store::Status;
 
@@ -73,9 +74,7 @@ pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal
         Ok(response) => Ok(response),
         // This one gets no debug help, which clients treat as a failure.
         Err(Error::RateLimited { .. }) => Ok(call.respond(Answer::Hold, None)),
-        Err(Error::Invalid { reason, .. }) if reason.starts_with("nothing to judge") => {
-            Ok(call.respond(Answer::Publish, None))
-        }
+        Err(Error::NothingToJudge(_)) => Ok(call.respond(Answer::Publish, None)),
         Err(invalid @ Error::Invalid { .. }) => {
             let help = debug_help(&invalid.to_string());
             Ok((help, call.respond(Answer::Hold, None)).into_response())
@@ -89,7 +88,7 @@ async fn judge_only(
     call: &Call,
     submission: Submission,
 ) -> Result<Response, Error> {
-    let verdict = shared.app.akismet_test(&call.client, submission).await?;
+    let verdict = akismet::test(&shared.app, &call.client, submission).await?;
     Ok(call.respond(Answer::from(verdict.outcome), None))
 }
 
@@ -99,14 +98,14 @@ async fn judge_and_store(
     submission: Submission,
 ) -> Result<Response, Error> {
     let callback_url = call.field("callback");
-    let is_recheck = call.is_recheck();
-    let item = shared
-        .app
-        .akismet_check(&call.client, submission, callback_url, is_recheck)
-        .await?;
+    let item = if call.is_recheck() {
+        akismet::recheck(&shared.app, &call.client, submission, callback_url).await?
+    } else {
+        akismet::check(&shared.app, &call.client, submission, callback_url).await?
+    };
 
     shared.metrics.count(&item.verdict);
-    Ok(call.respond(Answer::from(item.status), Some(item.id)))
+    Ok(call.respond(Answer::from(item.status), Some(item.id.into())))
 }
 
 pub(super) async fn submit_spam(shared: State, call: Call) -> Result<&'static str, Refusal> {
@@ -124,14 +123,11 @@ async fn correct(shared: State, call: Call, label: Label) -> Result<&'static str
     }
 
     let submission = call.submission(Escaping::Plain);
-    let taught = shared
-        .app
-        .akismet_feedback(&call.client, call.guid(), submission, label)
-        .await;
+    let taught = akismet::feedback(&shared.app, &call.client, call.guid(), submission, label).await;
 
     match taught {
-        // An invalid comment, such as an empty one, has nothing to teach.
-        Ok(()) | Err(Error::Invalid { .. }) => Ok(THANKS),
+        // An empty or invalid comment has nothing to teach.
+        Ok(()) | Err(Error::NothingToJudge(_) | Error::Invalid { .. }) => Ok(THANKS),
         Err(error) => Err(error.into()),
     }
 }

@@ -4,6 +4,7 @@ use axum::Json;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
+use sluicegate_app::flows::akismet;
 use sluicegate_store::Timestamp;
 
 use super::account::DAYS_IN_YEAR;
@@ -72,7 +73,7 @@ struct Usage {
 
 impl Usage {
     async fn in_month(shared: &State, call: &Call, month: &str) -> Result<Self, Refusal> {
-        let stats = shared.app.akismet_stats(&call.client, DAYS_IN_YEAR).await?;
+        let stats = akismet::stats(&shared.app, &call.client, DAYS_IN_YEAR).await?;
 
         let mut usage = Self::default();
         for day in stats.days.iter().filter(|day| day.date.starts_with(month)) {

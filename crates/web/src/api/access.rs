@@ -2,7 +2,8 @@
 
 use axum::Json;
 use axum::http::StatusCode;
-use sluicegate_app::access::{NewKey, NewUser};
+use sluicegate_app::access::{self, NewKey, NewUser};
+use sluicegate_store::KeyId;
 use utoipa_axum::routes;
 
 use super::Api;
@@ -29,7 +30,7 @@ pub(super) fn routes() -> Api {
     responses((status = 200, description = "Every key", body = List<ApiKeyResource>)),
 )]
 async fn list_keys(shared: State, Caller(actor): Caller) -> Reply<Json<List<ApiKeyResource>>> {
-    let keys = shared.app.keys(&actor).await?;
+    let keys = access::keys(&shared.app, &actor).await?;
     Ok(Json(List::whole(keys)))
 }
 
@@ -48,7 +49,7 @@ async fn create_key(
     Caller(actor): Caller,
     JsonBody(new_key): JsonBody<NewKey>,
 ) -> Reply<(StatusCode, Json<IssuedKeyResource>)> {
-    let issued = shared.app.create_key(&actor, new_key).await?;
+    let issued = access::create_key(&shared.app, &actor, new_key).await?;
     Ok((StatusCode::CREATED, Json(issued.into())))
 }
 
@@ -65,9 +66,9 @@ async fn create_key(
 async fn revoke_key(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<i64>,
+    Path(id): Path<KeyId>,
 ) -> Reply<StatusCode> {
-    shared.app.revoke_key(&actor, id).await?;
+    access::revoke_key(&shared.app, &actor, id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -81,7 +82,7 @@ async fn revoke_key(
     responses((status = 200, description = "Every user", body = List<UserResource>)),
 )]
 async fn list_users(shared: State, Caller(actor): Caller) -> Reply<Json<List<UserResource>>> {
-    let users = shared.app.users(&actor).await?;
+    let users = access::users(&shared.app, &actor).await?;
     Ok(Json(List::whole(users)))
 }
 
@@ -100,7 +101,7 @@ async fn create_user(
     Caller(actor): Caller,
     JsonBody(new_user): JsonBody<NewUser>,
 ) -> Reply<(StatusCode, Json<UserResource>)> {
-    let user = shared.app.create_user(&actor, new_user).await?;
+    let user = access::create_user(&shared.app, &actor, new_user).await?;
     Ok((StatusCode::CREATED, Json(user.into())))
 }
 
@@ -119,6 +120,6 @@ async fn remove_user(
     Caller(actor): Caller,
     Path(name): Path<String>,
 ) -> Reply<StatusCode> {
-    shared.app.remove_user(&actor, &name).await?;
+    access::remove_user(&shared.app, &actor, &name).await?;
     Ok(StatusCode::NO_CONTENT)
 }

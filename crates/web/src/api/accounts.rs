@@ -2,8 +2,8 @@
 
 use axum::Json;
 use serde::Deserialize;
-use sluicegate_app::moderation::accounts::AccountDecision;
-use sluicegate_store::AccountStatus;
+use sluicegate_app::moderation::{self, AccountDecision};
+use sluicegate_store::{AccountId, AccountStatus};
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
@@ -45,7 +45,7 @@ async fn list_accounts(
 ) -> Reply<Json<List<AccountResource>>> {
     let paging = page.paging()?;
 
-    let accounts = shared.app.accounts(&actor, query.status, paging).await?;
+    let accounts = moderation::accounts(&shared.app, &actor, query.status, paging).await?;
     Ok(Json(List::page(accounts)))
 }
 
@@ -62,9 +62,9 @@ async fn list_accounts(
 async fn read_account(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<AccountId>,
 ) -> Reply<Json<AccountResource>> {
-    let account = shared.app.account(&actor, &id).await?;
+    let account = moderation::account(&shared.app, &actor, &id).await?;
     Ok(Json(account.into()))
 }
 
@@ -82,10 +82,10 @@ async fn read_account(
 async fn decide_account(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<AccountId>,
     JsonBody(decision): JsonBody<AccountDecision>,
 ) -> Reply<Json<AccountResource>> {
-    let account = shared.app.decide_account(&actor, &id, decision).await?;
+    let account = moderation::decide_account(&shared.app, &actor, &id, decision).await?;
     Ok(Json(account.into()))
 }
 
@@ -102,8 +102,8 @@ async fn decide_account(
 async fn read_account_history(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<AccountId>,
 ) -> Reply<Json<List<AuditEntryResource>>> {
-    let entries = shared.app.account_history(&actor, &id).await?;
+    let entries = moderation::account_history(&shared.app, &actor, &id).await?;
     Ok(Json(List::whole(entries)))
 }

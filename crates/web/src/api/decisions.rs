@@ -4,8 +4,8 @@ use axum::Json;
 use axum::http::HeaderMap;
 use serde::{Deserialize, Serialize};
 use sluicegate_app::Error;
-use sluicegate_app::moderation::{Action, Decision};
-use sluicegate_store::Item;
+use sluicegate_app::moderation::{self, Action, Decision};
+use sluicegate_store::{Item, ItemId};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -43,7 +43,7 @@ pub(super) fn routes() -> Api {
 async fn decide(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
     headers: HeaderMap,
     JsonBody(decision): JsonBody<Decision>,
 ) -> Reply<Json<ItemResource>> {
@@ -52,7 +52,7 @@ async fn decide(
         ..decision
     };
 
-    let item = shared.app.decide(&actor, &id, &decision).await?;
+    let item = moderation::decide(&shared.app, &actor, &id, &decision).await?;
     Ok(Json(item.into()))
 }
 
@@ -122,18 +122,21 @@ async fn decide_many(
         idempotency_key: idempotency_key(&headers),
         ..Decision::from(bulk.action)
     };
-    let targets: Vec<_> = bulk
+    let targets: Vec<moderation::Target> = bulk
         .items
         .into_iter()
-        .map(|target| (target.id, target.version))
+        .map(|target| moderation::Target {
+            id: ItemId::new(target.id),
+            version: target.version,
+        })
         .collect();
 
-    let outcomes = shared.app.decide_many(&actor, &targets, &decision).await?;
+    let outcomes = moderation::decide_many(&shared.app, &actor, &targets, &decision).await?;
 
     let results: Vec<BulkResult> = targets
         .into_iter()
         .zip(outcomes)
-        .map(|((id, _version), outcome)| BulkResult::new(id, outcome))
+        .map(|(target, outcome)| BulkResult::new(target.id.into(), outcome))
         .collect();
     Ok(Json(List::whole(results)))
 }

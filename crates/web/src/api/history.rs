@@ -1,6 +1,8 @@
 //! What a moderator can look up about a submission: its history, earlier texts and near-copies.
 
 use axum::Json;
+use sluicegate_app::moderation;
+use sluicegate_store::ItemId;
 use utoipa_axum::routes;
 
 use super::Api;
@@ -29,9 +31,9 @@ pub(super) fn routes() -> Api {
 async fn read_history(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
 ) -> Reply<Json<List<AuditEntryResource>>> {
-    let entries = shared.app.history(&actor, &id).await?;
+    let entries = moderation::history(&shared.app, &actor, &id).await?;
     Ok(Json(List::whole(entries)))
 }
 
@@ -48,9 +50,9 @@ async fn read_history(
 async fn list_revisions(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
 ) -> Reply<Json<List<RevisionResource>>> {
-    let revisions = shared.app.revisions(&actor, &id).await?;
+    let revisions = moderation::revisions(&shared.app, &actor, &id).await?;
     Ok(Json(List::whole(revisions)))
 }
 
@@ -67,8 +69,8 @@ async fn list_revisions(
 async fn list_similar(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
 ) -> Reply<Json<List<ItemResource>>> {
-    let items = shared.app.similar(&actor, &id).await?;
+    let items = moderation::similar(&shared.app, &actor, &id).await?;
     Ok(Json(List::whole(items)))
 }

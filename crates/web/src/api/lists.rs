@@ -2,7 +2,8 @@
 
 use axum::Json;
 use axum::http::StatusCode;
-use sluicegate_app::lists::NewListEntry;
+use sluicegate_app::admin::{self, NewListEntry};
+use sluicegate_store::ListEntryId;
 use utoipa_axum::routes;
 
 use super::Api;
@@ -36,7 +37,7 @@ async fn list_entries(
     shared: State,
     Caller(actor): Caller,
 ) -> Reply<Json<List<ListEntryResource>>> {
-    let entries = shared.app.list_entries(&actor).await?;
+    let entries = admin::list_entries(&shared.app, &actor).await?;
     Ok(Json(List::whole(entries)))
 }
 
@@ -55,7 +56,7 @@ async fn add_entry(
     Caller(actor): Caller,
     JsonBody(new_entry): JsonBody<NewListEntry>,
 ) -> Reply<(StatusCode, Json<ListEntryResource>)> {
-    let entry = shared.app.add_list_entry(&actor, new_entry).await?;
+    let entry = admin::add_list_entry(&shared.app, &actor, new_entry).await?;
     Ok((StatusCode::CREATED, Json(entry.into())))
 }
 
@@ -72,8 +73,8 @@ async fn add_entry(
 async fn remove_entry(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<i64>,
+    Path(id): Path<ListEntryId>,
 ) -> Reply<StatusCode> {
-    shared.app.remove_list_entry(&actor, id).await?;
+    admin::remove_list_entry(&shared.app, &actor, id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -2,7 +2,8 @@
 
 use axum::Json;
 use serde::Deserialize;
-use sluicegate_app::outbox::Delivery;
+use sluicegate_app::delivery::{self, Delivery};
+use sluicegate_app::moderation;
 use sluicegate_store::{AuditFilter, SubjectType};
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -49,7 +50,7 @@ async fn read_audit_log(
     };
     let paging = page.paging()?;
 
-    let entries = shared.app.audit_log(&actor, &filter, paging).await?;
+    let entries = moderation::audit_log(&shared.app, &actor, &filter, paging).await?;
     Ok(Json(List::page(entries)))
 }
 
@@ -70,6 +71,6 @@ async fn list_deliveries(
 ) -> Reply<Json<List<Delivery>>> {
     let paging = page.paging()?;
 
-    let deliveries = shared.app.deliveries(&actor, paging).await?;
+    let deliveries = delivery::deliveries(&shared.app, &actor, paging).await?;
     Ok(Json(List::page(deliveries)))
 }

@@ -2,7 +2,7 @@
 
 use axum::Json;
 use serde::{Deserialize, Serialize};
-use sluicegate_app::moderation::erasure::Person;
+use sluicegate_app::moderation::{self, Person};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -33,7 +33,7 @@ async fn export_person(
     Caller(actor): Caller,
     JsonBody(person): JsonBody<Person>,
 ) -> Reply<Json<PersonalExport>> {
-    let data = shared.app.export_person(&actor, &person).await?;
+    let data = moderation::export_person(&shared.app, &actor, &person).await?;
     Ok(Json(data.into()))
 }
 
@@ -76,6 +76,6 @@ async fn erase_person(
     } = erasure;
     let person = Person { author_id, email };
 
-    let erased = shared.app.erase_person(&actor, &person, &reason).await?;
+    let erased = moderation::erase_person(&shared.app, &actor, &person, &reason).await?;
     Ok(Json(Erased { erased }))
 }

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use axum::Json;
 use serde::{Deserialize, Serialize};
 use sluicegate_app::Actor;
-use sluicegate_app::tuning::Replay;
+use sluicegate_app::admin::{self, Replay, VersionedPolicy};
 use sluicegate_engine::{Kind, Policy};
+use sluicegate_store::AuditId;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -32,8 +33,8 @@ struct PolicyInForce {
     kinds: BTreeMap<String, Kind>,
 }
 
-fn policy_in_force(shared: &State, actor: &Actor) -> Reply<PolicyInForce> {
-    let (policy, version) = shared.app.policy(actor)?;
+fn policy_in_force(actor: &Actor) -> Reply<PolicyInForce> {
+    let VersionedPolicy { policy, version } = admin::policy(actor)?;
     let kinds = actor.site.config().engine.kinds().clone();
 
     Ok(PolicyInForce {
@@ -64,8 +65,8 @@ struct PolicyChange {
     tag = "tuning",
     responses((status = 200, description = "The policy", body = PolicyInForce)),
 )]
-async fn read_policy(shared: State, Caller(actor): Caller) -> Reply<Json<PolicyInForce>> {
-    let in_force = policy_in_force(&shared, &actor)?;
+async fn read_policy(Caller(actor): Caller) -> Reply<Json<PolicyInForce>> {
+    let in_force = policy_in_force(&actor)?;
     Ok(Json(in_force))
 }
 
@@ -85,12 +86,9 @@ async fn save_policy(
     JsonBody(change): JsonBody<PolicyChange>,
 ) -> Reply<Json<PolicyInForce>> {
     let reason = change.reason.unwrap_or_default();
-    shared
-        .app
-        .save_policy(&actor, change.policy, &reason, change.version)
-        .await?;
+    admin::save_policy(&shared.app, &actor, change.policy, &reason, change.version).await?;
 
-    let in_force = policy_in_force(&shared, &actor)?;
+    let in_force = policy_in_force(&actor)?;
     Ok(Json(in_force))
 }
 
@@ -111,7 +109,7 @@ async fn replay_policy(
     Caller(actor): Caller,
     JsonBody(change): JsonBody<PolicyChange>,
 ) -> Reply<Json<Replay>> {
-    let replay = shared.app.replay_policy(&actor, change.policy).await?;
+    let replay = admin::replay_policy(&shared.app, &actor, change.policy).await?;
     Ok(Json(replay))
 }
 
@@ -119,7 +117,8 @@ async fn replay_policy(
 #[serde(deny_unknown_fields)]
 struct Reversion {
     /// The id of an entry in `/v1/audit?subject_type=policy`.
-    change: i64,
+    #[schema(value_type = i64)]
+    change: AuditId,
 }
 
 /// Go back to the policy from before a change
@@ -137,8 +136,8 @@ async fn revert_policy(
     Caller(actor): Caller,
     JsonBody(reversion): JsonBody<Reversion>,
 ) -> Reply<Json<PolicyInForce>> {
-    shared.app.revert_policy(&actor, reversion.change).await?;
+    admin::revert_policy(&shared.app, &actor, reversion.change).await?;
 
-    let in_force = policy_in_force(&shared, &actor)?;
+    let in_force = policy_in_force(&actor)?;
     Ok(Json(in_force))
 }

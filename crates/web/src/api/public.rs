@@ -13,8 +13,9 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::options;
 use serde::Serialize;
-use sluicegate_app::screening::Advice;
-use sluicegate_app::{DEMO_KEY, Error, Site};
+use sluicegate_app::access::{self, DEMO_KEY};
+use sluicegate_app::screening::{self, Advice};
+use sluicegate_app::{Error, Site};
 use sluicegate_engine::Submission;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -54,7 +55,7 @@ struct CallingPage<'a> {
 impl<'a> CallingPage<'a> {
     /// Finds the site, and refuses a page that is not on one of its origins.
     async fn verify(shared: &State, public_key: &str, headers: &'a HeaderMap) -> Reply<Self> {
-        let site = shared.app.site_with_public_key(public_key).await?;
+        let site = access::site_with_public_key(&shared.app, public_key).await?;
         if public_key == DEMO_KEY {
             return Ok(Self {
                 site,
@@ -128,7 +129,7 @@ async fn issue_token(
 }
 
 async fn new_token(shared: &State, site: &Arc<Site>, ip: IpAddr) -> Reply<Json<Token>> {
-    let token = shared.app.form_token(site, ip).await?;
+    let token = screening::form_token(&shared.app, site, ip).await?;
     Ok(Json(Token { token }))
 }
 
@@ -165,6 +166,6 @@ async fn advice_on(
 ) -> Reply<Json<Advice>> {
     let draft: Submission = body::read_json(draft, MAX_DRAFT_BYTES).await?;
 
-    let advice = shared.app.advise(site, ip, &draft).await?;
+    let advice = screening::advise(&shared.app, site, ip, &draft).await?;
     Ok(Json(advice))
 }

@@ -3,8 +3,8 @@
 use axum::Json;
 use axum::http::StatusCode;
 use serde::Serialize;
-use sluicegate_app::moderation::reports::NewReport;
-use sluicegate_store::{ReportStatus, Timestamp};
+use sluicegate_app::moderation::{self, NewReport};
+use sluicegate_store::{ItemId, ReportStatus, Timestamp};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -44,10 +44,10 @@ struct Receipt {
 async fn create_report(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
     JsonBody(new_report): JsonBody<NewReport>,
 ) -> Reply<(StatusCode, Json<Receipt>)> {
-    let filed = shared.app.report(&actor, &id, new_report).await?;
+    let filed = moderation::file_report(&shared.app, &actor, &id, new_report).await?;
 
     let status = if filed.is_new {
         StatusCode::CREATED
@@ -55,7 +55,7 @@ async fn create_report(
         StatusCode::OK
     };
     let receipt = Receipt {
-        id: filed.report.seq,
+        id: filed.report.seq.get(),
         status: filed.report.status,
         created_at: filed.report.created_at,
         submission: ItemStatus::from(&filed.item),
@@ -82,8 +82,8 @@ async fn create_report(
 async fn list_reports(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
 ) -> Reply<Json<List<ReportWithRecordResource>>> {
-    let reports = shared.app.reports(&actor, &id).await?;
+    let reports = moderation::reports_on(&shared.app, &actor, &id).await?;
     Ok(Json(List::whole(reports)))
 }

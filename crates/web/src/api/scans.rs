@@ -2,7 +2,8 @@
 
 use axum::Json;
 use axum::http::StatusCode;
-use sluicegate_app::rescan::{NewScan, Scan};
+use sluicegate_app::flows::rescan::{self, NewScan, Scan};
+use sluicegate_store::JobId;
 use utoipa_axum::routes;
 
 use super::Api;
@@ -32,7 +33,7 @@ async fn start_scan(
     Caller(actor): Caller,
     JsonBody(new_scan): JsonBody<NewScan>,
 ) -> Reply<(StatusCode, Json<Scan>)> {
-    let scan = shared.app.start_scan(&actor, new_scan).await?;
+    let scan = rescan::start_scan(&shared.app, &actor, new_scan).await?;
     Ok((StatusCode::ACCEPTED, Json(scan)))
 }
 
@@ -53,7 +54,7 @@ async fn list_scans(
 ) -> Reply<Json<List<Scan>>> {
     let paging = page.paging()?;
 
-    let scans = shared.app.scans(&actor, paging).await?;
+    let scans = rescan::scans(&shared.app, &actor, paging).await?;
     Ok(Json(List::page(scans)))
 }
 
@@ -70,8 +71,8 @@ async fn list_scans(
 async fn read_scan(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<JobId>,
 ) -> Reply<Json<Scan>> {
-    let scan = shared.app.scan(&actor, &id).await?;
+    let scan = rescan::scan(&shared.app, &actor, &id).await?;
     Ok(Json(scan))
 }

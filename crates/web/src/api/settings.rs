@@ -2,6 +2,7 @@
 
 use axum::Json;
 use axum::http::StatusCode;
+use sluicegate_app::admin;
 use sluicegate_app::settings::Settings;
 use utoipa_axum::routes;
 
@@ -25,8 +26,8 @@ pub(super) fn routes() -> Api {
     tag = "site",
     responses((status = 200, description = "The settings", body = Settings)),
 )]
-async fn read_settings(shared: State, Caller(actor): Caller) -> Reply<Json<Settings>> {
-    let settings = shared.app.settings(&actor)?;
+async fn read_settings(Caller(actor): Caller) -> Reply<Json<Settings>> {
+    let settings = admin::settings(&actor)?;
     Ok(Json(settings))
 }
 
@@ -51,7 +52,7 @@ async fn save_settings(
     Caller(actor): Caller,
     JsonBody(settings): JsonBody<Settings>,
 ) -> Reply<Json<Settings>> {
-    let saved = shared.app.save_settings(&actor, settings).await?;
+    let saved = admin::save_settings(&shared.app, &actor, settings).await?;
     Ok(Json(saved))
 }
 
@@ -65,6 +66,6 @@ async fn save_settings(
     responses((status = 204, description = "It is rotated")),
 )]
 async fn rotate_form_secret(shared: State, Caller(actor): Caller) -> Reply<StatusCode> {
-    shared.app.rotate_form_secret(&actor).await?;
+    admin::rotate_form_secret(&shared.app, &actor).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -2,8 +2,7 @@
 
 use axum::Json;
 use serde::{Deserialize, Serialize};
-use sluicegate_app::health::Warning;
-use sluicegate_app::stats::Stats;
+use sluicegate_app::figures::{self, Stats, Warning};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
@@ -39,7 +38,7 @@ struct Site {
     responses((status = 200, description = "The site", body = Site)),
 )]
 async fn read_site(shared: State, Caller(actor): Caller) -> Reply<Json<Site>> {
-    let warnings = shared.app.warnings(&actor).await?;
+    let warnings = figures::warnings(&shared.app, &actor).await?;
     let config = actor.site.config();
 
     Ok(Json(Site {
@@ -74,6 +73,6 @@ async fn read_stats(
 ) -> Reply<Json<Stats>> {
     let days = query.days.unwrap_or(DEFAULT_STATS_DAYS);
 
-    let stats = shared.app.stats(&actor, days).await?;
+    let stats = figures::stats(&shared.app, &actor, days).await?;
     Ok(Json(stats))
 }

@@ -4,8 +4,9 @@ use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use sluicegate_app::moderation;
-use sluicegate_app::screening::Edit;
+use sluicegate_app::screening::{self, Edit};
 use sluicegate_engine::{Submission, Verdict};
+use sluicegate_store::ItemId;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -51,7 +52,7 @@ async fn check(
     Caller(actor): Caller,
     SubmissionBody(incoming): SubmissionBody,
 ) -> Reply<Json<Verdict>> {
-    let verdict = shared.app.check(&actor, incoming).await?;
+    let verdict = screening::check(&shared.app, &actor, incoming).await?;
     Ok(Json(verdict))
 }
 
@@ -94,7 +95,7 @@ async fn create_submission(
     Caller(actor): Caller,
     SubmissionBody(incoming): SubmissionBody,
 ) -> Reply<impl IntoResponse> {
-    let submitted = shared.app.submit(&actor, incoming).await?;
+    let submitted = screening::submit(&shared.app, &actor, incoming).await?;
 
     // A replay's verdict was counted when the item was first stored.
     if !submitted.replayed {
@@ -131,7 +132,7 @@ async fn list_submissions(
     let query = moderation::Query::from(search);
     let paging = page.paging()?;
 
-    let items = shared.app.items(&actor, &query, paging).await?;
+    let items = moderation::items(&shared.app, &actor, &query, paging).await?;
     Ok(Json(List::page(items)))
 }
 
@@ -148,9 +149,9 @@ async fn list_submissions(
 async fn read_submission(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
 ) -> Reply<Json<ItemOrStatus>> {
-    let item = shared.app.item(&actor, &id).await?;
+    let item = moderation::item(&shared.app, &actor, &id).await?;
     Ok(Json(ItemOrStatus::for_reader(item, &actor)))
 }
 
@@ -169,9 +170,9 @@ async fn read_submission(
 async fn edit_submission(
     shared: State,
     Caller(actor): Caller,
-    Path(id): Path<String>,
+    Path(id): Path<ItemId>,
     JsonBody(edit): JsonBody<Edit>,
 ) -> Reply<Json<ItemResource>> {
-    let item = shared.app.edit(&actor, &id, edit).await?;
+    let item = screening::edit(&shared.app, &actor, &id, edit).await?;
     Ok(Json(ItemResource::for_editor(item, &actor)))
 }

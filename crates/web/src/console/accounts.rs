@@ -2,10 +2,9 @@
 
 use askama::Template;
 use serde::Deserialize;
-use sluicegate_app::moderation::accounts::{AccountAction, AccountDecision};
-use sluicegate_app::tuning::excerpt;
-use sluicegate_app::{Error, moderation};
-use sluicegate_store::{Account, AccountStatus, AuditEntry, Item, Paging, Timestamp};
+use sluicegate_app::moderation::{self, AccountAction, AccountDecision};
+use sluicegate_app::{Error, excerpt};
+use sluicegate_store::{Account, AccountId, AccountStatus, AuditEntry, Item, Paging, Seq};
 
 use super::failure::Page;
 use super::filters;
@@ -22,7 +21,7 @@ const MAX_ITEMS_SHOWN: usize = 25;
 #[derive(Deserialize)]
 pub(super) struct Selection {
     status: Option<AccountStatus>,
-    cursor: Option<i64>,
+    cursor: Option<Seq>,
     #[serde(default)]
     id: String,
 }
@@ -34,7 +33,7 @@ struct AccountsPage<'a> {
     status: AccountStatus,
     /// Each with the name that it last gave itself.
     accounts: Vec<(Account, String)>,
-    next_cursor: Option<i64>,
+    next_cursor: Option<Seq>,
 }
 
 pub(super) async fn list(signed_in: SignedIn, Query(selection): Query<Selection>) -> Page {
@@ -42,7 +41,7 @@ pub(super) async fn list(signed_in: SignedIn, Query(selection): Query<Selection>
 
     let status = selection.status.unwrap_or(AccountStatus::Flagged);
     let paging = Paging::newest(PAGE_SIZE).after(selection.cursor);
-    let page = app.accounts(actor, Some(status), paging).await?;
+    let page = moderation::accounts(app, actor, Some(status), paging).await?;
 
     let mut accounts = Vec::new();
     for account in page.items {
@@ -63,11 +62,11 @@ async fn latest_name(signed_in: &SignedIn, account: &Account) -> Result<Option<S
     let SignedIn { app, actor, .. } = signed_in;
 
     let query = moderation::Query {
-        account: account.id.clone(),
+        account: account.id.to_string(),
         kind: "organization".to_owned(),
         ..Default::default()
     };
-    let names = app.items(actor, &query, Paging::newest(1)).await?;
+    let names = moderation::items(app, actor, &query, Paging::newest(1)).await?;
 
     Ok(names.items.first().map(|item| excerpt(&item.body)))
 }
@@ -83,26 +82,28 @@ struct AccountPage<'a> {
 
 pub(super) async fn show(signed_in: SignedIn, Query(selection): Query<Selection>) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
-    let id = selection.id;
+    let id = AccountId::new(selection.id);
 
-    let stored = app.account(actor, &id).await;
+    let stored = moderation::account(app, actor, &id).await;
     let mut history = Vec::new();
     let account = match stored {
         Ok(account) => {
-            history = app.account_history(actor, &id).await?;
+            history = moderation::account_history(app, actor, &id).await?;
             account
         }
         // It has submitted nothing yet, and can be suspended all the same.
-        Err(Error::NotFound(_)) if !id.is_empty() => Account::new(actor.site.id, &id),
+        Err(Error::NotFound(_)) if !id.as_str().is_empty() => {
+            Account::new(actor.site.id, id.clone(), app.clock().now())
+        }
         Err(error) => return Err(error.into()),
     };
 
     let query = moderation::Query {
-        account: id,
+        account: id.into(),
         ..Default::default()
     };
     let paging = Paging::newest(MAX_ITEMS_SHOWN);
-    let latest = app.items(actor, &query, paging).await?;
+    let latest = moderation::items(app, actor, &query, paging).await?;
 
     signed_in.render(&AccountPage {
         shell: &signed_in.shell,
@@ -114,7 +115,7 @@ pub(super) async fn show(signed_in: SignedIn, Query(selection): Query<Selection>
 
 #[derive(Deserialize)]
 struct DecisionForm {
-    id: String,
+    id: AccountId,
     action: AccountAction,
     reason: Option<String>,
     /// How long a suspension lasts. The browser sends it with the other actions too.
@@ -127,7 +128,7 @@ pub(super) async fn decide(Posted(signed_in, form): Posted) -> Page {
     let form: DecisionForm = form.parse()?;
 
     let until = match (form.action, form.days) {
-        (AccountAction::Suspend, Some(days)) => Some(Timestamp::now().add_days(days.into())),
+        (AccountAction::Suspend, Some(days)) => Some(app.clock().now().add_days(days.into())),
         _ => None,
     };
     let decision = AccountDecision {
@@ -136,7 +137,7 @@ pub(super) async fn decide(Posted(signed_in, form): Posted) -> Page {
         until,
         version: form.version,
     };
-    let account = app.decide_account(actor, &form.id, decision).await?;
+    let account = moderation::decide_account(app, actor, &form.id, decision).await?;
 
     let page = format!("/account?{}", query_string([("id", &form.id)]));
     signed_in.redirect(&page, format!("The account is now {}.", account.status))

@@ -1,9 +1,9 @@
 //! One item with its buttons, as the queue and its own page show it.
 
 use sluicegate_app::Error;
-use sluicegate_app::moderation::Action;
-use sluicegate_app::moderation::reports::ReportWithRecord;
-use sluicegate_store::{Item, LabelColumn, Status};
+use sluicegate_app::moderation::{self, Action, ReportWithRecord};
+use sluicegate_engine::Label;
+use sluicegate_store::{Item, Status};
 
 use super::decide::target;
 use super::marked::Evidence;
@@ -22,7 +22,7 @@ impl Card {
     pub async fn load(signed_in: &SignedIn, item: Item, extent: Extent) -> Result<Self, Error> {
         let mut reports = Vec::new();
         if extent == Extent::Full || item.open_reports > 0 {
-            reports = signed_in.app.reports(&signed_in.actor, &item.id).await?;
+            reports = moderation::reports_on(&signed_in.app, &signed_in.actor, &item.id).await?;
         }
 
         let buttons = Action::open_to(signed_in.actor.role, &item)
@@ -45,7 +45,7 @@ impl Card {
     }
 
     pub fn is_labelled_spam(&self) -> bool {
-        self.item.label == Some(LabelColumn::Spam)
+        self.item.label == Some(Label::Spam)
     }
 
     pub fn is_erased(&self) -> bool {

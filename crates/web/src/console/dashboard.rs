@@ -2,8 +2,7 @@
 
 use askama::Template;
 use serde::Deserialize;
-use sluicegate_app::health::Warning;
-use sluicegate_app::stats::{Figures, Stats};
+use sluicegate_app::figures::{self, Figures, Stats, Warning};
 use sluicegate_store::Status;
 
 use super::chart::{Chart, Column, Series, Tone, Unit};
@@ -37,8 +36,8 @@ struct DashboardPage<'a> {
 
 pub(super) async fn show(signed_in: SignedIn, Query(period): Query<Period>) -> Page {
     let days = period.days.unwrap_or(DEFAULT_DAYS);
-    let stats = signed_in.app.stats(&signed_in.actor, days).await?;
-    let warnings = signed_in.app.warnings(&signed_in.actor).await?;
+    let stats = figures::stats(&signed_in.app, &signed_in.actor, days).await?;
+    let warnings = figures::warnings(&signed_in.app, &signed_in.actor).await?;
 
     let waiting = [Status::Flagged, Status::Pending]
         .iter()

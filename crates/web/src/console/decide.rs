@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 use sluicegate_app::Error;
-use sluicegate_app::moderation::{Action, Decision};
-use sluicegate_store::Item;
+use sluicegate_app::moderation::{self, Action, Decision, Target};
+use sluicegate_store::{Item, ItemId};
 
 use super::failure::Page;
 use super::posted::Posted;
@@ -27,9 +27,12 @@ pub(super) fn target(item: &Item) -> String {
 }
 
 /// The id and the version in a [`target`].
-fn parse_target(target: &str) -> Option<(String, Option<i64>)> {
+fn parse_target(target: &str) -> Option<Target> {
     let (id, version) = target.split_once('_')?;
-    Some((id.to_owned(), version.parse().ok()))
+    Some(Target {
+        id: ItemId::new(id),
+        version: version.parse().ok(),
+    })
 }
 
 pub(super) async fn decide(Posted(signed_in, form): Posted) -> Page {
@@ -40,7 +43,7 @@ pub(super) async fn decide(Posted(signed_in, form): Posted) -> Page {
         back,
     } = form.parse()?;
 
-    let targets: Vec<_> = form
+    let targets: Vec<Target> = form
         .all("item")
         .iter()
         .filter_map(|target| parse_target(target))
@@ -53,7 +56,7 @@ pub(super) async fn decide(Posted(signed_in, form): Posted) -> Page {
         reason,
         ..action.into()
     };
-    let results = app.decide_many(actor, &targets, &decision).await?;
+    let results = moderation::decide_many(app, actor, &targets, &decision).await?;
 
     let mut decided = Vec::new();
     let mut errors = Vec::new();

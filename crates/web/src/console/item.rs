@@ -1,10 +1,10 @@
 //! One item, with its history and its neighbours.
 
 use askama::Template;
-use sluicegate_app::moderation::Action;
-use sluicegate_app::tuning::excerpt;
+use sluicegate_app::moderation::{self, Action};
+use sluicegate_app::{admin, excerpt};
 use sluicegate_engine::EntryType;
-use sluicegate_store::{AuditEntry, Item, Revision, Status};
+use sluicegate_store::{AuditEntry, Item, ItemId, Revision, Status};
 
 use super::card::Card;
 use super::decide::target;
@@ -38,24 +38,24 @@ struct ItemPage<'a> {
     may_erase: bool,
 }
 
-pub(super) async fn show(signed_in: SignedIn, Path((_site, id)): Path<(String, String)>) -> Page {
+pub(super) async fn show(signed_in: SignedIn, Path((_site, id)): Path<(String, ItemId)>) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
 
-    let item = app.item(actor, &id).await?;
-    let history = app.history(actor, &id).await?;
-    let listable = app.listable(actor, &item);
+    let item = moderation::item(app, actor, &id).await?;
+    let history = moderation::history(app, actor, &id).await?;
+    let listable = admin::listable(actor, &item)?;
     let may_erase = Action::open_to(actor.role, &item).any(|action| action == Action::Erase);
 
-    let revisions = app.revisions(actor, &id).await?;
+    let revisions = moderation::revisions(app, actor, &id).await?;
     let revisions = revisions.into_iter().rev().map(with_its_text).collect();
 
     // The campaign takes in every similar item, even those that there is no room to list.
-    let mut similar = app.similar(actor, &id).await?;
+    let mut similar = moderation::similar(app, actor, &id).await?;
     let campaign = campaign(&item, &similar);
     let more_similar = similar.len().saturating_sub(MAX_SIMILAR_SHOWN);
     similar.truncate(MAX_SIMILAR_SHOWN);
 
-    let mut by_author = app.by_same_author(actor, &item).await?;
+    let mut by_author = moderation::by_same_author(app, actor, &item).await?;
     by_author.truncate(MAX_BY_AUTHOR_SHOWN);
 
     let card = Card::load(&signed_in, item, Extent::Full).await?;

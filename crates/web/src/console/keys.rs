@@ -3,7 +3,7 @@
 use askama::Template;
 use serde::Deserialize;
 use sluicegate_app::Error;
-use sluicegate_app::access::NewKey;
+use sluicegate_app::access::{self, NewKey};
 use sluicegate_store::{ApiKey, Role};
 
 use super::failure::Page;
@@ -37,7 +37,7 @@ pub(super) async fn create(Posted(signed_in, form): Posted) -> Page {
     let KeyForm { name, role, short } = form.parse()?;
 
     let new_key = NewKey { name, role, short };
-    let issued = signed_in.app.create_key(&signed_in.actor, new_key).await?;
+    let issued = access::create_key(&signed_in.app, &signed_in.actor, new_key).await?;
 
     render(&signed_in, Some(issued.key)).await
 }
@@ -46,13 +46,13 @@ pub(super) async fn revoke(Posted(signed_in, form): Posted) -> Page {
     signed_in.actor.require(Role::Admin)?;
 
     let id = form.number("id").ok_or(Error::NotFound("key"))?;
-    signed_in.app.revoke_key(&signed_in.actor, id).await?;
+    access::revoke_key(&signed_in.app, &signed_in.actor, id).await?;
 
     signed_in.redirect("/keys", "The key is revoked.")
 }
 
 async fn render(signed_in: &SignedIn, issued: Option<String>) -> Page {
-    let keys = signed_in.app.keys(&signed_in.actor).await?;
+    let keys = access::keys(&signed_in.app, &signed_in.actor).await?;
 
     signed_in.render(&KeysPage {
         shell: &signed_in.shell,

@@ -3,7 +3,7 @@
 use askama::Template;
 use serde::Deserialize;
 use sluicegate_app::Error;
-use sluicegate_app::lists::NewListEntry;
+use sluicegate_app::admin::{self, NewListEntry};
 use sluicegate_engine::{EntryType, List};
 use sluicegate_store::{StoredListEntry, Timestamp};
 
@@ -22,12 +22,12 @@ struct ListsPage<'a> {
 }
 
 pub(super) async fn show(signed_in: SignedIn) -> Page {
-    let entries = signed_in.app.list_entries(&signed_in.actor).await?;
+    let entries = admin::list_entries(&signed_in.app, &signed_in.actor).await?;
 
     signed_in.render(&ListsPage {
         shell: &signed_in.shell,
         entries,
-        now: Timestamp::now(),
+        now: signed_in.app.clock().now(),
     })
 }
 
@@ -53,9 +53,11 @@ pub(super) async fn add(Posted(signed_in, form): Posted) -> Page {
         entry_type: form.entry_type,
         value: form.value,
         note: form.note,
-        expires_at: form.days.map(|days| Timestamp::now().add_days(days.into())),
+        expires_at: form
+            .days
+            .map(|days| signed_in.app.clock().now().add_days(days.into())),
     };
-    let added = signed_in.app.add_list_entry(&signed_in.actor, entry).await;
+    let added = admin::add_list_entry(&signed_in.app, &signed_in.actor, entry).await;
 
     let notice = match added {
         Ok(_) if form.list == List::Allow => "Added to the allow list.".to_owned(),
@@ -70,7 +72,7 @@ pub(super) async fn remove(Posted(signed_in, form): Posted) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
 
     let id = form.number("id").ok_or(Error::NotFound("list entry"))?;
-    app.remove_list_entry(actor, id).await?;
+    admin::remove_list_entry(app, actor, id).await?;
 
     signed_in.redirect("/lists", "Removed.")
 }

@@ -2,8 +2,9 @@
 
 use askama::Template;
 use serde::{Deserialize, Serialize};
-use sluicegate_app::outbox::Delivery;
-use sluicegate_store::{AuditEntry, AuditFilter, Paging, SubjectType};
+use sluicegate_app::delivery::{self, Delivery};
+use sluicegate_app::moderation;
+use sluicegate_store::{AuditEntry, AuditFilter, Paging, Seq, SubjectType};
 
 use super::failure::Page;
 use super::filters;
@@ -19,7 +20,7 @@ const PAGE_SIZE: usize = 100;
 pub(super) struct Selection {
     subject_type: Option<SubjectType>,
     actor: Option<String>,
-    cursor: Option<i64>,
+    cursor: Option<Seq>,
 }
 
 impl Selection {
@@ -28,7 +29,7 @@ impl Selection {
     }
 
     /// The query string of the same selection, from `cursor` on.
-    fn query_from(&self, cursor: i64) -> String {
+    fn query_from(&self, cursor: Seq) -> String {
         query_string(Self {
             cursor: Some(cursor),
             ..self.clone()
@@ -52,7 +53,7 @@ pub(super) async fn audit(signed_in: SignedIn, Query(selection): Query<Selection
         subject_type: selection.subject_type,
         actor: selection.actor.clone(),
     };
-    let page = app.audit_log(actor, &filter, selection.paging()).await?;
+    let page = moderation::audit_log(app, actor, &filter, selection.paging()).await?;
 
     signed_in.render(&AuditPage {
         shell: &signed_in.shell,
@@ -67,13 +68,13 @@ pub(super) async fn audit(signed_in: SignedIn, Query(selection): Query<Selection
 struct DeliveriesPage<'a> {
     shell: &'a Shell,
     deliveries: Vec<Delivery>,
-    next_cursor: Option<i64>,
+    next_cursor: Option<Seq>,
 }
 
 pub(super) async fn deliveries(signed_in: SignedIn, Query(selection): Query<Selection>) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
 
-    let page = app.deliveries(actor, selection.paging()).await?;
+    let page = delivery::deliveries(app, actor, selection.paging()).await?;
 
     signed_in.render(&DeliveriesPage {
         shell: &signed_in.shell,

@@ -2,7 +2,7 @@
 
 use askama::Template;
 use serde::Deserialize;
-use sluicegate_app::access::{NewUser, generate_password};
+use sluicegate_app::access::{self, NewUser, generate_password};
 use sluicegate_store::{Role, User};
 
 use super::failure::Page;
@@ -50,7 +50,7 @@ pub(super) async fn create(Posted(signed_in, form): Posted) -> Page {
         password: password.clone(),
         all_sites: form.all_sites,
     };
-    let user = app.create_user(actor, new_user).await?;
+    let user = access::create_user(app, actor, new_user).await?;
 
     let issued = IssuedPassword {
         name: user.name,
@@ -81,11 +81,11 @@ pub(super) async fn change(Posted(signed_in, form): Posted) -> Page {
     match Step::of(&form) {
         Step::ResetPassword => {
             let password = generate_password()?;
-            app.reset_password(actor, &name, password.clone()).await?;
+            access::reset_password(app, actor, &name, password.clone()).await?;
             render(&signed_in, Some(IssuedPassword { name, password })).await
         }
         Step::Remove => {
-            app.remove_user(actor, &name).await?;
+            access::remove_user(app, actor, &name).await?;
             signed_in.redirect("/moderators", "The user is removed.")
         }
     }
@@ -95,7 +95,7 @@ async fn render(signed_in: &SignedIn, issued: Option<IssuedPassword>) -> Page {
     let SignedIn { app, actor, .. } = signed_in;
 
     // An admin of every site is given every site's users, but this page is about one site.
-    let mut users = app.users(actor).await?;
+    let mut users = access::users(app, actor).await?;
     users.retain(|user| user.site.is_none_or(|site| site == actor.site.id));
 
     signed_in.render(&ModeratorsPage {

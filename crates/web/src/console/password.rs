@@ -1,6 +1,7 @@
 //! Changing one's own password.
 
 use askama::Template;
+use sluicegate_app::access;
 
 use super::failure::Page;
 use super::posted::Posted;
@@ -27,7 +28,7 @@ pub(super) async fn change(Visitor(ip): Visitor, Posted(signed_in, form): Posted
 
     let current = form.get("current");
     let new = form.get("new");
-    app.change_password(actor, &current, new, ip).await?;
+    access::change_password(app, actor, &current, new, ip).await?;
 
     Ok(signed_out(&signed_in))
 }

@@ -1,5 +1,6 @@
 //! Posted forms. Their fields cannot be read without passing the check against cross-site requests.
 
+use std::str::FromStr;
 use std::sync::Arc;
 
 use axum::body::{Body, Bytes};
@@ -50,7 +51,7 @@ impl PostedForm {
     }
 
     /// The value under `name`, if it is a whole number.
-    pub fn number(&self, name: &str) -> Option<i64> {
+    pub fn number<T: FromStr>(&self, name: &str) -> Option<T> {
         self.get(name).parse().ok()
     }
 

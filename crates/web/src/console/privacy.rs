@@ -1,7 +1,7 @@
 //! Exporting and erasing one person's data.
 
 use askama::Template;
-use sluicegate_app::moderation::erasure::Person;
+use sluicegate_app::moderation::{self, Person};
 use sluicegate_store::Role;
 
 use super::failure::Page;
@@ -49,12 +49,12 @@ pub(super) async fn act(Posted(signed_in, form): Posted) -> Page {
 
     match Step::of(&form) {
         Step::Export => {
-            let data = app.export_person(actor, &person).await?;
+            let data = moderation::export_person(app, actor, &person).await?;
             Ok(download("personal-data.json", &PersonalExport::from(data)))
         }
         Step::Erase => {
             let reason = form.get("reason");
-            let count = app.erase_person(actor, &person, &reason).await?;
+            let count = moderation::erase_person(app, actor, &person, &reason).await?;
             signed_in.redirect("/privacy", format!("Submissions erased: {count}."))
         }
     }

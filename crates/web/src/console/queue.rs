@@ -7,10 +7,10 @@ use askama::Template;
 use axum::http::{HeaderMap, header};
 use serde::{Deserialize, Serialize};
 use sluicegate_app::Error;
-use sluicegate_app::health::Warning;
+use sluicegate_app::figures::{self, Warning};
 use sluicegate_app::moderation::{self, Action};
 use sluicegate_engine::SignalId;
-use sluicegate_store::{Item, Paging, Status};
+use sluicegate_store::{Item, Paging, Seq, Status};
 
 use super::card::{Button, Card};
 use super::failure::Page;
@@ -108,12 +108,12 @@ pub(super) struct Search {
     signal: Option<SignalId>,
     /// `oldest` reverses the usual order.
     order: Option<String>,
-    cursor: Option<i64>,
+    cursor: Option<Seq>,
 }
 
 impl Search {
     /// A link to the same search in `queue`, from `cursor` on.
-    fn link(&self, queue: Queue, cursor: Option<i64>) -> String {
+    fn link(&self, queue: Queue, cursor: Option<Seq>) -> String {
         let search = Self {
             status: Some(queue.to_string()),
             cursor,
@@ -143,7 +143,7 @@ impl Tab {
 #[derive(Default)]
 struct Found {
     items: Vec<Item>,
-    next_cursor: Option<i64>,
+    next_cursor: Option<Seq>,
     /// Why the search could not be run.
     error: Option<String>,
 }
@@ -190,7 +190,7 @@ pub(super) async fn show(
         cards.push(Card::load(&signed_in, item, Extent::Preview).await?);
     }
 
-    let warnings = signed_in.app.warnings(&signed_in.actor).await?;
+    let warnings = figures::warnings(&signed_in.app, &signed_in.actor).await?;
 
     signed_in.render(&QueuePage {
         shell: &signed_in.shell,
@@ -209,15 +209,15 @@ pub(super) async fn show(
 }
 
 async fn tabs(signed_in: &SignedIn, search: &Search) -> Result<Vec<Tab>, Error> {
-    let by_status = signed_in.app.status_counts(&signed_in.actor).await?;
-    let reported = signed_in.app.reported_count(&signed_in.actor).await?;
+    let by_status = figures::status_counts(&signed_in.app, &signed_in.actor).await?;
+    let reported = figures::reported_count(&signed_in.app, &signed_in.actor).await?;
 
     let mut tabs = Vec::new();
     for queue in TABS {
         let count = match queue {
-            Queue::Status(status) => by_status.get(status.as_str()).copied().unwrap_or(0),
+            Queue::Status(status) => by_status.get(status),
             Queue::Reported => reported,
-            Queue::All => by_status.values().sum(),
+            Queue::All => by_status.total(),
         };
         let link = search.link(queue, None);
         tabs.push(Tab { queue, count, link });
@@ -241,13 +241,13 @@ async fn find(signed_in: &SignedIn, queue: Queue, search: &Search) -> Result<Fou
         reported: queue == Queue::Reported,
         ..Default::default()
     };
-    let paging = Paging {
-        cursor: search.cursor,
-        limit: PAGE_SIZE,
-        oldest_first: search.order.as_deref() == Some("oldest"),
+    let first_page = match search.order.as_deref() {
+        Some("oldest") => Paging::oldest(PAGE_SIZE),
+        _ => Paging::newest(PAGE_SIZE),
     };
+    let paging = first_page.after(search.cursor);
 
-    let page = signed_in.app.items(&signed_in.actor, &query, paging).await;
+    let page = moderation::items(&signed_in.app, &signed_in.actor, &query, paging).await;
     match page {
         Ok(page) => Ok(Found {
             items: page.items,
@@ -298,7 +298,7 @@ mod tests {
         let search = Search {
             q: Some("a&b".to_owned()),
             signal: Some("content.spam_phrase".parse().unwrap()),
-            cursor: Some(7),
+            cursor: Some(Seq::new(7)),
             ..Search::default()
         };
 

@@ -1,8 +1,8 @@
 //! Rescans and their progress.
 
 use askama::Template;
-use sluicegate_app::rescan::{NewScan, Scan, ScanMode};
-use sluicegate_app::tuning::excerpt;
+use sluicegate_app::flows::rescan::{self, NewScan, Scan, ScanMode};
+use sluicegate_app::{excerpt, moderation};
 use sluicegate_store::{Item, JobStatus, Paging};
 
 use super::failure::Page;
@@ -29,14 +29,14 @@ struct ScansPage<'a> {
 pub(super) async fn show(signed_in: SignedIn) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
 
-    let page = app.scans(actor, Paging::newest(MAX_SCANS_SHOWN)).await?;
+    let page = rescan::scans(app, actor, Paging::newest(MAX_SCANS_SHOWN)).await?;
     let scans = page.items;
     let is_running = scans.iter().any(|scan| scan.status == JobStatus::Queued);
 
     let mut found = Vec::new();
     if let Some(latest) = scans.first() {
         for id in latest.progress.submissions.iter().take(MAX_MATCHES_SHOWN) {
-            let item = app.item(actor, id).await?;
+            let item = moderation::item(app, actor, id).await?;
             found.push(item);
         }
     }
@@ -59,7 +59,7 @@ pub(super) async fn start(Posted(signed_in, form): Posted) -> Page {
         mode,
         kind: Some(form.get("kind")),
     };
-    signed_in.app.start_scan(&signed_in.actor, scan).await?;
+    rescan::start_scan(&signed_in.app, &signed_in.actor, scan).await?;
 
     signed_in.redirect("/scans", "The scan has started.")
 }

@@ -1,6 +1,8 @@
 //! Editing a site's settings: what connects it to the outside.
 
 use askama::Template;
+use sluicegate_app::admin;
+use sluicegate_app::settings::{Alerts, Providers};
 
 use super::failure::Page;
 use super::fields::{self, Field, Input, Section};
@@ -17,7 +19,7 @@ struct SettingsPage<'a> {
 }
 
 pub(super) async fn show(signed_in: SignedIn) -> Page {
-    let settings = signed_in.app.settings(&signed_in.actor)?;
+    let settings = admin::settings(&signed_in.actor)?;
 
     let mut sections = sections();
     fields::fill(&mut sections, &settings);
@@ -33,13 +35,13 @@ pub(super) async fn save(Posted(signed_in, form): Posted) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
 
     let settings = fields::collect(&sections(), &form)?;
-    app.save_settings(actor, settings).await?;
+    admin::save_settings(app, actor, settings).await?;
 
     signed_in.redirect("/settings", "The settings are saved.")
 }
 
 pub(super) async fn rotate(Posted(signed_in, _): Posted) -> Page {
-    signed_in.app.rotate_form_secret(&signed_in.actor).await?;
+    admin::rotate_form_secret(&signed_in.app, &signed_in.actor).await?;
 
     let notice = "New forms use a new secret. Open ones go on working.";
     signed_in.redirect("/settings", notice)
@@ -151,7 +153,7 @@ fn providers_section() -> Section {
         "Deadline in milliseconds",
         Input::Number,
     )
-    .otherwise(1500);
+    .otherwise(Providers::DEFAULT_DEADLINE_MS);
     let dns = [
         Field::new("/providers/dns", "Ask DNS", Input::Switch)
             .help("Looks up whether the mail address's domain takes mail."),
@@ -181,13 +183,14 @@ fn alerts_section() -> Section {
             .help("For Discord, add /slack."),
         Field::new("/alerts/console_url", "This console's address", Input::Text)
             .help("For links to the item."),
-        Field::new("/alerts/min_score", "Suspicious from score", Input::Number).otherwise(0.8),
+        Field::new("/alerts/min_score", "Suspicious from score", Input::Number)
+            .otherwise(Alerts::DEFAULT_MIN_SCORE),
         Field::new(
             "/alerts/digest_seconds",
             "Seconds to gather a burst",
             Input::Number,
         )
-        .otherwise(10),
+        .otherwise(Alerts::DEFAULT_DIGEST_SECONDS),
         Field::new("/alerts/events", "Events", Input::Lines)
             .otherwise("suspicious\nhigh_risk\nblocked\nrate_limited\nreport\nescalated"),
     ];

@@ -6,7 +6,7 @@ use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect, Response};
 use serde::Deserialize;
 use sluicegate_app::Error;
-use sluicegate_app::access::{SESSION_SECONDS, csrf_token, new_token};
+use sluicegate_app::access::{self, SESSION_SECONDS, csrf_token, new_token};
 
 use super::cookies::{self, Cookies};
 use super::failure::{Failure, Page};
@@ -48,13 +48,13 @@ pub(super) async fn home(shared: State, headers: HeaderMap) -> Page {
     let cookies = Cookies::of(&headers, &shared.options);
 
     let token = cookies.get(cookies::SESSION).unwrap_or_default();
-    let user = shared.app.session_user(token).await?;
+    let user = access::session_user(&shared.app, token).await?;
     let Some(user) = user else {
         let url = format!("{base}/sign-in");
         return Err(Failure::SignIn { url });
     };
 
-    let sites = shared.app.sites_of(&user).await?;
+    let sites = access::sites_of(&shared.app, &user).await?;
     let site = sites.first().ok_or(Error::NotFound("site"))?;
 
     let url = format!("{base}/sites/{}/queue", site.seq);
@@ -81,7 +81,7 @@ pub(super) async fn sign_in(shared: State, Visitor(ip): Visitor, request: Reques
     let attempt: Attempt = form.parse()?;
     let password = form.get("password");
 
-    let session = shared.app.sign_in(attempt.name.trim(), &password, ip).await;
+    let session = access::sign_in(&shared.app, attempt.name.trim(), &password, ip).await;
     match session {
         Ok(token) => {
             let url = format!("{base}{}", own_page_or_home(&attempt.next));
@@ -98,7 +98,7 @@ pub(super) async fn sign_in(shared: State, Visitor(ip): Visitor, request: Reques
 
 pub(super) async fn sign_out(Posted(signed_in, _): Posted) -> Page {
     let token = signed_in.cookies.get(cookies::SESSION).unwrap_or_default();
-    signed_in.app.sign_out(token).await?;
+    access::sign_out(&signed_in.app, token).await?;
 
     Ok(signed_out(&signed_in))
 }

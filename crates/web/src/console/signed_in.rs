@@ -6,9 +6,9 @@ use askama::Template;
 use axum::extract::{FromRequestParts, OriginalUri, RawPathParams};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Redirect};
-use sluicegate_app::access::csrf_token;
+use sluicegate_app::access::{self, csrf_token};
 use sluicegate_app::{Actor, App, Error};
-use sluicegate_store::{Role, User};
+use sluicegate_store::{Role, SiteId, User};
 
 use super::cookies::{self, Cookies};
 use super::failure::{Failure, Page};
@@ -20,7 +20,7 @@ use crate::Shared;
 const NOTICE_SECONDS: u64 = 60;
 
 pub(super) struct SignedIn {
-    pub app: App,
+    pub app: Arc<App>,
     /// The user, acting on the site that the path names.
     pub actor: Actor,
     pub user: User,
@@ -83,19 +83,19 @@ impl FromRequestParts<Arc<Shared>> for SignedIn {
     type Rejection = Failure;
 
     async fn from_request_parts(parts: &mut Parts, shared: &Arc<Shared>) -> Result<Self, Failure> {
-        let app = shared.app.clone();
+        let app = Arc::clone(&shared.app);
         let base = &shared.options.prefix;
         let cookies = Cookies::of(&parts.headers, &shared.options);
 
         let token = cookies.get(cookies::SESSION).unwrap_or_default();
-        let user = app.session_user(token).await?;
+        let user = access::session_user(&app, token).await?;
         let Some(user) = user else {
             let url = sign_in_url(parts, base);
             return Err(Failure::SignIn { url });
         };
 
         let site = site_in_path(parts).await.ok_or(Error::NotFound("site"))?;
-        let actor = app.user_actor(&user, site).await?;
+        let actor = access::user_actor(&app, &user, site).await?;
 
         // A notice that cannot be read is not worth failing the page for.
         let notice = cookies
@@ -137,7 +137,7 @@ fn sign_in_url(parts: &Parts, base: &str) -> String {
 }
 
 /// The `{site}` in the path, if it is a number.
-async fn site_in_path(parts: &mut Parts) -> Option<i64> {
+async fn site_in_path(parts: &mut Parts) -> Option<SiteId> {
     let parameters = RawPathParams::from_request_parts(parts, &()).await.ok()?;
     let (_, site) = parameters.iter().find(|(name, _)| *name == "site")?;
     site.parse().ok()

@@ -1,7 +1,8 @@
 //! The sites that a user can switch between, and creating another.
 
 use askama::Template;
-use sluicegate_store::SiteRecord;
+use sluicegate_app::access;
+use sluicegate_store::{SiteId, SiteRecord};
 
 use super::failure::Page;
 use super::filters;
@@ -15,12 +16,12 @@ struct SitesPage<'a> {
     shell: &'a Shell,
     sites: Vec<SiteRecord>,
     /// The id of the site that is open.
-    current: i64,
+    current: SiteId,
     may_create: bool,
 }
 
 pub(super) async fn show(signed_in: SignedIn) -> Page {
-    let sites = signed_in.app.sites_of(&signed_in.user).await?;
+    let sites = access::sites_of(&signed_in.app, &signed_in.user).await?;
 
     signed_in.render(&SitesPage {
         shell: &signed_in.shell,
@@ -34,7 +35,7 @@ pub(super) async fn create(Posted(signed_in, form): Posted) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
 
     let name = form.get("name");
-    app.create_site(actor, name.trim()).await?;
+    access::create_site(app, actor, name.trim()).await?;
 
     signed_in.redirect("/sites", "The site is created. Open it to give it a key.")
 }

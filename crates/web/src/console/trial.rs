@@ -2,6 +2,7 @@
 
 use askama::Template;
 use serde::Deserialize;
+use sluicegate_app::screening;
 use sluicegate_engine::{Submission, Verdict};
 
 use super::failure::Page;
@@ -57,7 +58,7 @@ pub(super) async fn judge(Posted(signed_in, form): Posted) -> Page {
     let form: TrialForm = form.parse()?;
 
     let submission = form.submission();
-    let verdict = app.try_text(actor, submission.clone()).await?;
+    let verdict = screening::try_text(app, actor, submission.clone()).await?;
     let written = Written::new(&submission, &Evidence::of(&verdict), Extent::Full);
 
     render(&signed_in, form, Some((verdict, written)))

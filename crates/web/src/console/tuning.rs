@@ -1,8 +1,8 @@
 //! Editing the policy, with a replay over the site's history before it is saved.
 
 use askama::Template;
-use sluicegate_app::Error;
-use sluicegate_app::tuning::Replay;
+use sluicegate_app::admin::{self, Replay, VersionedPolicy};
+use sluicegate_app::{Error, moderation};
 use sluicegate_engine::Policy;
 use sluicegate_store::{AuditEntry, AuditFilter, Paging, Role, SubjectType};
 
@@ -59,7 +59,7 @@ impl Step {
 
 pub(super) async fn show(signed_in: SignedIn) -> Page {
     signed_in.actor.require(Role::Admin)?;
-    let (policy, version) = signed_in.app.policy(&signed_in.actor)?;
+    let VersionedPolicy { policy, version } = admin::policy(&signed_in.actor)?;
 
     let draft = Draft {
         policy,
@@ -87,11 +87,11 @@ pub(super) async fn change(Posted(signed_in, form): Posted) -> Page {
     let reason = form.get("reason");
     if step == Step::Save {
         let version = form.number("version");
-        app.save_policy(actor, policy, &reason, version).await?;
+        admin::save_policy(app, actor, policy, &reason, version).await?;
         return signed_in.redirect("/tuning", "The policy is saved and applies from now.");
     }
 
-    let replay = app.replay_policy(actor, policy.clone()).await?;
+    let replay = admin::replay_policy(app, actor, policy.clone()).await?;
     let draft = Draft {
         policy,
         version: form.get("version"),
@@ -101,7 +101,7 @@ pub(super) async fn change(Posted(signed_in, form): Posted) -> Page {
 }
 
 pub(super) async fn export(signed_in: SignedIn) -> Page {
-    let (policy, _version) = signed_in.app.policy(&signed_in.actor)?;
+    let policy = admin::policy(&signed_in.actor)?.policy;
     Ok(download("sluicegate-policy.json", &policy))
 }
 
@@ -112,7 +112,7 @@ pub(super) async fn revert(Posted(signed_in, form): Posted) -> Page {
     let Some(change) = form.number("change") else {
         return Err(Error::NotFound("policy change").into());
     };
-    app.revert_policy(actor, change).await?;
+    admin::revert_policy(app, actor, change).await?;
 
     signed_in.redirect("/tuning", "The earlier policy applies again.")
 }
@@ -131,7 +131,7 @@ async fn render(signed_in: &SignedIn, draft: Draft, replay: Option<Replay>) -> P
         actor: None,
     };
     let paging = Paging::newest(MAX_CHANGES_SHOWN);
-    let changes = app.audit_log(actor, &filter, paging).await?;
+    let changes = moderation::audit_log(app, actor, &filter, paging).await?;
 
     signed_in.render(&TuningPage {
         shell: &signed_in.shell,
@@ -158,7 +158,7 @@ async fn policy_in_fields(signed_in: &SignedIn, form: &PostedForm) -> Result<Pol
 /// The form for a policy with these kinds. Building the engine also checks the kinds' names, which
 /// become part of the fields' pointers.
 async fn empty_form(signed_in: &SignedIn, kinds: Policy) -> Result<Vec<Section>, Error> {
-    let defaults = signed_in.app.engine_under(&signed_in.actor, kinds).await?;
+    let defaults = admin::engine_under(&signed_in.app, &signed_in.actor, kinds).await?;
     Ok(policy_fields::sections(&defaults))
 }
 

@@ -9,6 +9,7 @@ use axum::extract::Request;
 use axum::response::Response;
 use axum::routing::get;
 use serde::Deserialize;
+use sluicegate_app::flows::demo;
 use sluicegate_engine::{Submission, Verdict};
 
 use crate::body::{self, KIB};
@@ -94,7 +95,7 @@ async fn send(shared: State, Visitor(ip): Visitor, request: Request) -> Reply<Re
     let form: DemoForm = parse_form(&encoded)?;
     let submission = form.to_submission(ip);
 
-    let judged = shared.app.try_form(submission).await;
+    let judged = demo::try_form(&shared.app, submission).await;
     match judged {
         Ok(verdict) => {
             let mut page = DemoPage::blank(&shared);

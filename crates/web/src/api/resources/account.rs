@@ -21,7 +21,7 @@ pub(crate) struct AccountResource {
 impl From<Account> for AccountResource {
     fn from(account: Account) -> Self {
         Self {
-            id: account.id,
+            id: account.id.into(),
             status: account.status,
             until: account.suspended_until,
             version: account.version,

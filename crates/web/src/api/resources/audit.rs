@@ -26,10 +26,10 @@ pub(crate) struct AuditEntryResource {
 impl From<AuditEntry> for AuditEntryResource {
     fn from(entry: AuditEntry) -> Self {
         Self {
-            id: entry.seq,
+            id: entry.seq.get(),
             subject_type: entry.subject_type,
             subject: entry.subject,
-            action: entry.action,
+            action: entry.action.to_string(),
             actor: entry.actor,
             from: entry.from_status,
             to: entry.to_status,

@@ -1,7 +1,7 @@
 //! All that is stored about one person, as the API and the console hand it over.
 
 use serde::Serialize;
-use sluicegate_app::moderation::erasure::PersonalData;
+use sluicegate_app::moderation::PersonalData;
 use sluicegate_store::{Item, Revision};
 use utoipa::ToSchema;
 

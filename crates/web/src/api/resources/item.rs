@@ -29,9 +29,9 @@ pub struct ItemStatus {
 impl From<&Item> for ItemStatus {
     fn from(item: &Item) -> Self {
         Self {
-            id: item.id.clone(),
+            id: item.id.to_string(),
             status: item.status,
-            visible: item.status == Status::Approved,
+            visible: item.is_visible(),
             version: item.version,
             kind: item.kind.clone(),
             external_id: item.external_id.clone(),
@@ -61,13 +61,7 @@ pub struct ItemResource {
 
 impl From<Item> for ItemResource {
     fn from(item: Item) -> Self {
-        // After an edit the label belongs to an earlier text, and not to the one that is shown.
-        let was_edited_since_label = item.extras.labelled_body.is_some();
-        let label = if was_edited_since_label {
-            None
-        } else {
-            item.label.map(Label::from)
-        };
+        let label = item.current_label();
 
         Self {
             status: ItemStatus::from(&item),

@@ -19,7 +19,7 @@ pub(crate) struct ApiKeyResource {
 impl From<ApiKey> for ApiKeyResource {
     fn from(key: ApiKey) -> Self {
         Self {
-            id: key.seq,
+            id: key.seq.get(),
             name: key.name,
             role: key.role,
             hint: key.hint,

@@ -20,7 +20,7 @@ pub(crate) struct ListEntryResource {
 impl From<StoredListEntry> for ListEntryResource {
     fn from(stored: StoredListEntry) -> Self {
         Self {
-            id: stored.seq,
+            id: stored.seq.get(),
             entry: stored.entry.0,
             note: stored.note,
             expires_at: stored.expires_at,

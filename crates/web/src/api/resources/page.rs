@@ -1,7 +1,7 @@
 //! The envelope of every list, and the query that asks for a page of one.
 
 use serde::{Deserialize, Serialize};
-use sluicegate_store::{Page, Paging};
+use sluicegate_store::{Page, Paging, Seq};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::problem::{Problem, Reply};
@@ -69,7 +69,7 @@ impl PageQuery {
         Ok(limit)
     }
 
-    fn checked_cursor(&self) -> Reply<Option<i64>> {
+    fn checked_cursor(&self) -> Reply<Option<Seq>> {
         let Some(text) = &self.cursor else {
             return Ok(None);
         };
@@ -82,6 +82,8 @@ impl PageQuery {
 
 #[cfg(test)]
 mod tests {
+    use sluicegate_store::Order;
+
     use super::*;
     use crate::extract::parse_form;
 
@@ -95,7 +97,7 @@ mod tests {
 
         assert_eq!(paging.limit, 50);
         assert_eq!(paging.cursor, None);
-        assert!(!paging.oldest_first);
+        assert_eq!(paging.order, Order::NewestFirst);
     }
 
     #[test]
@@ -103,8 +105,8 @@ mod tests {
         let paging = paging("limit=200&cursor=17&order=oldest").unwrap();
 
         assert_eq!(paging.limit, 200);
-        assert_eq!(paging.cursor, Some(17));
-        assert!(paging.oldest_first);
+        assert_eq!(paging.cursor, Some(Seq::new(17)));
+        assert_eq!(paging.order, Order::OldestFirst);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! A visitor's report and its reporter's record, as the API shows them.
 
 use serde::Serialize;
-use sluicegate_app::moderation::reports::ReportWithRecord;
+use sluicegate_app::moderation::ReportWithRecord;
 use sluicegate_store::{Report, ReportStatus, ReporterRecord, Timestamp};
 use utoipa::ToSchema;
 
@@ -25,9 +25,9 @@ pub(super) struct ReportResource {
 impl From<Report> for ReportResource {
     fn from(report: Report) -> Self {
         Self {
-            id: report.seq,
-            submission: report.submission,
-            reporter: report.reporter,
+            id: report.seq.get(),
+            submission: report.submission.into(),
+            reporter: report.reporter.to_string(),
             reason: report.reason,
             details: report.details,
             status: report.status,

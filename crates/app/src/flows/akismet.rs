@@ -1,0 +1,234 @@
+//! What Sluicegate does for clients of Akismet's protocol. These take keys of the `akismet` role,
+//! and no others.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use sluicegate_engine::{Label, Submission, Verdict};
+use sluicegate_store::{
+    ApiKey, AuditAction, Callback, Filter, Item, ItemId, KeyId, Paging, Role, Status, Window,
+};
+
+use super::match_key::match_key;
+use crate::access;
+use crate::app::App;
+use crate::figures::{self, Stats};
+use crate::ledger::arrival::{self, PastItem};
+use crate::ledger::record;
+use crate::moderation::{self, Action};
+use crate::screening::{self, ClientReference, Incoming};
+use crate::settings::StoredSettings;
+use crate::site::{Actor, Channel, Identity};
+use crate::support::net::network_of;
+use crate::support::{Result, limiter};
+
+/// A short key has 48 bits, which is plenty at this rate of guessing.
+const MAX_WRONG_KEYS: u32 = 30;
+const WRONG_KEY_SPAN: Duration = Duration::from_mins(10);
+const MAX_CALLBACK_URL_BYTES: usize = 2000;
+/// How many copies of a comment are compared to find the one that a client means.
+const MAX_COPIES_COMPARED: usize = 50;
+
+/// A client that has shown a valid key.
+pub struct Client {
+    /// It has a moderator's role, since feedback is a decision. So it never leaves this module,
+    /// which lets the client do only what the protocol does.
+    actor: Actor,
+    key_id: KeyId,
+    key: String,
+}
+
+impl Client {
+    /// Whether the client's site has a kind of this name.
+    pub fn has_kind(&self, name: &str) -> bool {
+        self.actor.site.config().has_kind(name)
+    }
+
+    pub fn site_name(&self) -> String {
+        self.actor.site.config().record.name.clone()
+    }
+}
+
+/// Tries each key that a request could be carrying. `None` if none of them is valid.
+pub async fn authenticate(
+    app: &App,
+    candidates: &[String],
+    from: IpAddr,
+) -> Result<Option<Client>> {
+    let limit_key = ["akismet key", &network_of(from)];
+    let wrong_keys = [Window::new(&limit_key, MAX_WRONG_KEYS, WRONG_KEY_SPAN)];
+    limiter::check(&app.counters.peek(&wrong_keys).await)?;
+
+    for key in candidates {
+        if let Some(record) = access::find_key(app, key).await?
+            && record.role == Role::Akismet
+        {
+            return Ok(Some(client_with(app, &record, key).await?));
+        }
+    }
+
+    app.counters.take(&wrong_keys).await;
+    Ok(None)
+}
+
+async fn client_with(app: &App, record: &ApiKey, key: &str) -> Result<Client> {
+    let actor = Actor {
+        site: app.sites.get(record.site).await?,
+        identity: Identity::AkismetClient(record.name.clone()),
+        role: Role::Moderate,
+        channel: Channel::AKISMET,
+        spans_sites: false,
+    };
+
+    Ok(Client {
+        actor,
+        key_id: record.seq,
+        key: key.to_owned(),
+    })
+}
+
+/// Screens and stores a comment. `callback_url` is empty if the client gave none.
+pub async fn check(
+    app: &App,
+    client: &Client,
+    submission: Submission,
+    callback_url: &str,
+) -> Result<Item> {
+    let reference = ClientReference {
+        match_key: Some(match_key(&submission)),
+        callback: accept_callback(app, client, callback_url).await?,
+    };
+    let incoming = Incoming {
+        reference,
+        ..Incoming::from(submission)
+    };
+
+    let submitted = screening::submit(app, &client.actor, incoming).await?;
+    Ok(submitted.item)
+}
+
+/// The item of a comment that was checked before, as it stands now. Any other is checked.
+pub async fn recheck(
+    app: &App,
+    client: &Client,
+    submission: Submission,
+    callback_url: &str,
+) -> Result<Item> {
+    match find_by_text(app, client, &submission).await? {
+        Some(item) => Ok(item),
+        None => check(app, client, submission, callback_url).await,
+    }
+}
+
+/// The verdict on a test call, which is not stored.
+pub async fn test(app: &App, client: &Client, submission: Submission) -> Result<Verdict> {
+    screening::check(app, &client.actor, submission.into()).await
+}
+
+/// The URL comes from the caller, so it is believed only on one of the site's own origins.
+async fn accept_callback(app: &App, client: &Client, url: &str) -> Result<Option<Callback>> {
+    let config = client.actor.site.config();
+    if url.len() > MAX_CALLBACK_URL_BYTES || !config.settings().has_origin_of(url) {
+        return Ok(None);
+    }
+
+    // The call must quote the key, of which there is otherwise only a hash.
+    if !config.stored.callback_keys.contains_key(&client.key_id) {
+        let keep = |stored: &mut StoredSettings| {
+            let key = client.key.clone();
+            stored.callback_keys.insert(client.key_id, key);
+        };
+        app.sites
+            .change_settings(&client.actor, AuditAction::Keep, "callback key", keep)
+            .await?;
+    }
+
+    Ok(Some(Callback {
+        url: url.to_owned(),
+        key: client.key_id,
+    }))
+}
+
+/// Labels a comment's item, or stores the comment with its label if it was never checked here.
+/// `guid` is the item's id if the client kept that, and is otherwise empty.
+pub async fn feedback(
+    app: &App,
+    client: &Client,
+    guid: &str,
+    mut submission: Submission,
+    label: Label,
+) -> Result<()> {
+    submission.replace_nul();
+
+    let mut checked = find_by_guid(app, client, guid).await?;
+    if checked.is_none() {
+        checked = find_by_text(app, client, &submission).await?;
+    }
+    match checked {
+        Some(item) => label_item(app, &client.actor, &item, label).await,
+        None => store_labelled(app, &client.actor, &submission, label).await,
+    }
+}
+
+async fn label_item(app: &App, actor: &Actor, item: &Item, label: Label) -> Result<()> {
+    let action = match label {
+        Label::Spam => Action::Spam,
+        Label::Ham => Action::Approve,
+    };
+
+    // A client repeats its feedback, and echoes the decisions that a callback told it of.
+    let is_known = item.label == Some(label);
+    // The protocol has no way to refuse, so feedback that cannot apply is dropped. A legal hold is
+    // not a client's to end.
+    let can_apply = item.status != Status::Escalated && action.may_follow(item.status);
+    if !is_known && can_apply {
+        moderation::decide(app, actor, &item.id, &action.into()).await?;
+    }
+    Ok(())
+}
+
+async fn store_labelled(
+    app: &App,
+    actor: &Actor,
+    submission: &Submission,
+    label: Label,
+) -> Result<()> {
+    let config = actor.site.config();
+    let analysis = config.engine.analyse(submission)?;
+    let mut item = record::new_item(&app.ledger, &actor.site, &analysis);
+    item.match_key = Some(match_key(submission));
+    item.status = record::labelled_status(label);
+
+    let past = PastItem {
+        item,
+        label: Some(label),
+    };
+    arrival::store_history(&app.ledger, actor, vec![past]).await?;
+    app.sites.learn(&actor.site).await
+}
+
+/// Only an item that came by this protocol is found, so a client cannot decide on any other.
+async fn find_by_guid(app: &App, client: &Client, guid: &str) -> Result<Option<Item>> {
+    let id = ItemId::new(guid);
+    let item = app.store.item(client.actor.site.id, &id).await?;
+    Ok(item.filter(|item| item.match_key.is_some()))
+}
+
+/// Among the comment's copies, the latest from the same IP address, or failing that the latest.
+async fn find_by_text(app: &App, client: &Client, submission: &Submission) -> Result<Option<Item>> {
+    let filter = Filter {
+        match_key: Some(match_key(submission)),
+        ..Filter::default()
+    };
+    let site = client.actor.site.id;
+    let paging = Paging::newest(MAX_COPIES_COMPARED);
+    let copies = app.store.items(site, &filter, paging).await?.items;
+
+    let from_same_ip = copies.iter().find(|item| item.body.ip() == submission.ip());
+    Ok(from_same_ip.or(copies.first()).cloned())
+}
+
+/// The figures of the client's site for the last `days` days.
+pub async fn stats(app: &App, client: &Client, days: u32) -> Result<Stats> {
+    figures::stats(app, &client.actor, days).await
+}

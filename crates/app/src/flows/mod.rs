@@ -1,0 +1,10 @@
+//! Work that combines several use cases.
+
+pub mod akismet;
+pub mod demo;
+pub mod import;
+mod match_key;
+pub mod rescan;
+mod scan_task;
+mod scanner;
+pub mod worker;

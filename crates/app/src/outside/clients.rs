@@ -1,0 +1,82 @@
+//! Sets up the clients that a site's settings ask for.
+
+use sluicegate_store::Timestamp;
+
+use super::akismet::Akismet;
+use super::captcha::Captcha;
+use super::cleantalk::CleanTalk;
+use super::dns::{MailServer, Resolvers};
+use super::http::Http;
+use super::provider::SecondOpinion;
+use super::rdap::{DomainAge, RdapCache};
+use super::stopforumspam::StopForumSpam;
+use crate::settings::{Providers, Settings};
+
+/// The connections and caches that all sites' clients share.
+#[derive(Default)]
+pub(crate) struct Outside {
+    pub http: Http,
+    rdap_cache: RdapCache,
+    resolvers: Resolvers,
+}
+
+impl Outside {
+    /// Every second opinion that is turned on.
+    pub fn second_opinions<'a>(
+        &'a self,
+        settings: &'a Settings,
+        now: Timestamp,
+    ) -> Vec<SecondOpinion<'a>> {
+        // Without `..`, a new provider's setting does not compile until it has a client here.
+        let Providers {
+            akismet: _,
+            cleantalk,
+            stopforumspam,
+            rdap,
+            dns,
+            deadline_ms: _,
+        } = &settings.providers;
+        let http = &self.http;
+
+        let mut providers: Vec<SecondOpinion> = Vec::new();
+        if let Some(akismet) = self.akismet(settings) {
+            providers.push(Box::new(akismet));
+        }
+        if let Some(service) = cleantalk {
+            providers.push(Box::new(CleanTalk { http, service }));
+        }
+        if let Some(service) = stopforumspam {
+            providers.push(Box::new(StopForumSpam { http, service }));
+        }
+        if let Some(service) = rdap {
+            providers.push(Box::new(DomainAge {
+                http,
+                service,
+                cache: &self.rdap_cache,
+                now,
+            }));
+        }
+        if let Some(settings) = dns {
+            providers.push(Box::new(MailServer {
+                resolvers: &self.resolvers,
+                settings,
+            }));
+        }
+        providers
+    }
+
+    /// Akismet, if it is turned on.
+    pub fn akismet<'a>(&'a self, settings: &'a Settings) -> Option<Akismet<'a>> {
+        Some(Akismet {
+            http: &self.http,
+            service: settings.providers.akismet.as_ref()?,
+            blog: settings.origins.first().map_or("", String::as_str),
+        })
+    }
+
+    /// The hosted service that verifies the site's challenges, if it uses one.
+    pub fn captcha<'a>(&'a self, settings: &'a Settings) -> Option<Captcha<'a>> {
+        let challenge = settings.challenge.as_ref()?;
+        Captcha::new(&self.http, challenge, &settings.origins)
+    }
+}

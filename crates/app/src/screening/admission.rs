@@ -1,0 +1,71 @@
+//! The guards on the way in: the form's own signals, the challenge and the rate limits.
+
+use sluicegate_engine::Analysis;
+use sluicegate_store::{Admission, Window};
+
+use super::challenge;
+use super::forms;
+use super::rate::Limits;
+use crate::app::App;
+use crate::site::{Channel, Site, SiteConfig};
+use crate::support::{Result, limiter};
+
+/// What a submission used up by getting in.
+pub(crate) struct Admitted {
+    windows: Vec<Window>,
+    spent_token: Option<Window>,
+}
+
+impl Admitted {
+    /// Gives it all back, for a submission that could not be stored and will be sent again.
+    pub(super) async fn refund(self, app: &App) {
+        app.counters.refund(&self.windows).await;
+        if let Some(token) = self.spent_token {
+            app.counters.unspend(token).await;
+        }
+    }
+}
+
+/// Lets a submission in, or fails with a rate limit or a challenge. Its limits are counted, and
+/// its form's token is spent, only if it gets in.
+pub(crate) async fn admit(
+    app: &App,
+    site: &Site,
+    config: &SiteConfig,
+    channel: Channel,
+    analysis: &mut Analysis<'_>,
+) -> Result<Admitted> {
+    let token = forms::judge(config, channel, app.clock.now(), analysis);
+    let limits = Limits::of(config, analysis);
+
+    if channel.shows_challenges
+        && let Some(settings) = &config.settings().challenge
+    {
+        // Nobody is asked to solve a challenge only to be refused.
+        let outlook = app.counters.peek(limits.windows()).await;
+        refuse_if_full(site, &outlook)?;
+        challenge::require_if_due(app, site, config, settings, analysis).await?;
+    }
+
+    let admission = app.counters.take(limits.windows()).await;
+    refuse_if_full(site, &admission)?;
+    limits.judge(&admission, analysis);
+
+    let mut spent_token = None;
+    if let Some(token) = token {
+        if app.counters.spend(token).await {
+            spent_token = Some(token);
+        } else {
+            analysis.add(forms::token_reused());
+        }
+    }
+
+    Ok(Admitted {
+        windows: limits.into_windows(),
+        spent_token,
+    })
+}
+
+fn refuse_if_full(site: &Site, admission: &Admission) -> Result<()> {
+    limiter::check(admission).inspect_err(|_| site.count_rate_limited())
+}

@@ -1,0 +1,33 @@
+//! A submission as it arrives.
+
+use sluicegate_engine::Submission;
+use sluicegate_store::Callback;
+
+/// A submission, with what came along.
+#[derive(Debug, Default)]
+pub struct Incoming {
+    pub submission: Submission,
+    /// Image files, which are judged and never stored.
+    pub images: Vec<Vec<u8>>,
+    /// A second submission with the same key gets the item that the first one stored.
+    pub idempotency_key: Option<String>,
+    pub(crate) reference: ClientReference,
+}
+
+/// How a client that keeps no id of ours stays in touch with its item.
+#[derive(Debug, Default)]
+pub(crate) struct ClientReference {
+    /// Lets the client find the item again by its text.
+    pub match_key: Option<String>,
+    /// Lets the client hear of later decisions.
+    pub callback: Option<Callback>,
+}
+
+impl From<Submission> for Incoming {
+    fn from(submission: Submission) -> Self {
+        Self {
+            submission,
+            ..Self::default()
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! The settings' shape and defaults. The doc comments on fields are published in the API's
+//! reference.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use url::Url;
+use utoipa::ToSchema;
+
+use crate::support::ChallengeProvider;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    /// The site's own origins, such as `https://blog.example`. Only they may use the widget or be
+    /// called back.
+    pub origins: Vec<String>,
+    pub retention: Retention,
+    pub forms: Forms,
+    pub challenge: Option<ChallengeSettings>,
+    pub providers: Providers,
+    /// Weights by two-letter country code. Needs a MaxMind-format file on the server.
+    pub countries: BTreeMap<String, f32>,
+    /// Weights by autonomous system, such as `AS64496`. Needs a MaxMind-format file on the server.
+    pub networks: BTreeMap<String, f32>,
+    pub alerts: Option<Alerts>,
+    pub webhooks: Vec<Webhook>,
+}
+
+impl Settings {
+    /// Whether a URL is on one of the site's own origins.
+    pub fn has_origin_of(&self, url: &str) -> bool {
+        let Ok(url) = Url::parse(url) else {
+            return false;
+        };
+        self.origins.contains(&url.origin().ascii_serialization())
+    }
+
+    /// The webhooks that are to be sent events.
+    pub(crate) fn enabled_webhooks(&self) -> impl Iterator<Item = &Webhook> {
+        self.webhooks.iter().filter(|webhook| !webhook.disabled)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Retention {
+    /// Drop visitors' IP addresses, user agents and fingerprints after this many days.
+    pub address_days: Option<u32>,
+    /// Erase blocked items and confirmed spam after this many days.
+    pub spam_days: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Forms {
+    /// The kinds whose forms all carry the widget, so that a missing token is a signal.
+    pub token_kinds: Vec<String>,
+    /// Names in `fields` that are honeypots of the caller's own.
+    pub honeypot_fields: Vec<String>,
+}
+
+impl Forms {
+    pub(crate) fn expects_token(&self, kind: &str) -> bool {
+        self.token_kinds.iter().any(|protected| protected == kind)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ChallengeSettings {
+    pub provider: ChallengeProvider,
+    /// Not needed for ALTCHA.
+    pub site_key: String,
+    /// Not needed for ALTCHA.
+    pub secret: String,
+    /// Replaces the provider's verification address.
+    pub url: Option<String>,
+}
+
+/// Each is off until it is given.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Providers {
+    pub akismet: Option<Service>,
+    pub cleantalk: Option<Service>,
+    pub stopforumspam: Option<Service>,
+    /// Asks the mail domain's age. `url` replaces IANA's bootstrap file.
+    pub rdap: Option<Service>,
+    /// Asks whether the mail domain takes mail.
+    pub dns: Option<Dns>,
+    /// How long a verdict waits for them all; 1500 unless given.
+    pub deadline_ms: Option<u32>,
+}
+
+impl Providers {
+    pub const DEFAULT_DEADLINE_MS: u32 = 1500;
+
+    pub(crate) fn deadline(&self) -> Duration {
+        let millis = self.deadline_ms.unwrap_or(Self::DEFAULT_DEADLINE_MS);
+        Duration::from_millis(millis.into())
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Service {
+    /// Needed for Akismet and CleanTalk.
+    pub key: String,
+    /// Replaces the service's base address.
+    pub url: Option<String>,
+}
+
+impl Service {
+    /// The URL of one of the service's paths, under `default_base` unless the operator gave another.
+    pub(crate) fn url_of(&self, default_base: &str, path: &str) -> String {
+        let base = self.url.as_deref().unwrap_or(default_base);
+        format!("{}{path}", base.trim_end_matches('/'))
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Dns {
+    /// An address and port; the system's resolver unless given.
+    pub server: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Alerts {
+    /// A Slack incoming webhook, or a Discord one with `/slack` appended.
+    pub url: String,
+    /// Which events to send; all unless given.
+    pub events: Option<Vec<AlertEvent>>,
+    /// The score from which a held item is `suspicious`; 0.8 unless given.
+    pub min_score: Option<f64>,
+    /// Alerts are gathered for this long, and a burst becomes one digest; 10 unless given.
+    pub digest_seconds: Option<u32>,
+    /// The console's address, for links to the item.
+    pub console_url: Option<String>,
+}
+
+impl Alerts {
+    pub const DEFAULT_MIN_SCORE: f64 = 0.8;
+    pub const DEFAULT_DIGEST_SECONDS: u32 = 10;
+
+    pub(crate) fn wants(&self, event: AlertEvent) -> bool {
+        match &self.events {
+            Some(events) => events.contains(&event),
+            None => true,
+        }
+    }
+
+    pub(crate) fn min_score(&self) -> f64 {
+        self.min_score.unwrap_or(Self::DEFAULT_MIN_SCORE)
+    }
+
+    pub(crate) fn digest_seconds(&self) -> u32 {
+        self.digest_seconds.unwrap_or(Self::DEFAULT_DIGEST_SECONDS)
+    }
+}
+
+// A digest lists the events in this order, the most urgent first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum AlertEvent {
+    Escalated,
+    Report,
+    /// Held with a score of 0.99 or more.
+    HighRisk,
+    /// Held with a score of `min_score` or more.
+    Suspicious,
+    Blocked,
+    RateLimited,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Webhook {
+    pub url: String,
+    /// `whsec_` and base64; made for you if empty.
+    pub secret: String,
+    /// Set when the receiver answers 410.
+    pub disabled: bool,
+}
+
+#[cfg(test)]
+mod tests {
+    use utoipa::PartialSchema;
+
+    use super::*;
+
+    fn description<T: PartialSchema>(field: &str) -> String {
+        let schema = serde_json::to_value(T::schema()).unwrap();
+        let description = &schema["properties"][field]["description"];
+        description.as_str().unwrap().to_owned()
+    }
+
+    #[test]
+    fn the_reference_states_the_defaults_that_apply() {
+        let stated = [
+            (
+                description::<Providers>("deadline_ms"),
+                Providers::DEFAULT_DEADLINE_MS.to_string(),
+            ),
+            (
+                description::<Alerts>("min_score"),
+                Alerts::DEFAULT_MIN_SCORE.to_string(),
+            ),
+            (
+                description::<Alerts>("digest_seconds"),
+                Alerts::DEFAULT_DIGEST_SECONDS.to_string(),
+            ),
+        ];
+
+        for (description, default) in stated {
+            let ending = format!("; {default} unless given.");
+            assert!(description.ends_with(&ending), "{description}");
+        }
+    }
+}

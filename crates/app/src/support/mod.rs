@@ -1,0 +1,21 @@
+//! Small tools that know nothing of sites.
+
+mod cache;
+mod challenge;
+mod clock;
+mod error;
+mod geoip;
+mod heavy_work;
+pub(crate) mod limiter;
+pub(crate) mod net;
+pub(crate) mod secret;
+pub(crate) mod text;
+pub(crate) mod validate;
+
+pub(crate) use cache::Cache;
+pub use challenge::{Challenge, ChallengeProvider};
+pub use clock::Clock;
+pub(crate) use error::During;
+pub use error::{Error, Result};
+pub(crate) use geoip::GeoIp;
+pub(crate) use heavy_work::HeavyWork;
