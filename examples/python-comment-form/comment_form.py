@@ -15,7 +15,14 @@ from urllib.parse import parse_qsl
 
 SLUICEGATE_URL = os.environ["SLUICEGATE_URL"].rstrip("/")
 SLUICEGATE_KEY = os.environ["SLUICEGATE_KEY"]
-LARGEST_FORM = 64 * 1024
+
+MAX_FORM_BYTES = 64 * 1024
+TIMEOUT_SECONDS = 3
+MIN_BACKOFF_SECONDS = 1
+MAX_BACKOFF_SECONDS = 60
+# These statuses fault the comment itself, so sending it again would not help.
+REFUSALS = (400, 413, 422)
+
 FORM = """<form method="post">
 <p><label>Name <input name="name"></label>
 <p><label>Comment <textarea name="content" required></textarea></label>
@@ -48,40 +55,47 @@ def screen(comment: Comment) -> str:
         # The same on every try: if only the reply was lost, the comment is not stored twice.
         "Idempotency-Key": comment.id,
     }
-    request = urllib.request.Request(
-        f"{SLUICEGATE_URL}/v1/submissions", json.dumps(submission).encode(), headers
-    )
+    body = json.dumps(submission).encode()
+    request = urllib.request.Request(f"{SLUICEGATE_URL}/v1/submissions", body, headers)
+
     try:
-        with urllib.request.urlopen(request, timeout=3) as response:
+        with urllib.request.urlopen(request, timeout=TIMEOUT_SECONDS) as response:
             verdict = json.load(response)
     except urllib.error.HTTPError as error:
-        if error.code in (400, 413, 422):
+        if error.code in REFUSALS:
             return "Sorry, that comment cannot be accepted."
         raise
+
     comment.visible = verdict["visible"]
     return str(verdict["message"])
 
 
 def retry(comment: Comment) -> None:
-    pause = 1
+    backoff = MIN_BACKOFF_SECONDS
+
     while True:
-        time.sleep(pause)
+        time.sleep(backoff)
         try:
             screen(comment)
             return
         except (OSError, HTTPException):
-            pause = min(pause * 2, 60)
+            backoff = min(backoff * 2, MAX_BACKOFF_SECONDS)
 
 
 def accept(comment: Comment) -> tuple[int, str]:
+    """Returns the HTTP status and the message for the comment's author."""
     try:
-        status, message = 200, screen(comment)
+        message = screen(comment)
+        status = 200
     except (OSError, HTTPException) as error:
         if isinstance(error, urllib.error.HTTPError) and error.code == 429:
             return 429, "Too many comments. Please try again later."
+
         print(f"Holding comment {comment.id}: {error}", flush=True)
         threading.Thread(target=retry, args=[comment], daemon=True).start()
-        status, message = 202, "Thanks. Your comment will appear once it has been checked."
+        message = "Thanks. Your comment will appear once it has been checked."
+        status = 202
+
     comments.append(comment)
     return status, message
 
@@ -92,11 +106,20 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_POST(self) -> None:
         length = self.headers.get("Content-Length", "")
-        if not length.isdecimal() or int(length) > LARGEST_FORM:
+        if not length.isdecimal() or int(length) > MAX_FORM_BYTES:
             self.show(413, "That comment is too long.")
             return
-        form = dict(parse_qsl(self.rfile.read(int(length)).decode(errors="replace")))
-        self.show(*accept(Comment(form.get("name", ""), form.get("content", ""), self.client_address[0])))
+
+        body = self.rfile.read(int(length)).decode(errors="replace")
+        form = dict(parse_qsl(body))
+        comment = Comment(
+            name=form.get("name", ""),
+            content=form.get("content", ""),
+            ip=self.client_address[0],
+        )
+
+        status, message = accept(comment)
+        self.show(status, message)
 
     def show(self, status: int, message: str) -> None:
         published = "".join(
@@ -104,7 +127,11 @@ class Handler(BaseHTTPRequestHandler):
             for comment in comments
             if comment.visible
         )
-        page = f"<!doctype html><title>Comments</title><p>{html.escape(message)}<ul>{published}</ul>{FORM}"
+        page = (
+            "<!doctype html><title>Comments</title>"
+            f"<p>{html.escape(message)}<ul>{published}</ul>{FORM}"
+        )
+
         self.send_response(status)
         self.send_header("Content-Type", "text/html; charset=utf-8")
         self.end_headers()
@@ -112,6 +139,7 @@ class Handler(BaseHTTPRequestHandler):
 
 
 if __name__ == "__main__":
-    server = ThreadingHTTPServer(("127.0.0.1", int(os.environ.get("PORT", "8000"))), Handler)
+    port = int(os.environ.get("PORT", "8000"))
+    server = ThreadingHTTPServer(("127.0.0.1", port), Handler)
     print(f"Listening on http://127.0.0.1:{server.server_port}/", flush=True)
     server.serve_forever()
