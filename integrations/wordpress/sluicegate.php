@@ -16,7 +16,9 @@ use WP_Comment;
 use WP_Error;
 use WP_REST_Request;
 
-defined('ABSPATH') || exit;
+if (!defined('ABSPATH')) {
+    exit;
+}
 
 final class Plugin
 {
@@ -25,6 +27,10 @@ final class Plugin
     private const DECIDED_HERE = 'sluicegate_decided_in_wordpress';
     private const STATUS_FOR_RESULT = ['true' => 'spam', 'false' => 'approved'];
 
+    /** Akismet may send the key as the first label of the host. */
+    private const API_HOST_PATTERN = '/^(?:(?<key>\w+)\.)?rest\.akismet\.com$/';
+
+    /** A new comment is checked before it has an id, so its guid waits here until it is stored. */
     private string $unsavedGuid = '';
     private bool $recheckWasHeld = false;
     private bool $applyingCallback = false;
@@ -37,49 +43,47 @@ final class Plugin
         add_action('transition_comment_status', [$this, 'noteDecision'], 20, 3);
         add_action('rest_api_init', [$this, 'addCallbackRoute']);
         add_action('admin_init', [$this, 'forbidAkismetFrames']);
+
         // These previews would send commenters' links to WordPress.com.
         add_filter('akismet_enable_mshots', '__return_false');
     }
 
-    /** @param array<string, mixed> $request */
+    /**
+     * Sends a request meant for Akismet's API to Sluicegate, and stops any other to akismet.com.
+     *
+     * @param mixed $answer False, unless another filter has already answered the request.
+     * @param array<string, mixed> $request
+     */
     public function reroute(mixed $answer, array $request, mixed $url): mixed
     {
         $headers = is_array($request['headers']) ? array_change_key_case($request['headers']) : [];
-        $address = wp_parse_url((string) $url) ?: [];
+        $urlParts = wp_parse_url((string) $url) ?: [];
+
         // Akismet's connectivity test calls bare IP addresses, and names the host in a header.
-        $host = strtolower($headers['host'] ?? $address['host'] ?? '');
-        if ($answer !== false || !str_ends_with(".$host", '.akismet.com')) {
+        $host = strtolower($headers['host'] ?? $urlParts['host'] ?? '');
+        $isAkismet = $host === 'akismet.com' || str_ends_with($host, '.akismet.com');
+        if ($answer !== false || !$isAkismet) {
             return $answer;
         }
-        if (!defined('SLUICEGATE_URL') || !preg_match('/^(?:(\w+)\.)?rest\.akismet\.com$/', $host, $labels)) {
-            return new WP_Error('sluicegate_not_sent', "Not sent to $host. Is SLUICEGATE_URL defined?");
-        }
-        unset($headers['host']);
-        if (isset($labels[1])) {
-            $headers['authorization'] = 'Basic ' . base64_encode("$labels[1]:");
+
+        $isApi = preg_match(self::API_HOST_PATTERN, $host, $match);
+        if (!defined('SLUICEGATE_URL') || !$isApi) {
+            $message = "Not sent to $host. Is SLUICEGATE_URL defined?";
+            return new WP_Error('sluicegate_not_sent', $message);
         }
 
-        $path = $address['path'] ?? '/';
-        $call = basename($path);
-        $body = is_array($request['body']) ? http_build_query($request['body'], '', '&') : (string) $request['body'];
-        $commentId = (int) self::field($body, 'comment_ID');
-        $body = match ($call) {
-            'comment-check' => self::withDefault($body, 'callback', rest_url('sluicegate/v1/callback')),
-            'submit-spam', 'submit-ham' =>
-                self::withDefault($body, 'guid', (string) get_comment_meta($commentId, self::GUID, true)),
-            default => $body,
-        };
-        $response = wp_remote_request(
-            untrailingslashit(SLUICEGATE_URL) . $path . (isset($address['query']) ? "?$address[query]" : ''),
-            ['headers' => $headers, 'body' => $body, 'redirection' => 0] + $request
-        );
-        if ($call === 'comment-check') {
-            $this->noteCheck($response, $commentId);
+        unset($headers['host']);
+        if (isset($match['key'])) {
+            $headers['authorization'] = 'Basic ' . base64_encode($match['key'] . ':');
         }
-        return $response;
+
+        return $this->forward($request, $urlParts, $headers);
     }
 
-    /** Akismet's retry after an outage overlooks the header that holds a comment, but it obeys this option. */
+    /**
+     * Akismet's retry after an outage overlooks the header that holds a comment, but it obeys
+     * this option.
+     */
     public function keepRecheckHeld(mixed $moderateEverything): mixed
     {
         return $this->recheckWasHeld ? '1' : $moderateEverything;
@@ -87,22 +91,32 @@ final class Plugin
 
     public function saveGuid(int $commentId): void
     {
+        if ($this->unsavedGuid === '') {
+            return;
+        }
+
         // Akismet has just put this mark on the comment that it checked.
-        if ($this->unsavedGuid !== '' && metadata_exists('comment', $commentId, 'akismet_as_submitted')) {
+        if (metadata_exists('comment', $commentId, 'akismet_as_submitted')) {
             update_comment_meta($commentId, self::GUID, $this->unsavedGuid);
             $this->unsavedGuid = '';
         }
     }
 
-    public function noteDecision(int|string $status, int|string $previous, WP_Comment $comment): void
-    {
+    public function noteDecision(
+        int|string $status,
+        int|string $previous,
+        WP_Comment $comment
+    ): void {
         $id = (int) $comment->comment_ID;
         $automatic = $this->applyingCallback || get_comment_meta($id, 'akismet_rechecking');
         if ($automatic || !get_comment_meta($id, self::GUID, true)) {
             return;
         }
+
         update_comment_meta($id, self::DECIDED_HERE, '1');
-        // Akismet reports only moves to and from spam, which would leave a held comment waiting in Sluicegate.
+
+        // Akismet reports only moves to and from spam, which would leave a held comment waiting in
+        // Sluicegate.
         $released = $previous === 'unapproved' && $status === 'approved';
         if ($released && current_user_can('edit_comment', $id) && class_exists(Akismet::class)) {
             Akismet::submit_nonspam_comment($id);
@@ -111,25 +125,27 @@ final class Plugin
 
     public function addCallbackRoute(): void
     {
+        $decision = [
+            'type' => 'object',
+            'required' => ['guid', 'result'],
+            'properties' => [
+                'guid' => ['type' => 'string', 'pattern' => '^[A-Za-z0-9_-]+$'],
+                'result' => ['type' => 'string', 'enum' => array_keys(self::STATUS_FOR_RESULT)],
+            ],
+        ];
+
         register_rest_route('sluicegate/v1', '/callback', [
             'methods' => 'POST',
-            'permission_callback' => [$this, 'quotesKey'],
+            'permission_callback' => [$this, 'hasValidKey'],
             'callback' => [$this, 'receiveCallback'],
             'args' => [
                 'endpoint' => ['required' => true, 'type' => 'string', 'enum' => ['comment-check']],
-                'comments' => ['required' => true, 'type' => 'array', 'items' => [
-                    'type' => 'object',
-                    'required' => ['guid', 'result'],
-                    'properties' => [
-                        'guid' => ['type' => 'string', 'pattern' => '^[A-Za-z0-9_-]+$'],
-                        'result' => ['type' => 'string', 'enum' => array_keys(self::STATUS_FOR_RESULT)],
-                    ],
-                ]],
+                'comments' => ['required' => true, 'type' => 'array', 'items' => $decision],
             ],
         ]);
     }
 
-    public function quotesKey(WP_REST_Request $request): bool
+    public function hasValidKey(WP_REST_Request $request): bool
     {
         $key = class_exists(Akismet::class) ? (string) Akismet::get_api_key() : '';
         return $key !== '' && is_string($request['key']) && hash_equals($key, $request['key']);
@@ -141,30 +157,75 @@ final class Plugin
         $outcomes = [];
         foreach ($request['comments'] as ['guid' => $guid, 'result' => $result]) {
             // Copies of a comment that were checked after an outage can share one guid.
-            $comments = get_comments(['status' => 'any', 'meta_key' => self::GUID, 'meta_value' => $guid]);
+            $comments = get_comments([
+                'status' => 'any',
+                'meta_key' => self::GUID,
+                'meta_value' => $guid,
+            ]);
+
             foreach ($comments as $comment) {
                 $this->apply((int) $comment->comment_ID, self::STATUS_FOR_RESULT[$result]);
             }
+
             $outcomes[$guid] = ['status' => $comments ? 'success' : 'error'];
         }
+
         return ['comments' => $outcomes];
     }
 
     /** Akismet's settings page frames charts from akismet.com, with the key in their address. */
     public function forbidAkismetFrames(): void
     {
-        if (($_GET['page'] ?? '') === 'akismet-key-config' && !headers_sent()) {
+        $page = $_GET['page'] ?? '';
+        if ($page === 'akismet-key-config' && !headers_sent()) {
             header("Content-Security-Policy: frame-src 'self'", false);
         }
+    }
+
+    /**
+     * @param array<string, mixed> $request
+     * @param array<string, int|string> $urlParts
+     * @param array<string, mixed> $headers
+     */
+    private function forward(array $request, array $urlParts, array $headers): mixed
+    {
+        $path = $urlParts['path'] ?? '/';
+        $query = isset($urlParts['query']) ? '?' . $urlParts['query'] : '';
+        $url = untrailingslashit(SLUICEGATE_URL) . $path . $query;
+
+        $call = basename($path);
+        $body = self::encodeBody($request['body']);
+        $commentId = (int) self::field($body, 'comment_ID');
+
+        if ($call === 'comment-check') {
+            $body = self::withDefault($body, 'callback', rest_url('sluicegate/v1/callback'));
+        } elseif ($call === 'submit-spam' || $call === 'submit-ham') {
+            $guid = (string) get_comment_meta($commentId, self::GUID, true);
+            $body = self::withDefault($body, 'guid', $guid);
+        }
+
+        $overrides = ['headers' => $headers, 'body' => $body, 'redirection' => 0];
+        $response = wp_remote_request($url, $overrides + $request);
+
+        if ($call === 'comment-check') {
+            $this->noteCheck($response, $commentId);
+        }
+        return $response;
     }
 
     private function apply(int $commentId, string $status): void
     {
         $current = wp_get_comment_status($commentId);
         $movable = in_array($current, ['unapproved', 'approved', 'spam'], true);
-        if (!$movable || $current === $status || get_comment_meta($commentId, self::DECIDED_HERE, true)) {
+        if (!$movable || $current === $status) {
             return;
         }
+
+        // A decision made in WordPress outranks one made in Sluicegate.
+        if (get_comment_meta($commentId, self::DECIDED_HERE, true)) {
+            return;
+        }
+
         $this->applyingCallback = true;
         if ($status === 'spam') {
             wp_spam_comment($commentId);
@@ -174,26 +235,49 @@ final class Plugin
         $this->applyingCallback = false;
     }
 
-    /** @param array<string, mixed>|WP_Error $response */
-    private function noteCheck(array|WP_Error $response, int $recheckedId): void
+    /**
+     * @param array<string, mixed>|WP_Error $response
+     * @param int $commentId Zero for a new comment; otherwise the stored one that was rechecked.
+     */
+    private function noteCheck(array|WP_Error $response, int $commentId): void
     {
         $guid = wp_remote_retrieve_header($response, 'x-akismet-guid');
-        $this->unsavedGuid = $recheckedId === 0 ? $guid : '';
-        $this->recheckWasHeld = $recheckedId !== 0 && wp_remote_retrieve_header($response, 'x-akismet-error') !== '';
-        if ($recheckedId !== 0 && $guid !== '') {
-            update_comment_meta($recheckedId, self::GUID, $guid);
+
+        if ($commentId === 0) {
+            $this->unsavedGuid = $guid;
+            $this->recheckWasHeld = false;
+            return;
         }
+
+        $this->unsavedGuid = '';
+        $this->recheckWasHeld = wp_remote_retrieve_header($response, 'x-akismet-error') !== '';
+        if ($guid !== '') {
+            update_comment_meta($commentId, self::GUID, $guid);
+        }
+    }
+
+    private static function encodeBody(mixed $body): string
+    {
+        return is_array($body) ? http_build_query($body, '', '&') : (string) $body;
     }
 
     /** Unlike parse_str, this has no limit on the number of fields, which a visitor controls. */
     private static function field(string $form, string $name): string
     {
-        return preg_match("/(?:^|&)$name=([^&]*)/", $form, $match) ? urldecode($match[1]) : '';
+        if (!preg_match("/(?:^|&)$name=([^&]*)/", $form, $match)) {
+            return '';
+        }
+
+        return urldecode($match[1]);
     }
 
     private static function withDefault(string $form, string $name, string $value): string
     {
-        return $value === '' || self::field($form, $name) !== '' ? $form : "$form&$name=" . rawurlencode($value);
+        if ($value === '' || self::field($form, $name) !== '') {
+            return $form;
+        }
+
+        return "$form&$name=" . rawurlencode($value);
     }
 }
 

@@ -1,6 +1,9 @@
 <?php
 
-/** Keeps the throwaway site quiet, and logs every request that it sends or that WP_HTTP_BLOCK_EXTERNAL stops. */
+/**
+ * Keeps the throwaway site quiet, and logs every request that it sends or that
+ * WP_HTTP_BLOCK_EXTERNAL stops.
+ */
 
 declare(strict_types=1);
 
@@ -10,13 +13,20 @@ foreach (['core', 'plugins', 'themes'] as $part) {
 }
 
 $log = static function (array $request): void {
-    file_put_contents(ABSPATH . 'requests.jsonl', json_encode($request) . "\n", FILE_APPEND | LOCK_EX);
+    $line = json_encode($request) . "\n";
+    file_put_contents(ABSPATH . 'requests.jsonl', $line, FILE_APPEND | LOCK_EX);
 };
-add_action('requests-requests.before_request', static function (string $url, mixed $headers, mixed $body) use ($log) {
+
+$logSent = static function (string $url, mixed $headers, mixed $body) use ($log) {
     $log(['url' => $url, 'sent' => true, 'headers' => $headers, 'body' => $body]);
-}, 10, 3);
-add_action('http_api_debug', static function (mixed $response, mixed ...$details) use ($log) {
+};
+
+$logBlocked = static function (mixed $response, mixed ...$details) use ($log) {
     if (is_wp_error($response) && $response->get_error_code() === 'http_request_not_executed') {
-        $log(['url' => end($details), 'sent' => false]);
+        $url = end($details);
+        $log(['url' => $url, 'sent' => false]);
     }
-}, 10, 5);
+};
+
+add_action('requests-requests.before_request', $logSent, 10, 3);
+add_action('http_api_debug', $logBlocked, 10, 5);

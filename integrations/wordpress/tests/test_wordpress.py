@@ -1,4 +1,4 @@
-"""Debian's WordPress and its Akismet plugin, driven through their own pages, against a real Sluicegate."""
+"""Debian's WordPress and Akismet plugin, driven through their pages against a real Sluicegate."""
 
 import getpass
 import html
@@ -20,6 +20,7 @@ from harness import DOUBTFUL, HONEST, SPAM, Process, Sluicegate, eventually, fet
 
 HERE = Path(__file__).resolve().parent
 SETTINGS_PAGE = "options-general.php?page=akismet-key-config"
+WRONG_KEY = "0123456789ab"
 INSTALL = """
 require ABSPATH . 'wp-admin/includes/upgrade.php';
 wp_install('Test', 'admin', 'admin@example.com', false, '', $argv[1]);
@@ -33,34 +34,55 @@ foreach (['comment_previously_approved', 'comments_notify', 'moderation_notify']
 
 class WordPress:
     def __init__(self, folder, sluicegate_url, cleanup):
-        self.root, self.socket = folder / "wordpress", folder / "mariadb.sock"
-        self.visitors, self.cookies = itertools.count(1), CookieJar()
-        self.start_database(folder, cleanup)
+        self.root = folder / "wordpress"
+        self.socket = folder / "mariadb.sock"
+        self.visitors = itertools.count(1)
+        self.cookies = CookieJar()
 
-        shutil.copytree("/usr/share/wordpress", self.root, ignore=shutil.ignore_patterns(".htaccess"))
-        shutil.copy(HERE / "wp-config.php", self.root)
-        plugins = self.root / "wp-content/mu-plugins"
-        plugins.mkdir()
-        shutil.copy(HERE / "observer.php", plugins)
-        shutil.copy(HERE.parent / "sluicegate.php", plugins)
+        self.start_database(folder, cleanup)
+        self.copy_files()
+
         server = Process(["php", "-S", "127.0.0.1:0", "-t", self.root], folder / "php.log")
         cleanup.callback(server.kill)
         self.url = server.announced
+
         site = {"home": self.url, "socket": str(self.socket), "sluicegate": sluicegate_url}
         (self.root / "site.json").write_text(json.dumps(site))
 
         password = secrets.token_hex()
         self.php(INSTALL, password, before="define('WP_INSTALLING', true);")
-        fetch(f"{self.url}/wp-login.php", form={"log": "admin", "pwd": password}, cookies=self.cookies)
+
+        login = {"log": "admin", "pwd": password}
+        fetch(f"{self.url}/wp-login.php", form=login, cookies=self.cookies)
+
+    def copy_files(self):
+        ignored = shutil.ignore_patterns(".htaccess")
+        shutil.copytree("/usr/share/wordpress", self.root, ignore=ignored)
+        shutil.copy(HERE / "wp-config.php", self.root)
+
+        plugins = self.root / "wp-content/mu-plugins"
+        plugins.mkdir()
+        shutil.copy(HERE / "observer.php", plugins)
+        shutil.copy(HERE.parent / "sluicegate.php", plugins)
 
     def start_database(self, folder, cleanup):
         data = folder / "mariadb"
         (data / "wordpress").mkdir(parents=True)
-        # WordPress is its only client, through a socket in a private folder, so it needs no accounts.
-        command = ["/usr/sbin/mariadbd", "--no-defaults", f"--datadir={data}", f"--socket={self.socket}"]
-        command += ["--skip-networking", "--skip-grant-tables", f"--user={getpass.getuser()}"]
-        command += ["--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
-        cleanup.callback(Process(command, folder / "mariadb.log", ready="ready for connections").kill)
+
+        # It needs no accounts: WordPress is its only client, through a socket in a private folder.
+        command = [
+            "/usr/sbin/mariadbd",
+            "--no-defaults",
+            f"--datadir={data}",
+            f"--socket={self.socket}",
+            "--skip-networking",
+            "--skip-grant-tables",
+            f"--user={getpass.getuser()}",
+            "--innodb-log-file-size=8M",
+            "--innodb-flush-log-at-trx-commit=0",
+        ]
+        database = Process(command, folder / "mariadb.log", ready="ready for connections")
+        cleanup.callback(database.kill)
 
     def php(self, code, *arguments, before=""):
         command = ["php", "-r", f"{before} require 'wp-load.php'; {code}", "--", *arguments]
@@ -81,9 +103,9 @@ class WordPress:
         visitor = next(self.visitors)
         form = {"comment_post_ID": 1, "comment": text, "author": "Reader", **more_fields}
         form["email"] = f"reader{visitor}@example.org"
-        reply = fetch(
-            f"{self.url}/wp-comments-post.php", form=form, headers={"X-Test-Visitor": f"192.0.2.{visitor}"}
-        )
+        headers = {"X-Test-Visitor": f"192.0.2.{visitor}"}
+
+        reply = fetch(f"{self.url}/wp-comments-post.php", form=form, headers=headers)
         assert reply.status == 302, reply.text
         return re.search(r"#comment-(\d+)", reply.headers["Location"])[1]
 
@@ -97,14 +119,18 @@ class WordPress:
         """Follows the link under a comment in the administrator's list."""
         page = html.unescape(self.admin("edit-comments.php").text)
         page += html.unescape(self.admin("edit-comments.php?comment_status=spam").text)
+
         links = re.findall(r"""comment\.php\?[^"']+""", page)
         link = next(
-            link for link in links if f"action={action}&" in link and re.search(rf"\bc={comment}&", link)
+            link
+            for link in links
+            if f"action={action}&" in link and re.search(rf"\bc={comment}&", link)
         )
         assert self.admin(link).status == 302
 
     def requests(self):
-        return [json.loads(line) for line in (self.root / "requests.jsonl").read_text().splitlines()]
+        log = (self.root / "requests.jsonl").read_text()
+        return [json.loads(line) for line in log.splitlines()]
 
 
 class PluginTest(unittest.TestCase):
@@ -113,29 +139,35 @@ class PluginTest(unittest.TestCase):
         folder = Path(CLEANUP.enter_context(tempfile.TemporaryDirectory(prefix="sluicegate-wp-")))
         cls.sluicegate = Sluicegate(folder)
         CLEANUP.callback(cls.sluicegate.kill)
+
         cls.wordpress = WordPress(folder, cls.sluicegate.url, CLEANUP)
         cls.newer_akismet = CLEANUP.enter_context(receiver())
-        cls.sluicegate.api("PUT", "/v1/settings", {"origins": [cls.wordpress.url, cls.newer_akismet.url]})
+        origins = [cls.wordpress.url, cls.newer_akismet.url]
+        cls.sluicegate.api("PUT", "/v1/settings", {"origins": origins})
+
         cls.key = cls.sluicegate.key("akismet", "--short")
         cls.wordpress.enter_key(cls.key)
-        print(cls.wordpress.php("echo 'WordPress ', $wp_version, ', Akismet ', AKISMET_VERSION;"), flush=True)
+
+        code = "echo 'WordPress ', $wp_version, ', Akismet ', AKISMET_VERSION;"
+        print(cls.wordpress.php(code), flush=True)
 
     def tearDown(self):
         allowed = (f"{self.sluicegate.url}/", f"{self.wordpress.url}/")
         urls = [request["url"] for request in self.wordpress.requests()]
         self.assertIn(f"{self.sluicegate.url}/1.1/verify-key", urls, "the observer sees requests")
         self.assertEqual([url for url in urls if not url.startswith(allowed)], [])
+
         log = self.wordpress.root / "debug.log"
-        self.assertNotRegex(log.read_text() if log.exists() else "", r"mu-plugins/sluicegate\.php|Fatal")
+        logged = log.read_text() if log.exists() else ""
+        self.assertNotRegex(logged, r"mu-plugins/sluicegate\.php|Fatal")
 
     def item(self, comment):
         return self.sluicegate.api("GET", f"/v1/submissions/{self.wordpress.guid(comment)}")
 
     def actions(self, comment):
-        return [
-            entry["action"]
-            for entry in self.sluicegate.items(f"/v1/submissions/{self.wordpress.guid(comment)}/audit")
-        ]
+        guid = self.wordpress.guid(comment)
+        audit = self.sluicegate.items(f"/v1/submissions/{guid}/audit")
+        return [entry["action"] for entry in audit]
 
     def callbacks(self, comment):
         guid = self.wordpress.guid(comment)
@@ -148,48 +180,58 @@ class PluginTest(unittest.TestCase):
 
     def held_comment(self, text):
         comment = self.wordpress.comment(text)
-        self.assertEqual(
-            (self.wordpress.status(comment), self.item(comment)["status"]), ("unapproved", "flagged")
-        )
+        self.assert_held(comment)
         return comment
+
+    def assert_held(self, comment):
+        self.assertEqual(self.wordpress.status(comment), "unapproved")
+        self.assertEqual(self.item(comment)["status"], "flagged")
 
     def test_the_key_verifies_and_a_wrong_one_does_not(self):
         self.assertEqual(self.wordpress.saved_key(), self.key)
-        self.assertEqual(self.wordpress.php("echo Akismet::verify_key($argv[1]);", self.key), "valid")
-        self.assertEqual(self.wordpress.php("echo Akismet::verify_key('0123456789ab');"), "invalid")
+
+        verify = "echo Akismet::verify_key($argv[1]);"
+        self.assertEqual(self.wordpress.php(verify, self.key), "valid")
+        self.assertEqual(self.wordpress.php(verify, WRONG_KEY), "invalid")
 
     def test_an_honest_comment_is_published_and_other_form_fields_are_not_kept(self):
         text = f'{HONEST} I\'d misread "overlap" at the café.'
         comment = self.wordpress.comment(text, password="not-for-storage")
         self.assertEqual(self.wordpress.status(comment), "approved")
         self.assertEqual(self.item(comment)["content"], text)
-        stored = b"".join(
-            file.read_bytes() for file in (self.sluicegate.folder / "data").iterdir() if file.is_file()
-        )
+
+        data = self.sluicegate.folder / "data"
+        stored = b"".join(file.read_bytes() for file in data.iterdir() if file.is_file())
         self.assertIn(b"valve timing", stored)
         self.assertNotIn(b"not-for-storage", stored)
 
     def test_spam_is_caught_and_can_be_restored(self):
         comment = self.wordpress.comment(SPAM)
-        self.assertEqual((self.wordpress.status(comment), self.item(comment)["status"]), ("spam", "blocked"))
+        self.assertEqual(self.wordpress.status(comment), "spam")
+        self.assertEqual(self.item(comment)["status"], "blocked")
+
         self.wordpress.click("unspamcomment", comment)
         self.assertEqual(self.item(comment)["status"], "approved")
 
     def test_marking_a_held_comment_as_spam_labels_the_same_item_once(self):
         comment = self.held_comment(DOUBTFUL)
         stored = len(self.sluicegate.items())
+
         self.wordpress.click("spamcomment", comment)
         feedback = self.wordpress.requests()[-1]
         self.assertEqual(feedback["url"], f"{self.sluicegate.url}/1.1/submit-spam")
         self.assertEqual(parse_qs(feedback["body"])["guid"], [self.wordpress.guid(comment)])
+
         self.wordpress.php("Akismet::submit_spam_comment($argv[1]);", comment)
-        self.assertEqual((self.item(comment)["status"], self.item(comment)["label"]), ("rejected", "spam"))
+        self.assertEqual(self.item(comment)["status"], "rejected")
+        self.assertEqual(self.item(comment)["label"], "spam")
         self.assertEqual(self.actions(comment).count("spam"), 1)
         self.assertEqual(len(self.sluicegate.items()), stored)
         self.assertEqual(self.callbacks(comment), [])
 
     def test_decisions_in_sluicegate_reach_wordpress(self):
         comment = self.held_comment("Subscribe to me and I will subscribe back, guys")
+
         for action, status in [("approve", "approved"), ("spam", "spam"), ("approve", "approved")]:
             self.decide_and_deliver(comment, action)
             self.assertEqual(self.wordpress.status(comment), status)
@@ -197,8 +239,10 @@ class PluginTest(unittest.TestCase):
 
     def test_approval_in_wordpress_is_reported_and_outranks_a_callback(self):
         comment = self.held_comment("Great blog! Visit my website for more information")
+
         self.wordpress.click("approvecomment", comment)
         self.assertEqual(self.item(comment)["status"], "approved")
+
         self.decide_and_deliver(comment, "spam")
         self.assertEqual(self.wordpress.status(comment), "approved")
 
@@ -207,42 +251,60 @@ class PluginTest(unittest.TestCase):
         guid = self.wordpress.guid(comment)
 
         def call_back(key, guid):
-            body = {"key": key, "endpoint": "comment-check", "comments": [{"guid": guid, "result": "false"}]}
+            decision = {"guid": guid, "result": "false"}
+            body = {"key": key, "endpoint": "comment-check", "comments": [decision]}
             url = f"{self.wordpress.url}/?rest_route=/sluicegate/v1/callback"
-            return fetch(
-                url, body=json.dumps(body).encode(), headers={"Content-Type": "application/json"}
-            ).status
+            headers = {"Content-Type": "application/json"}
 
-        for key in ["0123456789ab", "", None, True, [self.key]]:
+            reply = fetch(url, body=json.dumps(body).encode(), headers=headers)
+            return reply.status
+
+        for key in [WRONG_KEY, "", None, True, [self.key]]:
             self.assertEqual(call_back(key, guid), 401)
         self.assertEqual(call_back(self.key, ""), 400)
         self.assertEqual(self.wordpress.status(comment), "unapproved")
+
         self.assertEqual(call_back(self.key, guid), 200)
         self.assertEqual(self.wordpress.status(comment), "approved")
 
     def test_a_callback_that_akismet_names_itself_is_kept(self):
-        check = {"comment_content": "Does the gasket need replacing too?", "callback": self.newer_akismet.url}
+        check = {
+            "comment_content": "Does the gasket need replacing too?",
+            "callback": self.newer_akismet.url,
+        }
         code = "echo Akismet::http_post($argv[1], 'comment-check')[0]['x-akismet-guid'];"
         guid = self.wordpress.php(code, urlencode(check))
+
         self.sluicegate.decide(guid, "spam")
+        callback = eventually(lambda: self.newer_akismet.received)[0]
         self.assertEqual(
-            json.loads(eventually(lambda: self.newer_akismet.received)[0].body),
-            {"key": self.key, "endpoint": "comment-check", "comments": [{"guid": guid, "result": "true"}]},
+            json.loads(callback.body),
+            {
+                "key": self.key,
+                "endpoint": "comment-check",
+                "comments": [{"guid": guid, "result": "true"}],
+            },
         )
 
     def test_an_outage_holds_comments_and_the_retry_publishes_only_the_honest_one(self):
         self.sluicegate.kill()
         try:
-            doubtful = self.wordpress.comment("Earn money online today, follow my page for free gift cards")
-            honest = self.wordpress.comment("I tried the torque figures in the table and they worked for me.")
+            doubtful = self.wordpress.comment(
+                "Earn money online today, follow my page for free gift cards"
+            )
+            honest = self.wordpress.comment(
+                "I tried the torque figures in the table and they worked for me."
+            )
         finally:
             self.sluicegate.start()
-        self.assertEqual([self.wordpress.status(doubtful), self.wordpress.status(honest)], ["unapproved"] * 2)
+
+        self.assertEqual(self.wordpress.status(doubtful), "unapproved")
+        self.assertEqual(self.wordpress.status(honest), "unapproved")
+
         self.wordpress.php("do_action('akismet_schedule_cron_recheck');")
         self.assertEqual(self.wordpress.status(honest), "approved")
-        self.assertEqual(
-            (self.wordpress.status(doubtful), self.item(doubtful)["status"]), ("unapproved", "flagged")
-        )
+        self.assert_held(doubtful)
+
         self.decide_and_deliver(doubtful, "spam")
         self.assertEqual(self.wordpress.status(doubtful), "spam")
 
@@ -253,7 +315,7 @@ class PluginTest(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    # Unlike unittest's own clean-ups, this one also runs when the test is interrupted or terminated.
+    # Unlike unittest's own clean-ups, this one also runs if the test is interrupted or terminated.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as CLEANUP:
         unittest.main()
