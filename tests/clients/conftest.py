@@ -1,3 +1,5 @@
+"""Gives each test a Sluicegate server of its own."""
+
 import pytest
 
 from harness import Sluicegate

@@ -17,6 +17,9 @@ from urllib.parse import urlencode, urlsplit
 ROOT = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("SLUICEGATE", ROOT / "target/debug/sluicegate")).resolve()
 LOOPBACK_URL = r"http://127\.0\.0\.1:\d+"
+TIMEOUT_SECONDS = 60
+POLL_SECONDS = 0.1
+SHUTDOWN_POLL_SECONDS = 0.05
 
 HONEST = "Thanks, the second diagram made the valve timing clear to me."
 DOUBTFUL = "Nice post, check out my channel please"
@@ -35,24 +38,32 @@ def fetch(url, *, method=None, form=None, body=None, headers=None, cookies=None)
     """Follows no redirect, uses no proxy, and returns errors like any other reply."""
     if form is not None:
         body = urlencode(form).encode()
+
     opener = urllib.request.build_opener(
         urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor(cookies), KeepRedirects
     )
+    request = urllib.request.Request(url, body, headers or {}, method=method)
+
     try:
-        response = opener.open(urllib.request.Request(url, body, headers or {}, method=method), timeout=60)
+        response = opener.open(request, timeout=TIMEOUT_SECONDS)
     except urllib.error.HTTPError as error:
         response = error
+
     with response:
         return Reply(response.status, response.headers, response.read().decode())
 
 
-def eventually(probe, seconds=60):
+def eventually(probe, seconds=TIMEOUT_SECONDS):
     """Returns the probe's first true result."""
     deadline = time.monotonic() + seconds
-    while not (result := probe()):
+
+    while True:
+        result = probe()
+        if result:
+            return result
+
         assert time.monotonic() < deadline, f"still false after {seconds} seconds"
-        time.sleep(0.1)
-    return result
+        time.sleep(POLL_SECONDS)
 
 
 class Process:
@@ -71,6 +82,7 @@ class Process:
         except BaseException:
             self.kill()
             raise
+
         self.output = log.read_text()
 
     def kill(self):
@@ -81,11 +93,13 @@ class Process:
 class Sluicegate:
     def __init__(self, folder):
         self.folder = folder
+
         # The developer's own settings must not point a test at a real database.
-        self.options = {
-            "cwd": folder,
-            "env": {name: value for name, value in os.environ.items() if not name.startswith("SLUICEGATE")},
+        environment = {
+            name: value for name, value in os.environ.items() if not name.startswith("SLUICEGATE")
         }
+        self.options = {"cwd": folder, "env": environment}
+
         self.url = "http://127.0.0.1:0"
         self.start()
         self.admin_key = re.search(r"sg_\w+", self.process.output)[0]
@@ -106,6 +120,7 @@ class Sluicegate:
     def api(self, method, path, body=None):
         headers = {"Authorization": f"Bearer {self.admin_key}", "Content-Type": "application/json"}
         encoded = None if body is None else json.dumps(body).encode()
+
         reply = fetch(self.url + path, method=method, body=encoded, headers=headers)
         assert reply.status < 300, reply.text
         return json.loads(reply.text)
@@ -117,16 +132,22 @@ class Sluicegate:
         return self.api("POST", f"/v1/submissions/{item_id}/decisions", {"action": action})
 
 
+def no_content(path, headers, body):
+    return 204, ""
+
+
 @contextmanager
-def receiver(answer=lambda path, headers, body: (204, "")):
-    """Records each POST in `.received`, and replies with the status and text that `answer` returns."""
+def receiver(answer=no_content):
+    """Records each POST in `.received`, and replies with the status and text from `answer`."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = self.rfile.read(int(self.headers["Content-Length"]))
             headers = {name.lower(): value for name, value in self.headers.items()}
+
             status, text = answer(self.path, headers, body)
             server.received.append(Received(self.path, headers, body, status))
+
             self.send_response(status)
             self.end_headers()
             self.wfile.write(text.encode())
@@ -135,8 +156,13 @@ def receiver(answer=lambda path, headers, body: (204, "")):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.received, server.url = [], f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        server.received = []
+        server.url = f"http://127.0.0.1:{server.server_port}"
+
+        thread = threading.Thread(
+            target=server.serve_forever, args=[SHUTDOWN_POLL_SECONDS], daemon=True
+        )
+        thread.start()
         try:
             yield server
         finally:

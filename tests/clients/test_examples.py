@@ -24,13 +24,21 @@ LISTING = {
 def start(sluicegate, tmp_path, request):
     def start_example(command, sluicegate_url=sluicegate.url):
         secret = f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
-        settings = {"SLUICEGATE_URL": sluicegate_url, "SLUICEGATE_KEY": sluicegate.key("submit")}
-        settings |= {"WEBHOOK_SECRET": secret, "PORT": "0", "no_proxy": "127.0.0.1"}
+        settings = {
+            "SLUICEGATE_URL": sluicegate_url,
+            "SLUICEGATE_KEY": sluicegate.key("submit"),
+            "WEBHOOK_SECRET": secret,
+            "PORT": "0",
+            "no_proxy": "127.0.0.1",
+        }
+
         example = Process(command, tmp_path / "example.log", env=os.environ | settings)
         request.addfinalizer(example.kill)
+
         if command == DIRECTORY:
             hook = {"url": f"{example.announced}/webhook", "secret": secret}
             sluicegate.api("PUT", "/v1/settings", {"webhooks": [hook]})
+
         return example.announced
 
     return start_example
@@ -38,9 +46,12 @@ def start(sluicegate, tmp_path, request):
 
 def test_the_comment_form_publishes_only_honest_comments_and_escapes_them(start):
     site = start(COMMENT_FORM)
-    assert fetch(site, form={"name": "<i>Reader</i>", "content": f"{HONEST} <b>Good</b>."}).status == 200
+    with_markup = {"name": "<i>Reader</i>", "content": f"{HONEST} <b>Good</b>."}
+
+    assert fetch(site, form=with_markup).status == 200
     assert fetch(site, form={"content": SPAM}).status == 200
     assert "cannot be accepted" in fetch(site, form={"content": ""}).text
+
     page = fetch(site).text
     assert f"&lt;i&gt;Reader&lt;/i&gt;</b> {HONEST} &lt;b&gt;Good" in page
     assert "casino" not in page
@@ -49,9 +60,11 @@ def test_the_comment_form_publishes_only_honest_comments_and_escapes_them(start)
 def test_the_comment_form_holds_a_comment_until_sluicegate_is_back(sluicegate, start):
     site = start(COMMENT_FORM)
     sluicegate.kill()
+
     reply = fetch(site, form={"content": HONEST})
     assert reply.status == 202
     assert HONEST not in reply.text
+
     sluicegate.start()
     eventually(lambda: HONEST in fetch(site).text)
 
@@ -67,9 +80,8 @@ def test_a_listing_is_approved_reported_and_taken_down(sluicegate, start):
 
     listing_id = re.search(r'name="id" value="(.+?)"', fetch(site).text)[1]
     assert fetch(f"{site}/report", form={"id": listing_id}).status == 200
-    assert [report["reason"] for report in sluicegate.items(f"/v1/submissions/{item['id']}/reports")] == [
-        "spam"
-    ]
+    reports = sluicegate.items(f"/v1/submissions/{item['id']}/reports")
+    assert [report["reason"] for report in reports] == ["spam"]
 
     sluicegate.decide(item["id"], "spam")
     eventually(lambda: "Bakery" not in fetch(site).text)
@@ -79,7 +91,9 @@ def test_the_directory_ignores_an_unsigned_event(sluicegate, start):
     site = start(DIRECTORY)
     fetch(site, form=LISTING)
     [item] = sluicegate.items()
-    event = {"type": "submission.status_changed", "data": item | {"visible": True, "version": 99}}
+
+    made_visible = item | {"visible": True, "version": 99}
+    event = {"type": "submission.status_changed", "data": made_visible}
     assert fetch(f"{site}/webhook", body=json.dumps(event).encode()).status == 401
     assert "Bakery" not in fetch(site).text
 
@@ -88,8 +102,10 @@ def test_the_directory_holds_a_listing_until_sluicegate_is_back(sluicegate, star
     site = start(DIRECTORY)
     sluicegate.kill()
     assert fetch(site, form=LISTING).status == 202
+
     sluicegate.start()
-    assert [item["title"] for item in eventually(sluicegate.items)] == [LISTING["title"]]
+    items = eventually(sluicegate.items)
+    assert [item["title"] for item in items] == [LISTING["title"]]
 
 
 @pytest.mark.parametrize("example", [COMMENT_FORM, DIRECTORY], ids=["comment form", "directory"])
@@ -100,12 +116,15 @@ def test_a_retry_after_a_lost_reply_stores_nothing_twice(sluicegate, start, exam
         reply = fetch(sluicegate.url + path, body=body, headers=headers)
         if lost_one.is_set():
             return reply.status, reply.text
+
         lost_one.set()
         return 502, ""
 
     with receiver(lose_the_first_reply) as proxy:
-        assert fetch(start(example, proxy.url), form=LISTING).status == 202
+        site = start(example, proxy.url)
+        assert fetch(site, form=LISTING).status == 202
         eventually(lambda: len(proxy.received) == 2)
+
     first, second = proxy.received
     assert first.headers["idempotency-key"] == second.headers["idempotency-key"]
     assert second.status == 201
