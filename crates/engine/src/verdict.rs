@@ -49,7 +49,8 @@ pub struct Verdict {
     /// What to do. Serialised as `verdict`.
     #[serde(rename = "verdict")]
     pub outcome: Outcome,
-    /// From 0 to 1: the logistic function of [`BASE_LOG_ODDS`](crate::BASE_LOG_ODDS) plus the signals' weights.
+    /// From 0 to 1: the logistic function of [`BASE_LOG_ODDS`](crate::BASE_LOG_ODDS) plus the
+    /// signals' weights.
     pub score: f64,
     /// Whether the visitor's action may go on.
     pub proceed: bool,

@@ -69,7 +69,8 @@ pub async fn accounts(
     Ok(app.store.accounts(actor.site.id, status, paging).await?)
 }
 
-/// One account. A `submit` key may ask, so that an application can tell a team that it is suspended.
+/// One account. A `submit` key may ask, so that an application can tell a team that it is
+/// suspended.
 pub async fn account(app: &App, actor: &Actor, id: &AccountId) -> Result<Account> {
     actor.require(Role::Submit)?;
 

@@ -113,7 +113,8 @@ pub struct Service {
 }
 
 impl Service {
-    /// The URL of one of the service's paths, under `default_base` unless the operator gave another.
+    /// The URL of one of the service's paths, under `default_base` unless the operator gave
+    /// another.
     pub(crate) fn url_of(&self, default_base: &str, path: &str) -> String {
         let base = self.url.as_deref().unwrap_or(default_base);
         format!("{}{path}", base.trim_end_matches('/'))

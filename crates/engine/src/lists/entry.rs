@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum List {
-    /// An author, account or address range passes outright. Anyone can type the rest, so allowing one of
-    /// those only silences the signals that it raised.
+    /// An author, account or address range passes outright. Anyone can type the rest, so allowing
+    /// one of those only silences the signals that it raised.
     Allow,
     /// A match blocks, or flags where the kind may not block.
     Deny,
@@ -26,7 +26,8 @@ pub enum EntryType {
     Pattern,
     /// A person's or organisation's whole name.
     Name,
-    /// A domain with its subdomains, or a link such as `bit.ly/scam`; also the domain of the mail address.
+    /// A domain with its subdomains, or a link such as `bit.ly/scam`; also the domain of the mail
+    /// address.
     Domain,
     /// A mail address, in canonical form.
     Email,

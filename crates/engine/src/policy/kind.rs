@@ -75,7 +75,8 @@ pub struct Kind {
     pub flag_on: Vec<SignalId>,
     /// The weights that differ from [`SignalId::default_weight`].
     pub weights: BTreeMap<SignalId, f32>,
-    /// How many distinct reporters in good standing hide an approved item. Zero means that reports never hide.
+    /// How many distinct reporters in good standing hide an approved item. Zero means that reports
+    /// never hide.
     pub reports_to_hide: u32,
     /// Whether a filled honeypot blocks with no other evidence.
     pub honeypot_blocks: bool,

@@ -18,7 +18,8 @@ pub use validate::{InvalidSubmission, MAX_FIELDS, MAX_ID_BYTES, MAX_SUBMISSION_B
 
 use deserialize::{given_fields, object, or_default};
 
-/// Something that a visitor submitted. Every field is optional, but there must be something to judge.
+/// Something that a visitor submitted. Every field is optional, but there must be something to
+/// judge.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(default, deny_unknown_fields, expecting = "an object")]

@@ -23,8 +23,8 @@ pub(super) fn routes() -> Api {
 
 /// Decide on a submission
 ///
-/// An action that the status does not permit, or a stale `version`, gets 409. Role: `moderate`; `admin` to erase or
-/// to end a legal hold.
+/// An action that the status does not permit, or a stale `version`, gets 409. Role: `moderate`;
+/// `admin` to erase or to end a legal hold.
 #[utoipa::path(
     post,
     path = "/v1/submissions/{id}/decisions",

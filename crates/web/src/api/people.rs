@@ -56,7 +56,8 @@ struct Erased {
 
 /// Erase a person's data
 ///
-/// If any of their submissions is under legal hold, nothing is erased and the answer is 409. Role: `admin`.
+/// If any of their submissions is under legal hold, nothing is erased and the answer is 409. Role:
+/// `admin`.
 #[utoipa::path(
     post,
     path = "/v1/people/erase",

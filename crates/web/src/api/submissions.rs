@@ -157,8 +157,8 @@ async fn read_submission(
 
 /// Edit a submission
 ///
-/// It is screened again, and the earlier text is kept. A `submit` key gets the status and the verdict, without the
-/// stored fields or the evidence that quotes them.
+/// It is screened again, and the earlier text is kept. A `submit` key gets the status and the
+/// verdict, without the stored fields or the evidence that quotes them.
 #[utoipa::path(
     patch,
     path = "/v1/submissions/{id}",
