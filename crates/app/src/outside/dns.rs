@@ -89,7 +89,7 @@ impl Provider for MailServer<'_> {
 impl MailServer<'_> {
     async fn takes_mail(&self, domain: &str) -> Answer<bool> {
         let server = self.settings.server.as_deref().map(str::parse).transpose();
-        let server = server.map_err(|_| ProviderError::NoResolver)?;
+        let server = server.map_err(|_| ProviderError::InvalidResolver)?;
         let resolver = self.resolvers.get(server)?;
         // The final dot keeps the resolver from trying the system's search domains.
         let name = format!("{domain}.");
@@ -115,7 +115,10 @@ fn found<T>(lookup: Result<T, NetError>) -> Answer<Option<T>> {
     match lookup {
         Ok(records) => Ok(Some(records)),
         Err(error) if error.is_no_records_found() => Ok(None),
-        // The error's own message would put a visitor's mail domain in the log.
-        Err(_) => Err(ProviderError::Resolver),
+        Err(error) => {
+            // The message may name a visitor's mail domain, so it stays out of the usual log.
+            tracing::debug!(%error, "a DNS lookup failed");
+            Err(ProviderError::Resolver)
+        }
     }
 }

@@ -32,6 +32,8 @@ pub(crate) enum ProviderError {
     InactiveAccount,
     #[error("the system names no resolver")]
     NoResolver,
+    #[error("the configured resolver is not an address and port")]
+    InvalidResolver,
     #[error("the resolver gave no answer")]
     Resolver,
     #[error("not asked after repeated failures ({0})")]
@@ -42,6 +44,12 @@ impl ProviderError {
     /// A refusal in the service's own words.
     pub(super) fn refused(words: &str) -> Self {
         Self::Refused(quote(words))
+    }
+
+    /// A reply that could not be parsed. The cause may quote it, so that goes to the log alone.
+    pub(super) fn garbled(cause: impl std::error::Error) -> Self {
+        tracing::debug!(%cause, "a service's reply could not be parsed");
+        Self::Garbled
     }
 }
 

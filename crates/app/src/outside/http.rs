@@ -93,7 +93,7 @@ impl Reply {
     }
 
     pub fn json(&self) -> Answer<Value> {
-        serde_json::from_slice(&self.body).map_err(|_| ProviderError::Garbled)
+        serde_json::from_slice(&self.body).map_err(ProviderError::garbled)
     }
 }
 

@@ -123,7 +123,7 @@ impl DomainAge<'_> {
 
     /// `None` if the registry knows no such domain.
     async fn fetch_record(&self, url: &str) -> Answer<Option<Value>> {
-        let mut url = Url::parse(url).map_err(|_| ProviderError::Garbled)?;
+        let mut url = Url::parse(url).map_err(ProviderError::garbled)?;
         for _ in 0..=MAX_REDIRECTS {
             let request = self.http.get(url.as_str())?;
             let reply = Reply::to(request.header(header::ACCEPT, "application/rdap+json")).await?;
