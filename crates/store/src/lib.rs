@@ -36,7 +36,7 @@ pub use paging::{Order, Page, Paging};
 pub use sql::Json;
 pub use store::{Location, Store};
 pub use tables::accounts::{Account, AccountStatus};
-pub use tables::audit::{AuditAction, AuditEntry, AuditFilter, SubjectType};
+pub use tables::audit::{AuditAction, AuditEntry, AuditFilter, SubjectStatus, SubjectType};
 pub use tables::counts::{CountName, Counts, Totals};
 pub use tables::item::{Callback, Extras, Item, Status, UndoStep};
 pub use tables::items::StoredTrace;

@@ -1,5 +1,7 @@
 //! Who did what, when and why.
 
+use super::accounts::AccountStatus;
+use super::item::Status;
 use crate::database::Database;
 use crate::error::{During, Result};
 use crate::ids::{AuditId, ItemId, SiteId};
@@ -55,6 +57,12 @@ named_enum! {
     }
 }
 
+/// The status of an item or an account, which are the subjects that have one.
+pub trait SubjectStatus: ToString {}
+
+impl SubjectStatus for Status {}
+impl SubjectStatus for AccountStatus {}
+
 record! {
     "audit",
     /// One line of the audit log.
@@ -105,14 +113,14 @@ impl AuditEntry {
 
     /// Notes the status that the subject had before.
     #[must_use]
-    pub fn leaving(mut self, status: impl ToString) -> Self {
+    pub fn leaving(mut self, status: impl SubjectStatus) -> Self {
         self.from_status = Some(status.to_string());
         self
     }
 
     /// Notes the status that the subject has afterwards.
     #[must_use]
-    pub fn entering(mut self, status: impl ToString) -> Self {
+    pub fn entering(mut self, status: impl SubjectStatus) -> Self {
         self.to_status = Some(status.to_string());
         self
     }
