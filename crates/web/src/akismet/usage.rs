@@ -16,7 +16,7 @@ const DEFAULT_SITE_LIMIT: u64 = 500;
 const CSV_COLUMNS: &str = "Site,Total API Calls,Spam,Ham,Missed Spam,False Positives,Is Revoked";
 
 pub(super) async fn usage_limit(shared: State, call: Call) -> Result<Json<Value>, Refusal> {
-    let month = requested_month(&call);
+    let month = requested_month(&call, shared.app.clock().now());
     let usage = Usage::in_month(&shared, &call, &month).await?;
 
     Ok(Json(json!({
@@ -28,7 +28,7 @@ pub(super) async fn usage_limit(shared: State, call: Call) -> Result<Json<Value>
 }
 
 pub(super) async fn key_sites(shared: State, call: Call) -> Result<Response, Refusal> {
-    let month = requested_month(&call);
+    let month = requested_month(&call, shared.app.clock().now());
     let usage = Usage::in_month(&shared, &call, &month).await?;
 
     let site = call.client.site_name();
@@ -50,14 +50,14 @@ pub(super) async fn key_sites(shared: State, call: Call) -> Result<Response, Ref
 }
 
 /// The month that the call names, such as `2026-01`, or else the present one.
-fn requested_month(call: &Call) -> String {
+fn requested_month(call: &Call, now: Timestamp) -> String {
     let month = call.field("month");
     let first_moment = format!("{month}-01T00:00:00Z");
     if first_moment.parse::<Timestamp>().is_ok() {
         return month.to_owned();
     }
 
-    let today = Timestamp::now().date();
+    let today = now.date();
     today[.."YYYY-MM".len()].to_owned()
 }
 
