@@ -229,6 +229,10 @@ signals! {
     SiteRate = "rate.site", Rate, 1.0,
         "The site has had more submissions than its limit. Holds by itself, and never helps to \
          block.";
+
+    LanguageModel = "provider.language_model", Provider, 4.5,
+        "A language model's opinion. \"Honest\" counts for less, and only against the built-in \
+         model's suspicion. Never helps to block.";
 }
 
 impl fmt::Display for SignalId {

@@ -52,6 +52,10 @@ pub struct Policy {
     /// Built-in phrases to take out of it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub removed_phrases: Vec<String>,
+    /// The languages that the site expects, as two-letter codes such as `en`. Text in any other
+    /// gets `content.language`. Without any, every language is expected.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub languages: Vec<String>,
     /// Changes to built-in kinds, and new kinds.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub kinds: BTreeMap<String, KindSettings>,
