@@ -83,6 +83,7 @@ browserTest(
       support_contact: "help@site.example",
       added_phrases: ["cheap followers", "guest post"],
       removed_phrases: ["winner"],
+      languages: ["de", "en"],
       weights: { "link.shortener": 0.1 },
       kinds: {
         comment: {

@@ -30,6 +30,10 @@ fn general_section() -> Section {
             .help("Record verdicts, and allow everything."),
         Field::new("/added_phrases", "More spam phrases", Input::Lines),
         Field::new("/removed_phrases", "Built-in phrases to drop", Input::Lines),
+        Field::new("/languages", "Expected languages", Input::Lines).help(
+            "A two-letter code on each line, such as en. Text in another language gets a signal. \
+             Leave it empty to expect them all.",
+        ),
     ];
     Section::new("General", fields)
 }
