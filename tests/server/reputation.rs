@@ -73,6 +73,40 @@ fn trust_goes_with_the_author_id_and_a_mail_address_earns_only_suspicion() {
     assert_fired(&pest, "reputation.free_email");
 }
 
+#[test]
+fn repeated_spam_labels_hold_a_mailbox_however_it_is_spelled() {
+    let server = Server::start();
+    let id = "reputation.spam_email";
+    let from = |email, content| json!({"content": content, "author": {"email": email}});
+    let next = || server.check(from("pe.st+new@gmail.com", HONEST));
+
+    server.submit_and_decide(from("pest+1@gmail.com", DOUBTFUL), "spam");
+    let after_one = next();
+    assert_eq!(weight_of(&after_one, id), Some(2.5));
+    assert_eq!(after_one["verdict"], "allow", "{after_one}");
+
+    let second = server.submit_and_decide(from("P.e.st@gmail.com", BLATANT), "spam");
+    let after_two = next();
+    assert_eq!(weight_of(&after_two, id), Some(5.0));
+    assert_eq!(after_two["verdict"], "review", "{after_two}");
+
+    let signup = json!({"kind": "signup", "author": {"name": "Jo", "email": "pest@gmail.com"}});
+    let signup = server.check(signup);
+    assert_eq!(signup["verdict"], "review", "{signup}");
+    assert_not_fired(&server.check(from("pesto@gmail.com", HONEST)), id);
+
+    server.decide(&second, "undo");
+    assert_eq!(weight_of(&next(), id), Some(2.5));
+
+    // However many labels follow, the mailbox is held and not blocked.
+    for _ in 0..3 {
+        server.submit_and_decide(from("pest@gmail.com", BLATANT), "spam");
+    }
+    let after_four = next();
+    assert_eq!(weight_of(&after_four, id), Some(5.0));
+    assert_eq!(after_four["verdict"], "review", "{after_four}");
+}
+
 /// A string in MaxMind's format. Every value there starts with a byte that has its type in the
 /// top three bits and its length in the rest. A length of 29 or more takes a second byte.
 fn mmdb_text(text: &str) -> Vec<u8> {

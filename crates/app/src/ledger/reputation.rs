@@ -12,7 +12,7 @@ use crate::support::{Result, secret};
 const POINTS_FOR_CLEAN: i64 = 5;
 /// What a person's label earns everyone behind a submission.
 pub(crate) const POINTS_FOR_APPROVED: i64 = 10;
-const POINTS_FOR_SPAM: i64 = -20;
+pub(crate) const POINTS_FOR_SPAM: i64 = -20;
 
 /// Half of a SHA-256 hash is plenty to tell subjects apart.
 const SUBJECT_DIGITS: usize = 32;

@@ -3,7 +3,7 @@
 use sluicegate_engine::{Analysis, Finding, SignalId, Submission, canonical_email};
 
 use crate::app::App;
-use crate::ledger::reputation::{Holder, POINTS_FOR_APPROVED, standing};
+use crate::ledger::reputation::{Holder, POINTS_FOR_APPROVED, POINTS_FOR_SPAM, standing};
 use crate::site::Site;
 use crate::support::Result;
 use crate::support::net::is_free_mail_domain;
@@ -14,6 +14,8 @@ const POINTS_FOR_FULL_SUSPICION: f32 = 100.0;
 const POINTS_FOR_FULL_CREDIT: f32 = 600.0;
 /// An author is fully trusted after three approvals.
 const POINTS_FOR_FULL_TRUST: i64 = 3 * POINTS_FOR_APPROVED;
+/// One spam label may be a mistake. Repeated ones count enough to hold a submission by themselves.
+const STRENGTH_OF_REPEATED_SPAM: f32 = 2.0;
 
 /// Adds the findings that come from reputations.
 pub(super) async fn judge(app: &App, site: &Site, analysis: &mut Analysis<'_>) -> Result<()> {
@@ -26,9 +28,9 @@ pub(super) async fn judge(app: &App, site: &Site, analysis: &mut Analysis<'_>) -
     }
 
     // Anyone can type a mail address, so a good record lends it nothing.
-    if score_of(Holder::Email).await? < 0 {
-        let evidence = "the mail address was on confirmed spam";
-        analysis.add(Finding::new(SignalId::SpamEmail, evidence));
+    let email_score = score_of(Holder::Email).await?;
+    if email_score < 0 {
+        analysis.add(spam_email_finding(email_score));
     }
     if has_free_mailbox(submission) {
         analysis.add(Finding::new(SignalId::FreeEmail, "a free mail provider"));
@@ -51,6 +53,17 @@ fn ip_finding(score: i64) -> Finding {
 
     let evidence = format!("the address stands at {score}");
     Finding::new(SignalId::AddressRecord, evidence).with_strength(-score as f32 / scale)
+}
+
+fn spam_email_finding(score: i64) -> Finding {
+    // Only a second label takes a score below what one label costs.
+    if score < POINTS_FOR_SPAM {
+        let evidence = "the mail address was on confirmed spam more than once";
+        Finding::new(SignalId::SpamEmail, evidence).with_strength(STRENGTH_OF_REPEATED_SPAM)
+    } else {
+        let evidence = "the mail address was on confirmed spam";
+        Finding::new(SignalId::SpamEmail, evidence)
+    }
 }
 
 fn trust_finding(score: i64) -> Finding {
