@@ -316,3 +316,108 @@ fn a_service_is_asked_only_when_in_doubt_and_left_alone_while_it_fails() {
     assert_eq!(bench.service.received().len(), 3);
     assert_eq!(bench.server.warnings(), [bench.signal_id]);
 }
+
+/// Settings for each provider, pointed at mocks that fail it, so that being asked shows as a skip.
+fn failing_providers(service: &Mock) -> [(&'static str, Value); 5] {
+    service.answer("/", Answer::status(500));
+    let over_http = json!({"key": "k3y", "url": service.url});
+
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let dns = json!({"server": socket.local_addr().unwrap()});
+    std::thread::spawn(move || serve_dns(&socket));
+
+    [
+        ("akismet", over_http.clone()),
+        ("cleantalk", over_http.clone()),
+        ("stopforumspam", over_http.clone()),
+        ("rdap", over_http),
+        ("dns", dns),
+    ]
+}
+
+/// A submission on which every provider has something to go on.
+fn by_author(id: &str, content: &str) -> Value {
+    json!({
+        "content": content,
+        "author": {"id": id, "email": "jo@failing.com"},
+        "context": {"ip": "192.0.2.1"},
+    })
+}
+
+#[test]
+fn only_a_provider_that_is_always_asked_hears_of_a_clean_submission() {
+    let server = doubting_server();
+    let service = Mock::start();
+    let providers = failing_providers(&service);
+    let mut all = json!({});
+    for (name, settings) in &providers {
+        all[name] = settings.clone();
+    }
+    let skipped_under = |providers: &Value| {
+        server.configure(json!({"origins": ["https://blog.example"], "providers": providers}));
+        let verdict = server.check(by_author("u1", HONEST));
+        column(verdict["skipped"].as_array().unwrap_or(&Vec::new()), "id")
+    };
+    assert_empty(&skipped_under(&all));
+
+    for (name, _) in providers {
+        let signal_id = match name {
+            "rdap" => "reputation.new_domain".to_owned(),
+            "dns" => "reputation.no_mail_server".to_owned(),
+            _ => format!("provider.{name}"),
+        };
+
+        all[name]["ask"] = json!("always");
+        assert_eq!(skipped_under(&all), [signal_id]);
+
+        all[name]["ask"] = json!("in_doubt");
+        assert_empty(&skipped_under(&all));
+    }
+}
+
+#[test]
+fn always_leaves_out_what_is_blocked_or_vouched_for() {
+    let server = Server::start();
+    server.add_list_entry(json!({"list": "allow", "type": "author", "value": "friend"}));
+    server.submit_and_decide(by_author("u1", DOUBTFUL), "approve");
+
+    let service = Mock::start();
+    service.answer("/", json!({"allow": 0}));
+    let cleantalk = json!({"key": "k3y", "url": service.url, "ask": "always"});
+    server.configure(json!({"providers": {"cleantalk": cleantalk, "deadline_ms": 10_000}}));
+
+    server.check(by_author("friend", HONEST));
+    server.check(by_author("u2", BLATANT));
+    server.check(by_author("u2", DOUBTFUL));
+    assert_empty(&service.received());
+
+    let item = server.submit(by_author("u2", HONEST));
+    assert_fired(&item, "provider.cleantalk");
+}
+
+#[test]
+fn settings_show_nothing_new_until_it_is_set() {
+    let server = Server::start();
+    let service = Mock::start();
+    let mut providers = json!({
+        "akismet": null,
+        "cleantalk": {"key": "k3y", "url": service.url},
+        "stopforumspam": null,
+        "rdap": null,
+        "dns": {"server": null},
+        "deadline_ms": null,
+    });
+    let round_trip = |providers: &Value| {
+        server.configure(json!({"providers": providers}));
+        server.get("/v1/settings")["providers"].clone()
+    };
+    assert_eq!(round_trip(&providers), providers);
+
+    providers["cleantalk"]["ask"] = json!("always");
+    providers["dns"]["ask"] = json!("in_doubt");
+    assert_eq!(round_trip(&providers), providers);
+
+    providers["dns"]["ask"] = json!("often");
+    let refusal = server.call("PUT", "/v1/settings", json!({"providers": providers}));
+    assert_contains(&refusal.text, "providers.dns.ask");
+}

@@ -37,32 +37,38 @@ impl Outside {
             deadline_ms: _,
         } = &settings.providers;
         let http = &self.http;
+        let deadline = settings.providers.deadline();
 
-        let mut providers: Vec<SecondOpinion> = Vec::new();
-        if let Some(akismet) = self.akismet(settings) {
-            providers.push(Box::new(akismet));
+        let mut opinions = Vec::new();
+        if let Some(client) = self.akismet(settings) {
+            let ask = client.service.ask;
+            opinions.push(SecondOpinion::new(client, ask, deadline));
         }
         if let Some(service) = cleantalk {
-            providers.push(Box::new(CleanTalk { http, service }));
+            let client = CleanTalk { http, service };
+            opinions.push(SecondOpinion::new(client, service.ask, deadline));
         }
         if let Some(service) = stopforumspam {
-            providers.push(Box::new(StopForumSpam { http, service }));
+            let client = StopForumSpam { http, service };
+            opinions.push(SecondOpinion::new(client, service.ask, deadline));
         }
         if let Some(service) = rdap {
-            providers.push(Box::new(DomainAge {
+            let client = DomainAge {
                 http,
                 service,
                 cache: &self.rdap_cache,
                 now,
-            }));
+            };
+            opinions.push(SecondOpinion::new(client, service.ask, deadline));
         }
-        if let Some(settings) = dns {
-            providers.push(Box::new(MailServer {
+        if let Some(dns) = dns {
+            let client = MailServer {
                 resolvers: &self.resolvers,
-                settings,
-            }));
+                settings: dns,
+            };
+            opinions.push(SecondOpinion::new(client, dns.ask, deadline));
         }
-        providers
+        opinions
     }
 
     /// Akismet, if it is turned on.

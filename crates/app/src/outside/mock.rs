@@ -32,6 +32,7 @@ impl Mock {
         Service {
             key: "key".to_owned(),
             url: Some(self.url.clone()),
+            ask: None,
         }
     }
 

@@ -1,9 +1,12 @@
 //! What every outside service that is asked about a submission has in common.
 
+use std::time::Duration;
+
 use futures_util::future::BoxFuture;
 use sluicegate_engine::{Finding, SignalId, Submission};
 
 use super::error::ProviderError;
+use crate::settings::Ask;
 
 /// These services miss more spam than they wrongly accuse, so their word in a submission's favour
 /// counts for a third of their word against it.
@@ -29,8 +32,26 @@ pub(crate) trait Provider: Send + Sync {
     fn ask<'a>(&'a self, submission: &'a Submission) -> BoxFuture<'a, Answer<Self::Output>>;
 }
 
-/// A provider that may add a finding to the verdict.
-pub(crate) type SecondOpinion<'a> = Box<dyn Provider<Output = Option<Finding>> + 'a>;
+/// A provider that may add a finding to the verdict, with when to ask it and how long to wait.
+pub(crate) struct SecondOpinion<'a> {
+    pub provider: Box<dyn Provider<Output = Option<Finding>> + 'a>,
+    pub ask: Ask,
+    pub deadline: Duration,
+}
+
+impl<'a> SecondOpinion<'a> {
+    pub(super) fn new(
+        provider: impl Provider<Output = Option<Finding>> + 'a,
+        ask: Option<Ask>,
+        deadline: Duration,
+    ) -> Self {
+        Self {
+            provider: Box::new(provider),
+            ask: ask.unwrap_or_default(),
+            deadline,
+        }
+    }
+}
 
 /// A service's word that a submission is spam.
 pub(super) fn against(id: SignalId, evidence: impl Into<String>) -> Finding {

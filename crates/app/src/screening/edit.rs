@@ -80,7 +80,7 @@ pub async fn edit(app: &App, actor: &Actor, id: &ItemId, edit: Edit) -> Result<I
     let window = Window::new(&key, MAX_EDITS_PER_HOUR, Duration::from_hours(1));
     limiter::admit(&app.counters, &[window]).await?;
     carry_circumstances(&stored, &mut analysis);
-    second_opinion::ask_if_in_doubt(app, site, &config, &mut analysis).await;
+    second_opinion::gather(app, site, &config, &mut analysis).await;
     let screened = record::new_item(&app.ledger, site, &analysis);
 
     let mut change = Change::begin(&app.ledger, actor, id).await?;

@@ -39,7 +39,7 @@ pub async fn submit(app: &App, actor: &Actor, incoming: Incoming) -> Result<Subm
     let mut analysis = evidence::gather(app, site, &config, &submission).await?;
     images.judge(site, &mut analysis);
     let admitted = admit(app, site, &config, actor.channel, &mut analysis).await?;
-    second_opinion::ask_if_in_doubt(app, site, &config, &mut analysis).await;
+    second_opinion::gather(app, site, &config, &mut analysis).await;
 
     let mut item = record::new_item(&app.ledger, site, &analysis);
     item.extras.image_hashes = images.stored_hashes();
@@ -85,7 +85,7 @@ pub async fn check(app: &App, actor: &Actor, incoming: Incoming) -> Result<Verdi
     {
         analysis.add(forms::token_reused());
     }
-    second_opinion::ask_if_in_doubt(app, site, &config, &mut analysis).await;
+    second_opinion::gather(app, site, &config, &mut analysis).await;
 
     Ok(analysis.into_verdict())
 }

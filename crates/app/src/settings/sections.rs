@@ -103,6 +103,17 @@ impl Providers {
     }
 }
 
+/// When a provider is asked. None is asked about what is blocked, allow-listed or approved already.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Ask {
+    /// Only if the score leaves the verdict in doubt.
+    #[default]
+    InDoubt,
+    /// Whatever the score.
+    Always,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Service {
@@ -110,6 +121,9 @@ pub struct Service {
     pub key: String,
     /// Replaces the service's base address.
     pub url: Option<String>,
+    /// When it is asked; `in_doubt` unless given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ask: Option<Ask>,
 }
 
 impl Service {
@@ -126,6 +140,9 @@ impl Service {
 pub struct Dns {
     /// An address and port; the system's resolver unless given.
     pub server: Option<String>,
+    /// When it is asked; `in_doubt` unless given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ask: Option<Ask>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -139,6 +139,7 @@ fn check_providers(providers: &Providers, origins: &[String]) -> Result<()> {
 
     if let Some(Dns {
         server: Some(server),
+        ask: _,
     }) = dns
         && server.parse::<SocketAddr>().is_err()
     {
@@ -154,7 +155,7 @@ fn check_providers(providers: &Providers, origins: &[String]) -> Result<()> {
 }
 
 fn check_service(name: &str, service: Option<&Service>, needs: Key) -> Result<()> {
-    let Some(Service { key, url }) = service else {
+    let Some(Service { key, url, ask: _ }) = service else {
         return Ok(());
     };
 

@@ -138,13 +138,25 @@ impl Service {
         let switch = Field::new(&at, format!("Ask {label}"), Input::Switch).help(self.help);
         let url = Field::new(format!("{at}/url"), format!("{label} address"), Input::Text)
             .otherwise("the service's own");
+        let ask = ask_field(&at, label);
         if !self.needs_key {
-            return vec![switch, url];
+            return vec![switch, url, ask];
         }
 
         let key = Field::new(format!("{at}/key"), format!("{label} key"), Input::Secret);
-        vec![switch, key, url]
+        vec![switch, key, url, ask]
     }
+}
+
+/// The choice of when to ask the provider whose settings are at this pointer.
+fn ask_field(provider: &str, label: &str) -> Field {
+    let choices = Input::Choice(&["in_doubt", "always"]);
+    Field::new(
+        format!("{provider}/ask"),
+        format!("When to ask {label}"),
+        choices,
+    )
+    .otherwise("in_doubt")
 }
 
 fn providers_section() -> Section {
@@ -159,6 +171,7 @@ fn providers_section() -> Section {
             .help("Looks up whether the mail address's domain takes mail."),
         Field::new("/providers/dns/server", "DNS server and port", Input::Text)
             .otherwise("the system's"),
+        ask_field("/providers/dns", "DNS"),
     ];
 
     let mut fields = vec![deadline];
