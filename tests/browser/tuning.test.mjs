@@ -115,6 +115,38 @@ browserTest(
   },
 );
 
+browserTest("a language model is set up, asked and turned off", async ({ t, server, page }) => {
+  const completion = JSON.stringify({ choices: [{ message: { content: "spam" } }] });
+  const endpoint = await startWebsite(t, (_, reply) => reply.end(completion));
+  const at = "/providers/language_model";
+  const settings = {
+    url: `${endpoint}/v1`,
+    key: "a-made-up-key",
+    model: "small",
+    site_description: "A forum about <compilers>.\n\nJob offers are welcome.",
+  };
+  const values = Object.fromEntries(
+    Object.entries(settings).map(([name, value]) => [`${at}/${name}`, value]),
+  );
+  const saved = async () => (await server.api("GET", "/v1/settings")).providers.language_model;
+
+  await visit(page, "settings");
+  await fillIn(page, values);
+  await field(page, at).check();
+  await page.getByLabel("When to ask the model").selectOption("always");
+  await send(page, "Save the settings");
+  await assertShows(page, { ...values, [`${at}/ask`]: "always" });
+  assert.equal(await field(page, `${at}/key`).getAttribute("type"), "password");
+  assert.deepEqual(await saved(), { ...settings, ask: "always" });
+
+  const { signals } = await server.submit({ content: HONEST });
+  assert.ok(signals.some(({ id }) => id === "provider.language_model"));
+
+  await field(page, at).uncheck();
+  await send(page, "Save the settings");
+  assert.equal(await saved(), undefined);
+});
+
 browserTest(
   "settings are saved, shown again, and unchanged by a second save",
   async ({ t, server, page }) => {

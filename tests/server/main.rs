@@ -16,6 +16,7 @@ mod files;
 mod forms;
 mod harness;
 mod images;
+mod language_model;
 mod lifecycle;
 mod limits;
 mod mock;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use serde_json::Value;
 use tiny_http::{Header, Request, Response};
@@ -45,6 +46,8 @@ pub enum Answer {
         body: &'static str,
         header: (&'static str, String),
     },
+    /// A body that is sent only after this long.
+    Late(Duration, String),
     /// The connection stays open, and nothing is sent.
     Silence,
 }
@@ -162,6 +165,12 @@ fn serve(server: &tiny_http::Server, state: &Mutex<State>) {
                 body,
                 header: (name, value),
             } => respond(request, status, body, (name, &value)),
+            Answer::Late(delay, body) => {
+                std::thread::spawn(move || {
+                    std::thread::sleep(delay);
+                    respond(request, 200, &body, ("x-mock", "yes"));
+                });
+            }
             Answer::Silence => unanswered.push(request),
         }
     }

@@ -318,7 +318,7 @@ fn a_service_is_asked_only_when_in_doubt_and_left_alone_while_it_fails() {
 }
 
 /// Settings for each provider, pointed at mocks that fail it, so that being asked shows as a skip.
-fn failing_providers(service: &Mock) -> [(&'static str, Value); 5] {
+fn failing_providers(service: &Mock) -> [(&'static str, Value); 6] {
     service.answer("/", Answer::status(500));
     let over_http = json!({"key": "k3y", "url": service.url});
 
@@ -332,6 +332,10 @@ fn failing_providers(service: &Mock) -> [(&'static str, Value); 5] {
         ("stopforumspam", over_http.clone()),
         ("rdap", over_http),
         ("dns", dns),
+        (
+            "language_model",
+            json!({"url": service.url, "model": "small"}),
+        ),
     ]
 }
 

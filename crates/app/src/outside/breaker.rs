@@ -59,7 +59,9 @@ impl Breakers {
         let answer = in_time.unwrap_or(Err(ProviderError::Timeout));
 
         match &answer {
-            Ok(_) => self.note_success(provider.name()),
+            // A text can talk a language model out of a verdict. If that counted as a failure,
+            // three such texts would turn the check off for those that follow.
+            Ok(_) | Err(ProviderError::NoVerdict) => self.note_success(provider.name()),
             Err(cause) => self.note_failure(provider.name(), terms.version, cause),
         }
         answer

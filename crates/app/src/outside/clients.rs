@@ -7,6 +7,7 @@ use super::captcha::Captcha;
 use super::cleantalk::CleanTalk;
 use super::dns::{MailServer, Resolvers};
 use super::http::Http;
+use super::language_model::ChatModel;
 use super::provider::SecondOpinion;
 use super::rdap::{DomainAge, RdapCache};
 use super::stopforumspam::StopForumSpam;
@@ -34,6 +35,7 @@ impl Outside {
             stopforumspam,
             rdap,
             dns,
+            language_model,
             deadline_ms: _,
         } = &settings.providers;
         let http = &self.http;
@@ -67,6 +69,11 @@ impl Outside {
                 settings: dns,
             };
             opinions.push(SecondOpinion::new(client, dns.ask, deadline));
+        }
+        if let Some(service) = language_model {
+            let client = ChatModel { http, service };
+            let deadline = settings.providers.language_model_deadline();
+            opinions.push(SecondOpinion::new(client, service.ask, deadline));
         }
         opinions
     }

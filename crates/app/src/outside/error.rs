@@ -22,6 +22,11 @@ pub(crate) enum ProviderError {
     TooLarge,
     #[error("the reply could not be understood")]
     Garbled,
+    /// The service works, and said nothing usable about this one submission.
+    #[error("the answer was not a clear verdict")]
+    NoVerdict,
+    #[error("the configured address is not a URL")]
+    InvalidUrl,
     #[error("too many redirects")]
     TooManyRedirects,
     #[error("it refused: {0}")]

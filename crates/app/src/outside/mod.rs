@@ -7,11 +7,14 @@
 mod akismet;
 mod breaker;
 mod captcha;
+mod chat_question;
+mod chat_reply;
 mod cleantalk;
 mod clients;
 mod dns;
 mod error;
 mod http;
+mod language_model;
 mod mail_domain;
 #[cfg(test)]
 mod mock;

@@ -8,8 +8,8 @@ mod validation;
 pub(crate) mod webhook_secret;
 
 pub use sections::{
-    AlertEvent, Alerts, Ask, ChallengeSettings, Dns, Forms, Providers, Retention, Service,
-    Settings, Webhook,
+    AlertEvent, Alerts, Ask, ChallengeSettings, Dns, Forms, LanguageModel, Providers, Retention,
+    Service, Settings, Webhook,
 };
 pub(crate) use stored::StoredSettings;
 pub(crate) use validation::validate_and_complete;

@@ -90,15 +90,28 @@ pub struct Providers {
     pub rdap: Option<Service>,
     /// Asks whether the mail domain takes mail.
     pub dns: Option<Dns>,
-    /// How long a verdict waits for them all; 1500 unless given.
+    /// Asks any OpenAI-compatible chat endpoint.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub language_model: Option<LanguageModel>,
+    /// How long a verdict waits for each. By default a language model gets 8000, and others 1500.
     pub deadline_ms: Option<u32>,
 }
 
 impl Providers {
     pub const DEFAULT_DEADLINE_MS: u32 = 1500;
+    /// A model needs seconds, so under the others' default it would nearly always be skipped.
+    pub const DEFAULT_LANGUAGE_MODEL_DEADLINE_MS: u32 = 8000;
 
     pub(crate) fn deadline(&self) -> Duration {
-        let millis = self.deadline_ms.unwrap_or(Self::DEFAULT_DEADLINE_MS);
+        self.deadline_or(Self::DEFAULT_DEADLINE_MS)
+    }
+
+    pub(crate) fn language_model_deadline(&self) -> Duration {
+        self.deadline_or(Self::DEFAULT_LANGUAGE_MODEL_DEADLINE_MS)
+    }
+
+    fn deadline_or(&self, default_ms: u32) -> Duration {
+        let millis = self.deadline_ms.unwrap_or(default_ms);
         Duration::from_millis(millis.into())
     }
 }
@@ -140,6 +153,22 @@ impl Service {
 pub struct Dns {
     /// An address and port; the system's resolver unless given.
     pub server: Option<String>,
+    /// When it is asked; `in_doubt` unless given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ask: Option<Ask>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct LanguageModel {
+    /// Needed. A base such as `http://127.0.0.1:11434/v1`, or the whole `/chat/completions` URL.
+    pub url: String,
+    /// Sent as a bearer token, if given. At most 4096 characters.
+    pub key: String,
+    /// Needed. The model's name at that endpoint, of at most 200 characters.
+    pub model: String,
+    /// Tells the model what the site is for and what belongs on it, in at most 2000 characters.
+    pub site_description: String,
     /// When it is asked; `in_doubt` unless given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ask: Option<Ask>,
@@ -220,10 +249,6 @@ mod tests {
     fn the_reference_states_the_defaults_that_apply() {
         let stated = [
             (
-                description::<Providers>("deadline_ms"),
-                Providers::DEFAULT_DEADLINE_MS.to_string(),
-            ),
-            (
                 description::<Alerts>("min_score"),
                 Alerts::DEFAULT_MIN_SCORE.to_string(),
             ),
@@ -237,5 +262,24 @@ mod tests {
             let ending = format!("; {default} unless given.");
             assert!(description.ends_with(&ending), "{description}");
         }
+
+        let deadlines = description::<Providers>("deadline_ms");
+        let ending = format!(
+            "gets {}, and others {}.",
+            Providers::DEFAULT_LANGUAGE_MODEL_DEADLINE_MS,
+            Providers::DEFAULT_DEADLINE_MS
+        );
+        assert!(deadlines.ends_with(&ending), "{deadlines}");
+    }
+
+    #[test]
+    fn a_language_model_gets_longer_unless_a_deadline_is_given() {
+        let mut providers = Providers::default();
+        assert_eq!(providers.deadline().as_millis(), 1500);
+        assert_eq!(providers.language_model_deadline().as_millis(), 8000);
+
+        providers.deadline_ms = Some(700);
+        assert_eq!(providers.deadline().as_millis(), 700);
+        assert_eq!(providers.language_model_deadline().as_millis(), 700);
     }
 }

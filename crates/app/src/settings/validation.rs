@@ -9,9 +9,11 @@ use std::net::SocketAddr;
 use url::{Host, Url};
 
 use super::sections::{
-    Alerts, ChallengeSettings, Dns, Forms, Providers, Retention, Service, Settings, Webhook,
+    Alerts, ChallengeSettings, Dns, Forms, LanguageModel, Providers, Retention, Service, Settings,
+    Webhook,
 };
 use super::webhook_secret;
+use crate::support::validate::check_length;
 use crate::support::{ChallengeProvider, Error, Result};
 
 const MAX_LIST_ENTRIES: usize = 500;
@@ -21,6 +23,9 @@ const MAX_WEIGHT: f32 = 20.0;
 const MIN_DEADLINE_MS: u32 = 10;
 const MAX_DEADLINE_MS: u32 = 10_000;
 const MAX_DIGEST_SECONDS: u32 = 86_400;
+const MAX_MODEL_KEY_CHARS: usize = 4096;
+const MAX_MODEL_NAME_CHARS: usize = 200;
+const MAX_SITE_DESCRIPTION_CHARS: usize = 2000;
 
 /// Checks every value, reduces each origin to its canonical form, and makes any missing webhook
 /// secret.
@@ -124,6 +129,7 @@ fn check_providers(providers: &Providers, origins: &[String]) -> Result<()> {
         stopforumspam,
         rdap,
         dns,
+        language_model,
         deadline_ms,
     } = providers;
 
@@ -131,6 +137,9 @@ fn check_providers(providers: &Providers, origins: &[String]) -> Result<()> {
     check_service("cleantalk", cleantalk.as_ref(), Key::Needed)?;
     check_service("stopforumspam", stopforumspam.as_ref(), Key::NotNeeded)?;
     check_service("rdap", rdap.as_ref(), Key::NotNeeded)?;
+    if let Some(language_model) = language_model {
+        check_language_model(language_model)?;
+    }
 
     if akismet.is_some() && origins.is_empty() {
         let reason = "Akismet wants to know the site's address; give at least one";
@@ -163,6 +172,37 @@ fn check_service(name: &str, service: Option<&Service>, needs: Key) -> Result<()
         return Err(Error::invalid(format!("providers.{name}.key"), "is needed"));
     }
     check_optional_url(&format!("providers.{name}.url"), url.as_deref())
+}
+
+fn check_language_model(settings: &LanguageModel) -> Result<()> {
+    let LanguageModel {
+        url,
+        key,
+        model,
+        site_description,
+        ask: _,
+    } = settings;
+    let field = |name: &str| format!("providers.language_model.{name}");
+
+    parse_url(&field("url"), url)?;
+
+    // The key travels in a header, which cannot hold just any character.
+    check_length(&field("key"), key, MAX_MODEL_KEY_CHARS)?;
+    if !key.bytes().all(|byte| byte.is_ascii_graphic()) {
+        let reason = "must be visible ASCII characters, without spaces";
+        return Err(Error::invalid(field("key"), reason));
+    }
+
+    check_length(&field("model"), model, MAX_MODEL_NAME_CHARS)?;
+    if model.trim().is_empty() {
+        return Err(Error::invalid(field("model"), "is needed"));
+    }
+
+    check_length(
+        &field("site_description"),
+        site_description,
+        MAX_SITE_DESCRIPTION_CHARS,
+    )
 }
 
 fn check_places(countries: &BTreeMap<String, f32>, networks: &BTreeMap<String, f32>) -> Result<()> {
@@ -295,6 +335,33 @@ mod tests {
         assert_eq!(settings.origins, ["https://blog.example"]);
         let key = webhook_secret::key(&settings.webhooks[0].secret).unwrap();
         assert_eq!(key.len(), 32);
+    }
+
+    #[test]
+    fn a_language_model_needs_a_url_and_a_name_and_has_limits() {
+        let least = json!({"url": "http://127.0.0.1/v1", "model": "small"});
+        let with = |name: &str, value: &str| {
+            let mut settings = least.clone();
+            settings[name] = json!(value);
+            validated(json!({"providers": {"language_model": settings}}))
+        };
+        assert!(with("key", "").is_ok());
+
+        for (name, max) in [("key", 4096), ("model", 200), ("site_description", 2000)] {
+            assert!(with(name, &"a".repeat(max)).is_ok(), "{name}");
+            assert!(with(name, &"a".repeat(max + 1)).is_err(), "{name}");
+        }
+
+        for (name, value) in [
+            ("url", ""),
+            ("url", "host:80"),
+            ("model", " "),
+            ("key", "a\nb"),
+        ] {
+            let message = with(name, value).unwrap_err().to_string();
+            let start = format!("providers.language_model.{name}: ");
+            assert!(message.starts_with(&start), "{message}");
+        }
     }
 
     #[test]

@@ -52,6 +52,7 @@ fn sections() -> Vec<Section> {
         forms_section(),
         challenges_section(),
         providers_section(),
+        language_model_section(),
         places_section(),
         alerts_section(),
         webhooks_section(),
@@ -165,7 +166,11 @@ fn providers_section() -> Section {
         "Deadline in milliseconds",
         Input::Number,
     )
-    .otherwise(Providers::DEFAULT_DEADLINE_MS);
+    .otherwise(Providers::DEFAULT_DEADLINE_MS)
+    .help(format!(
+        "While this is empty, a language model gets {}.",
+        Providers::DEFAULT_LANGUAGE_MODEL_DEADLINE_MS
+    ));
     let dns = [
         Field::new("/providers/dns", "Ask DNS", Input::Switch)
             .help("Looks up whether the mail address's domain takes mail."),
@@ -178,6 +183,24 @@ fn providers_section() -> Section {
     fields.extend(SERVICES.iter().flat_map(Service::fields));
     fields.extend(dns);
     Section::new("Second opinions", fields)
+}
+
+fn language_model_section() -> Section {
+    let at = "/providers/language_model";
+    let field = |name: &str, label: &str, input| Field::new(format!("{at}/{name}"), label, input);
+
+    let fields = [
+        Field::new(at, "Ask a language model", Input::Switch)
+            .help("Sends the text, the name and the links. The visitor waits for its answer."),
+        field("url", "Chat endpoint", Input::Text)
+            .help("Any that is OpenAI-compatible, such as http://127.0.0.1:11434/v1."),
+        field("key", "Endpoint key", Input::Secret).help("A local server may need none."),
+        field("model", "Model name", Input::Text),
+        ask_field(at, "the model"),
+        field("site_description", "Site description", Input::Prose)
+            .help("Tell the model what the site is for, and what belongs on it."),
+    ];
+    Section::new("Language model", fields)
 }
 
 fn places_section() -> Section {

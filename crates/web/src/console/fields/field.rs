@@ -17,6 +17,8 @@ pub(super) const WEBHOOK_DISABLED: &str = "disabled";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::console) enum Input {
     Text,
+    /// Text that may run over several lines.
+    Prose,
     /// Text that the browser hides.
     Secret,
     Number,

@@ -24,6 +24,8 @@ impl Field {
     fn parse(&self, text: &str) -> Result<Value, Expected> {
         match self.input {
             Input::Text | Input::Secret | Input::Choice(_) => Ok(text.into()),
+            // A browser posts every line break as CR LF.
+            Input::Prose => Ok(text.replace("\r\n", "\n").into()),
             Input::Number => number(text),
             Input::Flag | Input::YesNo => Ok(Value::Bool(text == TRUE)),
             // The fields that follow a switch fill its object in.
@@ -153,6 +155,11 @@ mod tests {
     #[test]
     fn lines_are_trimmed_and_blank_ones_dropped() {
         assert_eq!(read(Input::Lines, "a b \r\n\r\n c"), json!(["a b", "c"]));
+    }
+
+    #[test]
+    fn prose_keeps_its_line_breaks() {
+        assert_eq!(read(Input::Prose, "a\r\n\r\nb"), json!("a\n\nb"));
     }
 
     #[test]
