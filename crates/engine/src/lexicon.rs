@@ -7,14 +7,16 @@ use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
 pub(crate) use crate::text::WordClass;
-use crate::text::fold;
+use crate::text::fold_listed_word;
 
 const CUE_WORDS: &str = include_str!("../data/cue_words.txt");
 const GENERIC_WORDS: &str = include_str!("../data/generic_words.txt");
 const GIVEN_NAMES: &str = include_str!("../data/given_names.txt");
 const SHARED_HOSTS: &str = include_str!("../data/shared_hosts.txt");
+const SPAM_PHRASES: &str = include_str!("../data/spam_phrases.txt");
 const STOP_WORDS: &str = include_str!("../data/stop_words.txt");
 const TRADE_WORDS: &str = include_str!("../data/trade_words.txt");
+const URGENT_PHRASES: &str = include_str!("../data/urgent_phrases.txt");
 const WELL_KNOWN_DOMAINS: &str = include_str!("../data/well_known_domains.txt");
 pub(crate) const LINK_HOSTS: &str = include_str!("../data/link_hosts.txt");
 pub(crate) const NAME_WORDS: &str = include_str!("../data/name_words.txt");
@@ -50,7 +52,7 @@ static WORD_CLASSES: LazyLock<HashMap<u64, WordClass>> = LazyLock::new(|| {
     let mut classes = HashMap::<u64, WordClass>::default();
     let mut add = |words: &mut dyn Iterator<Item = &str>, class: WordClass| {
         for word in words {
-            let hash = xxh3_64(fold(word).as_bytes());
+            let hash = xxh3_64(fold_listed_word(word).as_bytes());
             let known = classes.entry(hash).or_default();
             *known = known.and(class);
         }
@@ -75,6 +77,21 @@ pub(crate) fn class_of(folded_word: &str) -> WordClass {
 /// The lists that a word is on, given the hash of its folded form.
 pub(crate) fn class_of_hash(hash: u64) -> WordClass {
     WORD_CLASSES.get(&hash).copied().unwrap_or_default()
+}
+
+/// The words of the built-in phrases, folded.
+static PHRASE_WORDS: LazyLock<HashSet<String>> = LazyLock::new(|| {
+    let words = entries(SPAM_PHRASES).chain(entries(URGENT_PHRASES));
+
+    words.map(fold_listed_word).collect()
+});
+
+/// Whether a word is in a built-in phrase, or on a list other than that of personal names.
+pub(crate) fn is_vocabulary(folded_word: &str) -> bool {
+    let class = class_of(folded_word);
+    let is_listed = class != WordClass::default() && class != WordClass::PERSONAL_NAME;
+
+    is_listed || PHRASE_WORDS.contains(folded_word)
 }
 
 /// Finds listed words inside text without spaces, such as a domain name.

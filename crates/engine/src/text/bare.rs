@@ -3,24 +3,17 @@
 use std::ops::Range;
 
 use super::canvas::Canvas;
+use super::defanged;
+use super::endings::{self, Candidate, FILE_ENDINGS};
 use super::link::{Link, Syntax, is_web_scheme};
 
-/// Endings that make a link of a name with no scheme, `www.` or path. Others, such as `.py`, `.sh`,
-/// `.in` and `.name`, more often end a file name, a method call or a sentence that lacks its space.
-const PLAIN_ENDINGS: &[&str] = &[
-    "com", "net", "org", "edu", "gov", "biz", "io", "co", "ai", "xyz", "top", "site", "online",
-    "club", "shop", "vip", "icu", "ru", "su", "ua", "uk", "de", "fr", "nl", "eu", "ch", "cz", "cn",
-    "jp", "kr", "vn", "br", "au", "ca", "nz", "za", "tv", "tk", "ga", "gq", "ly", "pw", "рф",
-];
-/// Endings that are file types even when a path follows.
-const FILE_ENDINGS: &[&str] = &[
-    "py", "rs", "sh", "md", "so", "zip", "mov", "java", "pm", "tf", "mk", "ac",
-];
 /// The lengths of the web's schemes, longest first.
 const SCHEME_LENGTHS: [usize; 3] = ["https".len(), "http".len(), "ftp".len()];
 const COUNTRY_CODE_BYTES: usize = 2;
 /// After `.com`, anything longer is the first word of the next sentence, and no part of the host.
 const MAX_BYTES_AFTER_COM: usize = 3;
+/// How much of a possible link's path is kept, which keeps the search linear.
+const MAX_POSSIBLE_PATH_BYTES: usize = 200;
 /// At the end of a URL, these belong to the sentence or the markup around it.
 const TRAILING_PUNCTUATION: [char; 11] = ['.', ',', ';', ':', '!', '?', '\'', '*', '_', '~', '}'];
 
@@ -29,6 +22,8 @@ const TRAILING_PUNCTUATION: [char; 11] = ['.', ',', ';', ':', '!', '?', '\'', '*
 pub(super) struct Addresses {
     pub links: Vec<Link>,
     pub emails: Vec<Range<usize>>,
+    /// Dotted names, each with its path, that may be links although they do not look it.
+    pub possible_links: Vec<String>,
 }
 
 impl Addresses {
@@ -41,8 +36,32 @@ impl Addresses {
         ranges
     }
 
-    /// Where the last of them ends.
-    fn end(&self) -> usize {
+    /// Notes `host`, with the path at the start of `after`, as something that may be a link.
+    pub fn add_possible_link(&mut self, host: &str, after: &str) {
+        // Numbers and initials are by far the commonest dotted names.
+        let ending = host.rsplit('.').next().unwrap_or_default();
+        if ending.len() < COUNTRY_CODE_BYTES || !ending.starts_with(char::is_alphabetic) {
+            return;
+        }
+
+        let mut link = host.to_owned();
+        if after.starts_with('/') {
+            let path = &after[..after.floor_char_boundary(MAX_POSSIBLE_PATH_BYTES)];
+            link.push_str(&path[..url_end(path, 0)]);
+        }
+        self.possible_links.push(link);
+
+        // The last label may start a sentence that lacks its space.
+        if ending.starts_with(char::is_uppercase)
+            && let Some((shorter, _)) = host.rsplit_once('.')
+            && shorter.contains('.')
+        {
+            self.possible_links.push(shorter.to_owned());
+        }
+    }
+
+    /// Where the last link or mail address ends.
+    pub fn end(&self) -> usize {
         let link_end = self.links.last().map_or(0, |link| link.span.end);
         let email_end = self.emails.last().map_or(0, |email| email.end);
 
@@ -51,14 +70,37 @@ impl Addresses {
 }
 
 pub(super) fn find(text: &str) -> Addresses {
+    let disguised = defanged::find(text);
+    let mut found = Addresses::default();
+
+    let mut from = 0;
+    for range in disguised.ranges() {
+        find_plain(&text[..range.start], from, &mut found);
+        from = range.end;
+    }
+    find_plain(text, from, &mut found);
+
+    found.links.extend(disguised.links);
+    found.links.sort_by_key(|link| link.span.start);
+    found.emails.extend(disguised.emails);
+    found.emails.sort_by_key(|email| email.start);
+    found.possible_links.extend(disguised.possible_links);
+
+    found
+}
+
+/// Adds the addresses with plain dots between `from` and the end of `text`.
+fn find_plain(text: &str, from: usize, found: &mut Addresses) {
     let mut finder = Finder {
         text,
-        read_up_to: 0,
-        found: Addresses::default(),
+        start: from,
+        read_up_to: from,
+        found,
     };
 
     // Every address has a dot or a colon, and these can be searched for fast.
-    for at in memchr::memchr2_iter(b'.', b':', text.as_bytes()) {
+    for distance in memchr::memchr2_iter(b'.', b':', &text.as_bytes()[from..]) {
+        let at = from + distance;
         if at < finder.read_up_to {
             continue;
         }
@@ -70,8 +112,6 @@ pub(super) fn find(text: &str) -> Addresses {
             finder.read_up_to = finder.read_without_scheme(at);
         }
     }
-
-    finder.found
 }
 
 /// Reads the value of a field that should hold one URL.
@@ -90,7 +130,8 @@ pub(super) fn sole_link(text: &str, syntax: Syntax) -> Option<Link> {
     }
 
     let mut links = find(text).links.into_iter();
-    let mut link = links.find(|link| link.syntax == Syntax::Bare)?;
+    let mut link =
+        links.find(|link| link.syntax == Syntax::Bare || link.span.len() == text.len())?;
     link.syntax = syntax;
 
     Some(link)
@@ -99,9 +140,11 @@ pub(super) fn sole_link(text: &str, syntax: Syntax) -> Option<Link> {
 /// Each `read_` method looks at what surrounds one dot or colon, and returns how far it has read.
 struct Finder<'a> {
     text: &'a str,
+    /// Where the stretch to be searched starts.
+    start: usize,
     /// No scheme or host starts before this offset, which keeps the search linear.
     read_up_to: usize,
-    found: Addresses,
+    found: &'a mut Addresses,
 }
 
 impl Finder<'_> {
@@ -129,7 +172,11 @@ impl Finder<'_> {
 
         let lacks_first_label = start == dot;
         let is_mailbox = after.starts_with('@');
-        if lacks_first_label || is_mailbox || is_name_in_code(before, host, after) {
+        if lacks_first_label || is_mailbox {
+            return end.max(dot + 1);
+        }
+        if is_name_in_code(before, host, after) {
+            self.found.add_possible_link(host, after);
             return end.max(dot + 1);
         }
 
@@ -141,7 +188,12 @@ impl Finder<'_> {
         if is_in_path(before) {
             return end;
         }
-        let Some(syntax) = schemeless_syntax(host, after) else {
+        let Some(syntax) = schemeless_syntax(Candidate {
+            before,
+            host,
+            after,
+        }) else {
+            self.found.add_possible_link(host, after);
             return end;
         };
 
@@ -182,10 +234,8 @@ impl Finder<'_> {
 
     /// Adds the mail address that ends at `end`, if the text before its `@` ends in a mailbox.
     fn add_email(&mut self, before_at_sign: &str, end: usize) {
-        let is_in_mailbox = |c: char| c.is_ascii_alphanumeric() || "._+-".contains(c);
-
         // The mailbox may hold dots that have been read, but no part of another address.
-        let earliest = self.found.end();
+        let earliest = self.found.end().max(self.start);
         let unclaimed = before_at_sign.get(earliest..).unwrap_or_default();
         let start = earliest + unclaimed.trim_end_matches(is_in_mailbox).len();
 
@@ -195,8 +245,12 @@ impl Finder<'_> {
     }
 }
 
+pub(super) fn is_in_mailbox(character: char) -> bool {
+    character.is_ascii_alphanumeric() || "._+-".contains(character)
+}
+
 /// Where the web scheme that `text` ends in starts.
-fn scheme_start(text: &str) -> Option<usize> {
+pub(super) fn scheme_start(text: &str) -> Option<usize> {
     SCHEME_LENGTHS
         .into_iter()
         .filter_map(|length| text.len().checked_sub(length))
@@ -249,31 +303,29 @@ fn is_in_path(before: &str) -> bool {
     before.ends_with(['/', '\\']) && !before.ends_with(" //")
 }
 
-/// What sort of link a host without a scheme is, if any. `after` is the text that follows it.
-fn schemeless_syntax(host: &str, after: &str) -> Option<Syntax> {
+/// What sort of link a host without a scheme is, if any.
+fn schemeless_syntax(candidate: Candidate) -> Option<Syntax> {
+    let Candidate { host, after, .. } = candidate;
+
     let prefix = host.get(.."www.".len());
     if prefix.is_some_and(|prefix| prefix.eq_ignore_ascii_case("www.")) {
         return Some(Syntax::Bare);
     }
 
-    let ending = host.rsplit('.').next()?;
-    let is_one_of = |list: &[&str]| list.iter().any(|known| ending.eq_ignore_ascii_case(known));
-    // `ASP.NET` and `System.IO` are not addresses; a shouted `.COM` is.
-    let is_cased_like_host = !ending.contains(char::is_uppercase) || is_one_of(&["com"]);
-
-    if after.starts_with('/') {
-        let is_country_code = ending.len() == COUNTRY_CODE_BYTES;
-        let is_link = !is_one_of(FILE_ENDINGS) && (is_cased_like_host || is_country_code);
-        is_link.then_some(Syntax::Bare)
-    } else {
-        let is_link = is_one_of(PLAIN_ENDINGS) && is_cased_like_host;
-        is_link.then_some(Syntax::Mention)
+    if !after.starts_with('/') {
+        return candidate.is_domain().then_some(Syntax::Mention);
     }
+
+    let ending = host.rsplit('.').next()?;
+    let is_country_code = ending.len() == COUNTRY_CODE_BYTES;
+    let is_cased_like_host = endings::is_cased_like_ending(ending) || is_country_code;
+
+    (is_cased_like_host && !FILE_ENDINGS.has(ending)).then_some(Syntax::Bare)
 }
 
 /// Where a URL ends, given where its host or path starts: at white space, a bracket that it did not
 /// open or the next URL, less trailing punctuation.
-fn url_end(text: &str, from: usize) -> usize {
+pub(super) fn url_end(text: &str, from: usize) -> usize {
     let rest = &text[from..];
     let mut length = rest.len();
     let mut depth = 0;

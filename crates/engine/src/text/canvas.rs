@@ -6,11 +6,14 @@ use std::ops::RangeInclusive;
 use icu_normalizer::ComposingNormalizerBorrowed;
 
 use super::characters::{is_emoji, is_invisible, is_pictograph, unstyled_letter};
+use super::digits::{decorated_number, is_small_digit};
 use super::words::Disguise;
 
 const ZERO_WIDTH_JOINER: char = '\u{200d}';
 /// Asks for the character before it to be shown as an emoji.
 const EMOJI_SELECTOR: char = '\u{fe0f}';
+/// Draws a key around the character before it.
+const KEYCAP: char = '\u{20e3}';
 const SKIN_TONES: RangeInclusive<char> = '\u{1f3fb}'..='\u{1f3ff}';
 /// The most that one character may grow to. A ligature of a whole sentence would multiply the work.
 const MAX_EXPANSION_BYTES: usize = 8;
@@ -24,6 +27,9 @@ pub(super) struct Canvas {
     pub marks: Vec<Mark>,
     /// How many emoji a reader sees.
     pub emoji: usize,
+    /// How many digits were decorated, other than by being full-width.
+    pub decorated_digits: usize,
+    pub full_width_digits: usize,
 }
 
 /// A place where a character was dropped or made plain.
@@ -87,6 +93,21 @@ impl Canvas {
                     self.emoji += 1;
                 }
             }
+            KEYCAP => {
+                if self.text.ends_with(|c: char| c.is_ascii_digit()) {
+                    self.decorated_digits += 1;
+                }
+            }
+            '０'..='９' => {
+                self.full_width_digits += 1;
+                self.write_normalised(character);
+            }
+            // One alone is a power or a footnote.
+            _ if is_small_digit(character) && is_small_digit(previous) => {
+                self.decorated_digits += 1;
+                self.write_normalised(character);
+            }
+            _ if let Some(number) = decorated_number(character) => self.write_number(number),
             _ if is_invisible(character) => self.mark(self.text.len(), Disguise::Invisible),
             '´' => self.text.push('\''),
             // These would otherwise turn into letters and join the word before them.
@@ -97,6 +118,13 @@ impl Canvas {
                 None => self.write_normalised(character),
             },
         }
+    }
+
+    fn write_number(&mut self, number: u32) {
+        let digits = number.to_string();
+
+        self.decorated_digits += digits.len();
+        self.text.push_str(&digits);
     }
 
     fn write_unstyled(&mut self, letter: char) {

@@ -49,6 +49,15 @@ pub(crate) fn is_unspaced(letter: char) -> bool {
     )
 }
 
+pub(super) fn is_chinese_or_japanese(letter: char) -> bool {
+    letter >= 'ぁ' && is_unspaced_letter(letter)
+}
+
+/// Like [`is_unspaced`], without the punctuation that lies among the katakana.
+pub(super) fn is_unspaced_letter(letter: char) -> bool {
+    is_unspaced(letter) && !matches!(letter, '・' | '゠')
+}
+
 pub(super) fn is_apostrophe(character: char) -> bool {
     matches!(character, '\'' | '’' | '`')
 }
@@ -63,14 +72,22 @@ pub(super) fn unstyled_letter(character: char) -> Option<char> {
     match character {
         '🅐'..='🅩' => counted_from('🅐'),
         '🅰'..='🆉' => counted_from('🅰'),
-        'ĸ' | 'ɢ'..='ʟ' | 'ᴀ'..='ᴢ' | 'ꜰ'..='ꞯ' => next_in(SMALL_CAPITALS, character),
+        'ĸ' | 'ɢ'..='ʟ' | 'ᴀ'..='ᴢ' | 'ꜰ'..='ꞯ' => {
+            paired_with(SMALL_CAPITALS, character)
+        }
         _ => None,
     }
 }
 
-/// The character that follows the first occurrence of `character` in `table`.
-pub(super) fn next_in(table: &str, character: char) -> Option<char> {
-    let (_, after) = table.split_once(character)?;
+/// The second of the pair that starts with `character`, in a table of pairs of characters.
+pub(super) fn paired_with(table: &str, character: char) -> Option<char> {
+    let mut characters = table.chars();
 
-    after.chars().next()
+    while let (Some(first), Some(second)) = (characters.next(), characters.next()) {
+        if first == character {
+            return Some(second);
+        }
+    }
+
+    None
 }

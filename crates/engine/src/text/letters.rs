@@ -6,13 +6,29 @@ use std::sync::LazyLock;
 
 use icu_normalizer::DecomposingNormalizerBorrowed;
 
-use super::characters::{is_apostrophe, is_cyrillic, next_in, unstyled_letter};
+use super::characters::{is_apostrophe, is_cyrillic, paired_with, unstyled_letter};
+use crate::lexicon;
 
 /// Greek, Cyrillic and Armenian, whose letters are mistaken for Latin ones.
 const CONFUSABLE: RangeInclusive<char> = '\u{370}'..='\u{58f}';
 
 /// Latin letters, each followed by the Cyrillic letter that it looks like.
 const CYRILLIC_TWINS: &str = "aаcсeеoоpрxхyуkкuиAаBвCсEеHнKкMмOоPрTтXхYу";
+
+/// Latin letters with a hook, stroke or tail, each followed by its base letter. Unicode does not
+/// take these apart.
+const MODIFIED_LETTERS: &str = "\
+    øođdħhıiłlŧtƀbƃbƈcƌdƒfƙkƚlƞnƥpƫtƭtƴyƶzǥgȡdȥzȴlȵnȶtȷjȼcȿsɀzɇeɉjɋqɍrɏyɓbɕcɖdɗdɟjɠg\
+    ɡgɦhɨiɫlɬlɭlɱmɲnɳnɵoɼrɽrɾrʂsʄjʈtʉuʋvʐzʑzʝjʠqᵬbᵭdᵮfᵯmᵰnᵱpᵲrᵳrᵴsᵵtᵶzᵽpᶀbᶁdᶂfᶃgᶄkᶅl\
+    ᶆmᶇnᶈpᶉrᶊsᶌvᶍxᶎzᶏaᶑdᶒeᶖiᶙuỿyⱡlⱥaⱦtⱨhⱪkⱬzⱱvⱳwⱴvⱸeⱺoꝁkꝃkꝅkꝉlꝋoꝍoꝑpꝓpꝕpꝗqꝙqꝟvꞎlꞑnꞓc\
+    ꞔcꞕhꞗbꞙfꞡgꞣkꞥnꞧrꞩsꞹuꟈdꟊsꬳeꬴeꬶgꬷlꬸlꬹlꬺmꬻnꭉrꭋrꭌrꭎuꭏuꭒuꭖxꭗxꭘxꭙxꭚy";
+
+/// The Greek capitals that look like no Latin letter.
+const GREEK_SYMBOL_CAPITALS: &str = "ΓΔΘΛΞΠΣΦΨΩ";
+/// The most Latin letters that go with a Greek one in a unit or symbol, such as "μmol".
+const MAX_SYMBOL_LETTERS: usize = 3;
+/// One Latin letter in a Cyrillic word is no term of its own.
+const MIN_TERM_LETTERS: usize = 2;
 
 /// For each letter in [`CONFUSABLE`], the Latin letter that it looks like, in lower case.
 static LATIN_TWINS: LazyLock<Vec<Option<char>>> =
@@ -22,6 +38,8 @@ static LATIN_TWINS: LazyLock<Vec<Option<char>>> =
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Surroundings {
     pub mostly_cyrillic: bool,
+    /// The text has Cyrillic letters that cannot pass for Latin ones.
+    pub has_real_cyrillic: bool,
     /// The word held styled letters.
     pub styled: bool,
     /// An earlier word held look-alike letters.
@@ -43,6 +61,22 @@ pub(super) fn fold_word(word: &str, surroundings: Surroundings, out: &mut String
     }
 
     let alphabet = intended_alphabet(word, surroundings);
+    fold_letters(word, alphabet, surroundings, out);
+
+    alphabet.is_some()
+}
+
+/// Appends the folded word to `out`, taking each letter for what it is.
+pub(super) fn fold_as_written(word: &str, out: &mut String) {
+    fold_letters(word, None, Surroundings::default(), out);
+}
+
+fn fold_letters(
+    word: &str,
+    alphabet: Option<Alphabet>,
+    surroundings: Surroundings,
+    out: &mut String,
+) {
     for written in word.chars().filter(|&letter| !is_apostrophe(letter)) {
         let twin = match alphabet {
             Some(Alphabet::Latin) => latin_twin(written),
@@ -62,8 +96,6 @@ pub(super) fn fold_word(word: &str, surroundings: Surroundings, out: &mut String
             }
         }
     }
-
-    alphabet.is_some()
 }
 
 fn fold_ascii_word(word: &str, out: &mut String) {
@@ -111,11 +143,45 @@ fn intended_alphabet(word: &str, surroundings: Surroundings) -> Option<Alphabet>
 
     if reads_as_cyrillic && (surroundings.mostly_cyrillic || !reads_as_latin) {
         Some(Alphabet::Cyrillic)
-    } else if reads_as_latin {
+    } else if reads_as_latin && !is_honest_mixture(word, surroundings) {
         Some(Alphabet::Latin)
     } else {
         None
     }
+}
+
+/// Whether a word that could be read as Latin has a reason to hold letters of another alphabet.
+fn is_honest_mixture(word: &str, surroundings: Surroundings) -> bool {
+    let mut reading = String::new();
+    fold_letters(word, Some(Alphabet::Latin), surroundings, &mut reading);
+
+    // Such as "Dockerе" and "заpushить".
+    let term = word.trim_matches(is_cyrillic);
+    let is_in_cyrillic = surroundings.mostly_cyrillic || surroundings.has_real_cyrillic;
+    if is_in_cyrillic && term.is_ascii() && term.len() >= MIN_TERM_LETTERS {
+        // A capital before small Latin letters is the word's own first letter, and no prefix.
+        let mut letters = word.chars();
+        let has_false_initial = letters
+            .next()
+            .is_some_and(|c| is_cyrillic(c) && c.is_uppercase())
+            && letters.next().is_some_and(|c| c.is_ascii_lowercase());
+
+        return !has_false_initial && !lexicon::is_vocabulary(&reading);
+    }
+
+    // Such as "ρgh" and "σmax".
+    let rest = word.trim_matches(is_greek_symbol);
+    let letters = rest.bytes().filter(u8::is_ascii_alphabetic).count();
+    let is_symbol = rest.is_ascii() && letters <= MAX_SYMBOL_LETTERS;
+
+    let hides_word = letters > 1 && lexicon::is_vocabulary(&reading);
+
+    is_symbol && !hides_word && !surroundings.follows_look_alike
+}
+
+/// Omicron is no symbol, since nobody could tell it from `o`.
+fn is_greek_symbol(letter: char) -> bool {
+    (matches!(letter, 'α'..='ω') && letter != 'ο') || GREEK_SYMBOL_CAPITALS.contains(letter)
 }
 
 fn latin_twin(letter: char) -> Option<char> {
@@ -125,7 +191,7 @@ fn latin_twin(letter: char) -> Option<char> {
 }
 
 fn cyrillic_twin(letter: char) -> Option<char> {
-    next_in(CYRILLIC_TWINS, letter)
+    paired_with(CYRILLIC_TWINS, letter)
 }
 
 /// Looks a letter up in Unicode's table of confusables, which is too slow to do for every word.
@@ -149,12 +215,7 @@ fn derive_latin_twin(letter: char) -> Option<char> {
 /// Appends a lower-case letter without its accents.
 fn push_unaccented(letter: char, out: &mut String) {
     match letter {
-        // Unicode does not take these apart.
         'ß' => out.push_str("ss"),
-        'ı' => out.push('i'),
-        'ł' => out.push('l'),
-        'ø' => out.push('o'),
-        'đ' => out.push('d'),
         // Russian is written with and without these dots.
         'ё' => out.push('е'),
         // Accents that are characters of their own.
@@ -163,9 +224,22 @@ fn push_unaccented(letter: char, out: &mut String) {
         'à'..='ɏ' | 'Ḁ'..='ỿ' => {
             let normaliser = DecomposingNormalizerBorrowed::new_nfd();
             if let Some(base) = normaliser.normalize_iter(iter::once(letter)).next() {
-                out.push(base);
+                out.push(unmodified(base));
             }
+        }
+        // The phonetic and extended Latin blocks.
+        'ɐ'..='ʯ' | 'ᵫ'..='ᶚ' | 'ⱡ'..='ⱻ' | 'ꜰ'..='ꟿ' | 'ꬰ'..='ꭚ' => {
+            out.push(unmodified(letter))
         }
         _ => out.push(letter),
     }
+}
+
+/// A lower-case Latin letter without its hook, stroke or tail.
+fn unmodified(letter: char) -> char {
+    if letter.is_ascii() {
+        return letter;
+    }
+
+    paired_with(MODIFIED_LETTERS, letter).unwrap_or(letter)
 }

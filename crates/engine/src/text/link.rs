@@ -8,6 +8,9 @@ use crate::lexicon::{self, LinkedDomain, Standing};
 const MAX_HOST_BYTES: usize = 300;
 /// `hxxp` is how a link is written so that it cannot be clicked.
 const WEB_SCHEMES: [&str; 5] = ["http", "https", "ftp", "hxxp", "hxxps"];
+/// Reserved for examples. It counts as a public suffix, so that a link made up for a trial is
+/// judged like a real one.
+const EXAMPLE_SUFFIX: &[u8] = b"example";
 
 /// How a link was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +39,7 @@ pub(crate) struct Link {
     pub in_code: bool,
     pub is_ip: bool,
     pub is_https: bool,
-    /// Whether the host ends in something on the Public Suffix List.
+    /// Whether the host ends in something on the Public Suffix List, or in `.example`.
     pub has_known_suffix: bool,
     pub standing: Standing,
     /// Where the registrable domain starts in `host`.
@@ -151,6 +154,16 @@ pub(crate) fn with_parents(host: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// Whether `name`, in lower case, is a whole public suffix.
+pub(super) fn is_public_suffix(name: &str) -> bool {
+    psl::suffix(name.as_bytes())
+        .is_some_and(|suffix| is_known(suffix) && suffix.as_bytes().len() == name.len())
+}
+
+fn is_known(suffix: psl::Suffix) -> bool {
+    suffix.is_known() || suffix.as_bytes() == EXAMPLE_SUFFIX
+}
+
 pub(super) fn is_web_scheme(scheme: &str) -> bool {
     WEB_SCHEMES
         .iter()
@@ -210,7 +223,7 @@ impl Host {
 
     fn of_domain(name: String) -> Self {
         let suffix = psl::suffix(name.as_bytes());
-        let has_known_suffix = suffix.is_some_and(|suffix| suffix.is_known());
+        let has_known_suffix = suffix.is_some_and(is_known);
         let has_private_suffix = suffix.and_then(|suffix| suffix.typ()) == Some(psl::Type::Private);
         let suffix_start = name.len() - suffix.map_or(0, |suffix| suffix.as_bytes().len());
 

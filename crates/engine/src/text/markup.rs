@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::canvas::Canvas;
 use super::link::{Link, Syntax};
-use super::{bare, bbcode, html, markdown};
+use super::{bare, bbcode, html, markdown, percent};
 
 const BACKTICK_FENCE: &str = "```";
 const TILDE_FENCE: &str = "~~~";
@@ -22,6 +22,8 @@ pub(super) struct Markup {
     pub code: Vec<Range<usize>>,
     /// The first piece of script outside code.
     pub script: Option<String>,
+    /// The start of the first run that needlessly percent-encodes letters.
+    pub encoded: Option<String>,
     pub formatting_tags: usize,
 }
 
@@ -288,7 +290,11 @@ impl Scanner<'_> {
     /// Writes the pending text as code, and a space in place of its closer.
     fn finish_code(&mut self, closer: Range<usize>) {
         let start = self.canvas_end();
-        self.replace(closer, " ");
+        self.out
+            .canvas
+            .write(&self.source[self.written..closer.start]);
+        self.out.canvas.text.push(' ');
+        self.written = closer.end;
 
         self.out.code.push(start..self.canvas_end());
     }
@@ -322,10 +328,20 @@ impl Scanner<'_> {
         self.written = markup.end;
     }
 
-    /// Writes the pending text before `end`.
+    /// Writes the pending text before `end`, as prose.
     fn write_up_to(&mut self, end: usize) {
-        self.out.canvas.write(&self.source[self.written..end]);
+        let pending = &self.source[self.written..end];
         self.written = end;
+
+        let Some(decoded) = percent::decode(&self.out.canvas.text, pending) else {
+            self.out.canvas.write(pending);
+            return;
+        };
+
+        self.out.canvas.write(&decoded.text);
+        if self.out.encoded.is_none() {
+            self.out.encoded = decoded.needless.map(str::to_owned);
+        }
     }
 
     fn canvas_end(&self) -> usize {

@@ -4,9 +4,10 @@ use std::iter;
 use std::ops::Range;
 
 use super::bare;
-use super::link::Link;
+use super::link::{Link, Syntax};
 use super::markup::Markup;
-use super::split::split;
+use super::split::{Split, split};
+use super::stand_ins::Masked;
 use super::words::{Word, WordClass};
 use crate::lexicon;
 
@@ -25,6 +26,18 @@ pub(crate) struct Text {
     pub formatting_tags: usize,
     /// The first piece of script outside code.
     pub script: Option<String>,
+    /// The start of the first run that needlessly percent-encodes ASCII letters.
+    #[allow(dead_code)]
+    pub encoded: Option<String>,
+    /// How many digits were decorated. Full-width ones are ordinary among Chinese and Japanese.
+    #[allow(dead_code)]
+    pub styled_digits: usize,
+    /// The words that may hide an unlisted word behind digits or signs, in order.
+    pub masked: Vec<Masked>,
+    /// Whether some of it is in a script without spaces.
+    pub has_unspaced: bool,
+    /// Dotted names that may be links although they do not look it.
+    possible_links: Vec<String>,
     /// Every class that one of the words is in.
     classes: WordClass,
     /// The ranges of `visible` that are code, addresses or excused, sorted by their start.
@@ -60,6 +73,7 @@ impl Text {
             mut links,
             code,
             script,
+            encoded,
             formatting_tags,
         } = markup;
 
@@ -68,13 +82,20 @@ impl Text {
 
         let addresses = bare::find(&canvas.text);
         let address_ranges = addresses.ranges();
-        let (folded, mut words) = split(&canvas, &address_ranges);
+        let Split {
+            folded,
+            mut words,
+            masked,
+            has_unspaced,
+        } = split(&canvas, &address_ranges);
+
+        let anchor_text = merged(anchors.clone());
 
         let mut classes = WordClass::default();
         for word in &mut words {
             word.class = classify(word, &folded);
             word.in_code = is_covered(&code, word.visible.start);
-            word.in_anchor = is_covered(&anchors, word.visible.start);
+            word.in_anchor = is_covered(&anchor_text, word.visible.start);
             classes = classes.and(word.class);
         }
 
@@ -93,6 +114,11 @@ impl Text {
         not_prose.extend(code);
         not_prose.sort_by_key(|range| range.start);
 
+        let mut styled_digits = canvas.decorated_digits;
+        if !has_unspaced {
+            styled_digits += canvas.full_width_digits;
+        }
+
         Self {
             visible: canvas.text,
             folded,
@@ -102,24 +128,36 @@ impl Text {
             emoji: canvas.emoji,
             formatting_tags,
             script,
+            encoded,
+            styled_digits,
+            masked,
+            has_unspaced,
+            possible_links: addresses.possible_links,
             classes,
             not_prose,
         }
     }
 
     /// Has the rules pass over these ranges of the visible text, as they do over code.
-    pub fn excuse(&mut self, mut ranges: Vec<Range<usize>>) {
+    pub fn excuse(&mut self, ranges: Vec<Range<usize>>) {
         if ranges.is_empty() {
             return;
         }
 
-        ranges.sort_by_key(|range| (range.start, range.end));
+        let ranges = merged(ranges);
         for word in &mut self.words {
             word.in_code |= is_covered(&ranges, word.visible.start);
         }
 
         self.not_prose.extend(ranges);
         self.not_prose.sort_by_key(|range| range.start);
+    }
+
+    /// The dotted names that were taken for code, prose or a slip, read as links after all.
+    pub fn possible_links(&self) -> impl Iterator<Item = Link> {
+        self.possible_links
+            .iter()
+            .filter_map(|name| Link::parse(&format!("//{name}"), Syntax::Mention))
     }
 
     pub fn folded_word(&self, word: &Word) -> &str {
@@ -197,6 +235,21 @@ fn classify(word: &Word, folded_text: &str) -> WordClass {
     } else {
         listed
     }
+}
+
+/// Sorts ranges and joins those that overlap, so that none hides the one around it from a search.
+fn merged(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {
+    ranges.sort_by_key(|range| range.start);
+
+    ranges.dedup_by(|next, kept| {
+        let overlaps = next.start < kept.end;
+        if overlaps {
+            kept.end = kept.end.max(next.end);
+        }
+        overlaps
+    });
+
+    ranges
 }
 
 /// Among ranges sorted by their start, the index of the last to start by `offset`, if it holds it.

@@ -5,9 +5,12 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::canvas::{Canvas, Mark};
-use super::characters::{is_cyrillic, is_unspaced};
+use super::characters::{is_chinese_or_japanese, is_unspaced};
 use super::letters::{self, Surroundings};
-use super::pieces;
+use super::pieces::{self, Rejoined};
+use super::scripts::Scripts;
+use super::spelled;
+use super::stand_ins::{self, Masked};
 use super::words::{Disguise, Word, WordClass};
 
 /// Enough for the alphabets of Europe and the Middle East, and too few for a Chinese character,
@@ -21,32 +24,61 @@ const MIN_SPELLED_LETTERS_WITH_SPACES: usize = 5;
 const MIN_STYLED_LETTERS: usize = 3;
 /// Shorter words are units and variables.
 const MIN_DISGUISED_LETTERS: usize = 3;
-/// The first byte of the first Greek letter in UTF-8. Every later script starts with a byte at
-/// least as high.
-const FIRST_GREEK_BYTE: u8 = 0xcd;
 
-/// Returns the folded text and its words. The folded text has a space between words, and a line
-/// feed between sentences. `addresses` are ranges to leave out, in order.
-pub(super) fn split(canvas: &Canvas, addresses: &[Range<usize>]) -> (String, Vec<Word>) {
+/// A text as words.
+#[derive(Debug)]
+pub(super) struct Split {
+    /// With a space between words, and a line feed between sentences.
+    pub folded: String,
+    pub words: Vec<Word>,
+    pub masked: Vec<Masked>,
+    /// Whether some of it is in a script without spaces.
+    pub has_unspaced: bool,
+}
+
+/// `addresses` are ranges to leave out, in order.
+pub(super) fn split(canvas: &Canvas, addresses: &[Range<usize>]) -> Split {
     let text = canvas.text.as_str();
     let pieces = pieces::find(text, addresses);
-    let mut builder = Builder::new(canvas, pieces.len());
+    let may_have_stand_ins = stand_ins::may_be_in(text);
+    let mut builder = Builder::new(canvas, pieces.ranges.len());
 
-    let mut rest = pieces.as_slice();
+    let mut rejoined = pieces.rejoined.iter().peekable();
+    let mut rest = pieces.ranges.as_slice();
     while let Some(first) = rest.first() {
         let run = letter_run(text, rest);
 
         // Once one word has been spelled out, shorter runs are taken for words too.
-        if run > 1 && (builder.has_spelled_word || run >= min_spelled_letters(text, first)) {
+        let is_spelled =
+            run > 1 && (builder.has_spelled_word || run >= min_spelled_letters(text, first));
+
+        let used = if is_spelled {
             builder.push_spelled(&rest[..run]);
-            rest = &rest[run..];
+            run
+        } else if let Some(stretch) = rejoined.next_if(|next| next.range.start == first.start) {
+            builder.push_rejoined(stretch, rest)
+        } else if may_have_stand_ins && let Some(used) = builder.push_masked(rest) {
+            used
         } else {
             builder.push(first.clone(), &text[first.clone()], None);
-            rest = &rest[1..];
-        }
+            1
+        };
+        rest = &rest[used..];
     }
 
-    (builder.folded, builder.words)
+    Split {
+        folded: builder.folded,
+        words: builder.words,
+        masked: builder.masked,
+        has_unspaced: builder.scripts.has_unspaced,
+    }
+}
+
+/// The pieces, from the first, that end by `end`.
+fn pieces_up_to(pieces: &[Range<usize>], end: usize) -> &[Range<usize>] {
+    let count = pieces.iter().take_while(|piece| piece.end <= end).count();
+
+    &pieces[..count]
 }
 
 fn min_spelled_letters(text: &str, first_letter: &Range<usize>) -> usize {
@@ -108,18 +140,6 @@ fn is_letter_separator(gap: &str) -> bool {
     )
 }
 
-/// Whether letters have an honest reason to stand apart. `after` is the text that follows them.
-fn is_honestly_spelled(letters: &str, after: &str) -> bool {
-    let is_acronym = !letters.contains(char::is_lowercase) && after.starts_with('.');
-    let is_alphabetical = letters.as_bytes().windows(2).all(|pair| pair[0] < pair[1]);
-    // Letters without a vowel spell nothing, and are more likely variables.
-    let are_variables = letters
-        .chars()
-        .all(|letter| letter.is_ascii() && !"aeiouyAEIOUY".contains(letter));
-
-    is_acronym || is_alphabetical || are_variables
-}
-
 /// Whether an oddity in this word counts as a disguise. Only letters with case are counted, since
 /// scripts without it need their invisible joiners.
 fn can_be_disguised(folded: &str) -> bool {
@@ -131,43 +151,6 @@ fn can_be_disguised(folded: &str) -> bool {
 /// Whether the text between two words holds the end of a sentence or of a paragraph.
 fn ends_sentence(gap: &str) -> bool {
     gap.contains(['.', '!', '?', '。']) || gap.bytes().filter(|&byte| byte == b'\n').count() > 1
-}
-
-/// The scripts that a text is written in.
-#[derive(Debug, Default)]
-struct Scripts {
-    mostly_cyrillic: bool,
-    has_unspaced: bool,
-}
-
-impl Scripts {
-    fn of(text: &str) -> Self {
-        // A pass that the compiler vectorises clears text that is all Latin.
-        let highest_byte = text.bytes().fold(0, u8::max);
-        if highest_byte < FIRST_GREEK_BYTE {
-            return Self::default();
-        }
-
-        let mut latin = 0;
-        let mut cyrillic = 0;
-        let mut has_unspaced = false;
-
-        for character in text.chars() {
-            match character {
-                // These Latin letters and their Cyrillic twins cannot tell the alphabets apart.
-                'a' | 'c' | 'e' | 'o' | 'p' | 'x' | 'y' | 'i' => {}
-                'а' | 'с' | 'е' | 'о' | 'р' | 'х' | 'у' | 'і' => {}
-                'a'..='z' => latin += 1,
-                _ if is_cyrillic(character) => cyrillic += 1,
-                _ => has_unspaced |= is_unspaced(character),
-            }
-        }
-
-        Self {
-            mostly_cyrillic: cyrillic > latin,
-            has_unspaced,
-        }
-    }
 }
 
 /// Gathers the words and the folded text, one word at a time.
@@ -182,6 +165,9 @@ struct Builder<'a> {
     has_look_alike_word: bool,
     folded: String,
     words: Vec<Word>,
+    masked: Vec<Masked>,
+    /// The last stretch of scattered characters, inside which no sentence starts.
+    rejoined: Range<usize>,
 }
 
 impl<'a> Builder<'a> {
@@ -194,6 +180,8 @@ impl<'a> Builder<'a> {
             has_look_alike_word: false,
             folded: String::with_capacity(canvas.text.len()),
             words: Vec::with_capacity(word_capacity),
+            masked: Vec::new(),
+            rejoined: 0..0,
         }
     }
 
@@ -208,11 +196,87 @@ impl<'a> Builder<'a> {
             .map(|letter| &self.text[letter.clone()])
             .collect();
 
-        if is_honestly_spelled(&word, &self.text[last.end..]) {
+        if spelled::is_honest(&word, &self.text[visible.clone()], &self.text[last.end..]) {
             self.push(visible, &word, None);
         } else {
             self.has_spelled_word = true;
             self.push(visible, &word, Some(Disguise::Spaced));
+        }
+    }
+
+    /// Adds the words of a stretch of scattered characters, and returns how many pieces they were.
+    fn push_rejoined(&mut self, stretch: &Rejoined, pieces: &[Range<usize>]) -> usize {
+        let pieces = pieces_up_to(pieces, stretch.range.end);
+        self.rejoined = stretch.range.clone();
+
+        for piece in pieces {
+            let written = &self.text[piece.clone()];
+            let word: String = written.matches(is_chinese_or_japanese).collect();
+            self.push(piece.clone(), &word, None);
+
+            let had_gap = word.len() < written.len();
+            if stretch.is_trick
+                && had_gap
+                && let Some(pushed) = self.words.last_mut()
+            {
+                pushed.disguise = Some(Disguise::Spaced);
+            }
+        }
+
+        pieces.len()
+    }
+
+    /// Adds the word at the first piece if it has stand-ins, and returns how many pieces it was.
+    fn push_masked(&mut self, pieces: &[Range<usize>]) -> Option<usize> {
+        let first = pieces.first()?;
+        let whole = stand_ins::with_signs(self.text, first);
+        let parts = pieces_up_to(pieces, whole.end);
+
+        // The signs may also be punctuation, or run into an address, which is no piece.
+        let last_end = parts.last()?.end;
+        let is_one_word = whole != *first
+            && matches!(&self.text[last_end..whole.end], "" | "@" | "$")
+            && stand_ins::is_masked(&self.text[whole.clone()]);
+        if is_one_word && self.push_listed_reading(&whole) {
+            return Some(parts.len());
+        }
+
+        let is_first_masked = stand_ins::is_masked(&self.text[first.clone()]);
+        if is_first_masked && self.push_listed_reading(first) {
+            return Some(1);
+        }
+
+        if is_one_word {
+            self.push_unlisted(whole, parts);
+            Some(parts.len())
+        } else if is_first_masked {
+            self.push_unlisted(first.clone(), &pieces[..1]);
+            Some(1)
+        } else {
+            None
+        }
+    }
+
+    /// Adds the listed word that a masked word stands for, and says whether there is one.
+    fn push_listed_reading(&mut self, visible: &Range<usize>) -> bool {
+        let Some(reading) = stand_ins::listed_reading(&self.text[visible.clone()]) else {
+            return false;
+        };
+
+        self.push(visible.clone(), &reading, Some(Disguise::LookAlike));
+        true
+    }
+
+    /// Adds the parts of a masked word as they are written, and notes it for a site's own phrases.
+    fn push_unlisted(&mut self, visible: Range<usize>, parts: &[Range<usize>]) {
+        let first_word = self.words.len();
+        for part in parts {
+            self.push(part.clone(), &self.text[part.clone()], None);
+        }
+
+        if let Some(first) = self.words.get(first_word) {
+            let folded = first.folded.start..self.folded.len();
+            self.masked.push(Masked { visible, folded });
         }
     }
 
@@ -226,6 +290,7 @@ impl<'a> Builder<'a> {
         let marked_disguise = self.take_marks(&visible);
         let surroundings = Surroundings {
             mostly_cyrillic: self.scripts.mostly_cyrillic,
+            has_real_cyrillic: self.scripts.has_real_cyrillic,
             styled: marked_disguise == Some(Disguise::Styled),
             follows_look_alike: self.has_look_alike_word,
         };
@@ -240,7 +305,7 @@ impl<'a> Builder<'a> {
         if disguise.is_some() && !can_be_disguised(folded) {
             disguise = None;
         }
-        self.has_look_alike_word |= disguise == Some(Disguise::LookAlike);
+        self.has_look_alike_word |= had_look_alikes && disguise == Some(Disguise::LookAlike);
 
         self.words.push(Word {
             folded: start..self.folded.len(),
@@ -259,6 +324,14 @@ impl<'a> Builder<'a> {
             return true;
         };
         let gap = previous.visible.end..word_start;
+        if self.rejoined.contains(&gap.start) {
+            return false;
+        }
+
+        // Scripts without spaces have none after a sentence either.
+        if self.scripts.has_unspaced && matches!(&self.text[gap.clone()], "!" | "?") {
+            return self.text[..gap.start].ends_with(is_unspaced);
+        }
 
         // A full stop with no space after it, as in "1.5", ends nothing.
         gap.len() > 1 && ends_sentence(&self.text[gap])
@@ -300,11 +373,11 @@ mod tests {
     use super::*;
 
     fn folded(text: &str) -> String {
-        split(&Canvas::of(text), &[]).0
+        split(&Canvas::of(text), &[]).folded
     }
 
     fn first_disguise(text: &str) -> Option<Disguise> {
-        split(&Canvas::of(text), &[]).1[0].disguise
+        split(&Canvas::of(text), &[]).words[0].disguise
     }
 
     #[test]

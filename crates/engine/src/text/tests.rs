@@ -192,6 +192,22 @@ const SCRAPS: &[&str] = &[
     "ﷺ",
     ",",
     "!",
+    "[.]",
+    " dot ",
+    " . ",
+    " at ",
+    "abc",
+    "info",
+    "$",
+    "v1agra",
+    "ca$ino",
+    "%61%62",
+    "%e4",
+    "中",
+    "*",
+    "・",
+    "\u{20e3}",
+    "❶",
 ];
 
 /// Scraps in any order, with an arbitrary character here and there.

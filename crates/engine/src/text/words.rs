@@ -26,7 +26,7 @@ pub(crate) enum Disguise {
     Invisible,
     /// In bold, circled, full-width or other decorative letters.
     Styled,
-    /// With letters of another alphabet that look the same.
+    /// With digits, signs or letters of another alphabet that look the same.
     LookAlike,
     /// Spelled out letter by letter, as in "c.a.s.i.n.o".
     Spaced,
