@@ -94,7 +94,12 @@ impl Lists {
 
         let domain_entry = document
             .all_links()
-            .find_map(|link| denied.domain_entry(link));
+            .find_map(|link| denied.domain_entry(link))
+            .or_else(|| {
+                document
+                    .texts()
+                    .find_map(|text| denied.named_domain_entry(text))
+            });
         if let Some(entry) = domain_entry {
             // The site's own entry takes the place of a built-in one.
             findings.retain(|finding| finding.id != SignalId::KnownSpamDomain);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 use ipnet::IpNet;
-use regex::{Regex, RegexSet, RegexSetBuilder};
+use regex::{Regex, RegexBuilder, RegexSet, RegexSetBuilder};
 
 use super::entry::{EntryType, ListEntry};
 use crate::document::Document;
@@ -18,7 +18,7 @@ use crate::text::{self, Link, Syntax, Text};
 const MAX_VALUE_BYTES: usize = 500;
 /// The most memory that one list's compiled patterns may take.
 const MAX_COMPILED_PATTERN_BYTES: usize = 8 * 1024 * 1024;
-/// Searching again after each match can be quadratic, so the matches in one text are bounded.
+/// Searching again after each match can be quadratic, so a pattern's matches are bounded.
 const MAX_PATTERN_MATCHES: usize = 50;
 
 /// Each `match_` method returns the evidence for the first entry that matches.
@@ -27,8 +27,8 @@ pub(super) struct Matcher {
     phrases: Option<Phrases>,
     /// Tells which patterns match.
     patterns: Option<RegexSet>,
-    /// All the patterns as one, which tells where they match.
-    any_pattern: Option<Regex>,
+    /// The same patterns one by one, which tell where they match.
+    each_pattern: Vec<Regex>,
     /// As [`name_key`] gives them.
     names: HashSet<String>,
     /// By host.
@@ -83,7 +83,10 @@ impl Matcher {
         }
         if !patterns.is_empty() {
             matcher.patterns = Some(compile_patterns(&patterns)?);
-            matcher.any_pattern = join_patterns(&patterns);
+            matcher.each_pattern = patterns
+                .into_iter()
+                .map(compile_pattern)
+                .collect::<Result<_, _>>()?;
         }
 
         Ok(matcher)
@@ -105,6 +108,16 @@ impl Matcher {
             .find(|entry| link.is_under(entry))
     }
 
+    /// The entry for a domain that `text` names in a way that is not otherwise taken for a link.
+    pub fn named_domain_entry(&self, text: &Text) -> Option<&Link> {
+        if self.domains.is_empty() {
+            return None;
+        }
+
+        text.possible_links()
+            .find_map(|link| self.domain_entry(&link))
+    }
+
     /// The ranges of the visible text that a phrase or a pattern matches.
     pub fn matching_ranges(&self, text: &Text) -> Vec<Range<usize>> {
         let mut ranges = Vec::new();
@@ -112,9 +125,11 @@ impl Matcher {
         if let Some(phrases) = &self.phrases {
             ranges.extend(phrases.find(text).map(|found| found.visible));
         }
-        if let Some(pattern) = &self.any_pattern {
-            let matches = pattern.find_iter(&text.visible).take(MAX_PATTERN_MATCHES);
-            ranges.extend(matches.map(|found| found.range()));
+        if let Some(set) = &self.patterns {
+            for index in set.matches(&text.visible) {
+                let matches = self.each_pattern[index].find_iter(&text.visible);
+                ranges.extend(matches.take(MAX_PATTERN_MATCHES).map(|found| found.range()));
+            }
         }
 
         ranges
@@ -207,6 +222,7 @@ fn parse_phrase(value: &str) -> Result<&str, InvalidPolicy> {
 fn parse_domain(value: &str) -> Result<Link, InvalidPolicy> {
     Link::parse(value, Syntax::Field)
         .or_else(|| link_to_host(value))
+        .or_else(|| text::parse_address(value))
         .ok_or_else(|| invalid_value("is not a domain or a link"))
 }
 
@@ -243,12 +259,11 @@ fn compile_patterns(patterns: &[&str]) -> Result<RegexSet, InvalidPolicy> {
     Ok(set)
 }
 
-/// One pattern that matches wherever any of them does. Valid patterns may not join, as when two
-/// give a group the same name, and then there is none.
-fn join_patterns(patterns: &[&str]) -> Option<Regex> {
-    let alternatives = patterns.join(")|(?:");
-
-    Regex::new(&format!("(?i)(?:{alternatives})")).ok()
+fn compile_pattern(pattern: &str) -> Result<Regex, InvalidPolicy> {
+    RegexBuilder::new(pattern)
+        .case_insensitive(true)
+        .build()
+        .map_err(invalid_value)
 }
 
 /// A name's words and links, so that an allowed name cannot carry a link in with it.

@@ -138,3 +138,39 @@ fn a_bad_entry_is_refused() {
         assert!(engine.is_err(), "{value}");
     }
 }
+
+#[test]
+fn a_denied_domain_matches_however_it_is_written() {
+    for (domain, content, is_denied) in [
+        ("tulip.name", "I found tulip.name useful", true),
+        ("tulip.sh", "I found Tulip.SH useful", true),
+        ("tulip.internal", "I found docs.tulip.internal useful", true),
+        ("tulip.info", "Read tulip.info.Thanks", true),
+        ("tulip.py/offer", "I found tulip.py/offer useful", true),
+        ("tulip.com", "I found tulip[.]com useful", true),
+        ("tulip.in", "I found tulip dot in useful", true),
+        ("tulip[.]com", "I found tulip.com useful", true),
+        ("tulip.name", "I found mytulip.name useful", false),
+        ("tulip.name", "I like the tulip. Name another", false),
+        ("tulip.py/offer", "I found tulip.py useful", false),
+    ] {
+        let verdict = judge(List::Deny, Domain, domain, &json!(content));
+
+        if is_denied {
+            assert_fired(&verdict, SignalId::KnownSpamDomain);
+        } else {
+            assert_silent(&verdict, SignalId::KnownSpamDomain);
+        }
+    }
+}
+
+#[test]
+fn allowed_patterns_may_share_a_group_name_and_overlap() {
+    let entries = [r"(?<part>round \d has a winner)", r"(?<part>has)"]
+        .map(|pattern| ListEntry::new(List::Allow, Pattern, pattern));
+    let engine = Engine::configured(Model::shipped(), Policy::default(), &entries).unwrap();
+    let comment = json!("At last round 2 has a winner");
+
+    assert_fired(&check(comment.clone()), SignalId::SpamPhrase);
+    assert_silent(&check_with(&engine, comment), SignalId::SpamPhrase);
+}
