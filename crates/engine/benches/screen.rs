@@ -67,6 +67,21 @@ const SHAPES: &[&str] = &[
     "e\u{301}",
     "😀",
     "ﷺ",
+    "a.info ",
+    "a.py/(",
+    "a[.]",
+    "xn--a[.]com/",
+    "abc dot ",
+    "abc . com ",
+    "jo at abc dot com ",
+    "v1agra ",
+    "a$",
+    "g4dg3t ",
+    "%61",
+    "%61%62[",
+    "中*",
+    "1\u{fe0f}\u{20e3}",
+    "ɓ",
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
