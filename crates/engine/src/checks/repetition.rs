@@ -1,8 +1,12 @@
 //! Rules about words and letters that come too often.
 
-use foldhash::HashMap;
+use std::ops::RangeInclusive;
+use std::sync::LazyLock;
+
+use foldhash::{HashMap, HashSet};
 
 use crate::document::Document;
+use crate::lexicon::{self, NAME_WORDS};
 use crate::signal::{Finding, SignalId, quote};
 use crate::text::{Text, Word, WordClass, is_unspaced};
 
@@ -14,6 +18,17 @@ const MIN_KEYWORD_LETTERS: usize = 4;
 /// How many counters the first, rough count of words has.
 const BUCKETS: usize = 128;
 
+/// A longer list of one word's uses is written for a search engine.
+const MAX_LISTED_SERVICES: usize = 12;
+/// An honest list may have one "emergency" or "local" in it.
+const MAX_SEARCH_WORDS: usize = 1;
+
+/// How many words a repeated phrase has.
+const PHRASE_WORDS: RangeInclusive<usize> = 2..=12;
+const MIN_PHRASE_COUNT: usize = 3;
+/// "Come on, come on, come on" is shorter, and is only excitement.
+const MIN_FILLED_WORDS: usize = 8;
+
 const MIN_CHARACTER_RUN: usize = 5;
 /// The one bit in which an ASCII capital differs from its small letter.
 const ASCII_CASE_BIT: u8 = 0x20;
@@ -21,6 +36,9 @@ const ASCII_CASE_BIT: u8 = 0x20;
 const MIN_WORD_RUN: usize = 3;
 /// Numbers and single letters repeat in honest tables and lists.
 const MIN_REPEATED_WORD_LETTERS: usize = 2;
+
+static SEARCH_WORDS: LazyLock<HashSet<&str>> =
+    LazyLock::new(|| lexicon::section(NAME_WORDS, "search words").collect());
 
 pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
     findings.extend(document.body().find_map(keyword_stuffing));
@@ -41,9 +59,99 @@ fn keyword_stuffing(text: &Text) -> Option<Finding> {
         .filter(|tally| tally.count >= min_count && is_keyword(text.folded_word(tally.word)))
         .max_by_key(|tally| (tally.count, tally.word.hash))?;
 
+    if is_list_of_services(text, word, count) {
+        return None;
+    }
+
     let keyword = quote(text.folded_word(word));
     let evidence = format!("{keyword} {count} times in {total} words");
     Some(Finding::new(SignalId::KeywordStuffing, evidence))
+}
+
+/// Whether each use of a word names something else, as in "roof repairs, roof windows and roof
+/// insulation". Stuffing repeats itself, or pairs the word with what people type into a search.
+fn is_list_of_services(text: &Text, keyword: &Word, count: usize) -> bool {
+    if count > MAX_LISTED_SERVICES {
+        return false;
+    }
+
+    let mut services = HashSet::default();
+    let mut search_words = 0;
+    for (at, word) in text.words.iter().enumerate() {
+        if word.hash != keyword.hash {
+            continue;
+        }
+
+        let before = at.checked_sub(1).map(|at| &text.words[at]);
+        let before = before.filter(|before| are_adjacent(text, before, word));
+        let after = text.words.get(at + 1);
+        let after = after.filter(|after| are_adjacent(text, word, after));
+
+        let neighbours = [before, after].map(|word| word.map(|word| text.folded_word(word)));
+        let is_search_word = |word: &&&str| SEARCH_WORDS.contains(**word);
+        search_words += neighbours.iter().flatten().filter(is_search_word).count();
+        services.insert(neighbours);
+    }
+
+    // The word may also stand alone, as in the firm's name.
+    services.len() + 1 >= count && search_words <= MAX_SEARCH_WORDS
+}
+
+fn are_adjacent(text: &Text, first: &Word, second: &Word) -> bool {
+    matches!(
+        &text.visible[first.visible.end..second.visible.start],
+        "" | " " | "-"
+    )
+}
+
+/// The phrase of a few words that fills half of a text by being repeated, and how often it comes.
+pub(super) fn filling_phrase(text: &Text) -> Option<(&str, usize)> {
+    let words = &text.words;
+    let is_repeat =
+        |at: usize, period: usize| words[at].hash == words[at - period].hash && !words[at].in_code;
+
+    if words.len() < MIN_FILLED_WORDS {
+        return None;
+    }
+
+    for period in PHRASE_WORDS.filter(|&period| middle_repeats(words, period)) {
+        let mut run = 0;
+        for at in period..=words.len() {
+            if at < words.len() && is_repeat(at, period) {
+                run += 1;
+                continue;
+            }
+
+            let covered = run + period;
+            let phrase = &words[at - covered..][..period];
+            let fills = covered >= MIN_FILLED_WORDS && covered * 2 >= words.len();
+            if fills && covered / period >= MIN_PHRASE_COUNT && is_phrase(phrase) {
+                let visible = phrase[0].visible.start..phrase[period - 1].visible.end;
+                return Some((&text.visible[visible], covered / period));
+            }
+            run = 0;
+        }
+    }
+    None
+}
+
+/// Whatever fills half of a text covers one of its two middle words, so this clears most texts.
+fn middle_repeats(words: &[Word], period: usize) -> bool {
+    let repeats = |at: usize| {
+        let places = [at.checked_sub(period), Some(at + period)];
+        let mut others = places.into_iter().filter_map(|place| words.get(place?));
+        others.any(|other| other.hash == words[at].hash)
+    };
+
+    repeats((words.len() - 1) / 2) || repeats(words.len() / 2)
+}
+
+/// Laughter and rows of figures repeat too, and say nothing.
+fn is_phrase(words: &[Word]) -> bool {
+    let says_something =
+        |word: &Word| !word.class.is(WordClass::STOP) && !word.class.is(WordClass::NUMBER);
+
+    words.iter().any(says_something) && words.iter().any(|word| word.hash != words[0].hash)
 }
 
 /// A word, and how often it comes.
@@ -68,6 +176,10 @@ fn tally_frequent_words(text: &Text, min_count: usize) -> HashMap<u64, Tally<'_>
     }
 
     let mut tallies = HashMap::default();
+    if rough_counts.iter().all(|&count| count < min_count) {
+        return tallies;
+    }
+
     for word in candidates() {
         if rough_counts[bucket_of(word)] >= min_count {
             let tally = tallies.entry(word.hash).or_insert(Tally { word, count: 0 });

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::repetition::filling_phrase;
 use crate::document::Document;
 use crate::lexicon;
 use crate::phrases::Phrases;
@@ -113,6 +114,7 @@ fn repeated_phrase(document: &Document, counts: PhraseCounts) -> Option<Finding>
     let (phrase, count) = counts
         .into_iter()
         .chain([(CHEAP, cheap_count)])
+        .chain(document.body().find_map(filling_phrase))
         .filter(|&(_, count)| count > MAX_REPEATS)
         .max_by_key(|&(_, count)| count)?;
 
