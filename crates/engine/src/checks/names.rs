@@ -12,6 +12,9 @@ use crate::text::{Syntax, Text, Word, WordClass};
 
 /// A shorter run of digits may be a year.
 const MIN_DIGIT_RUN: usize = 5;
+/// People put their date of birth in a handle, or whatever digits made it unique.
+const MAX_DATE_DIGITS: usize = 8;
+const HANDLE_STRENGTH: f32 = 0.3;
 /// Bait words that are also what some people are called.
 const BAIT_FAMILY_NAMES: [&str; 3] = ["win", "winner", "free"];
 /// How many words come before a family name.
@@ -52,7 +55,7 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
     let names = || document.names().filter(|name| !name.visible.is_empty());
 
     findings.extend(names().find_map(placeholder_name));
-    findings.extend(names().find_map(name_digits));
+    findings.extend(name_digits(document));
     findings.extend(suspicious_name(document));
     findings.extend(name_contains_link(document));
     findings.extend(keyword_name(document));
@@ -80,13 +83,26 @@ fn placeholder_name(name: &Text) -> Option<Finding> {
     is_placeholder.then(|| Finding::new(SignalId::PlaceholderName, quote(&name.visible)))
 }
 
-fn name_digits(name: &Text) -> Option<Finding> {
-    let run = name
-        .visible
-        .split(|c: char| !c.is_ascii_digit())
-        .find(|run| run.len() >= MIN_DIGIT_RUN)?;
+fn name_digits(document: &Document) -> Option<Finding> {
+    let finding = |run| Finding::new(SignalId::NameDigits, quote(run));
+    if let Some(run) = document.title_as_name().and_then(digit_run) {
+        return Some(finding(run));
+    }
 
-    Some(Finding::new(SignalId::NameDigits, quote(run)))
+    let run = digit_run(&document.author_name)?;
+    if run.len() <= MAX_DATE_DIGITS {
+        Some(finding(run).with_strength(HANDLE_STRENGTH))
+    } else {
+        Some(finding(run))
+    }
+}
+
+/// The longest run of digits in a name, if that is longer than a year.
+fn digit_run(name: &Text) -> Option<&str> {
+    let runs = name.visible.split(|c: char| !c.is_ascii_digit());
+    let longest = runs.max_by_key(|run| run.len())?;
+
+    (longest.len() >= MIN_DIGIT_RUN).then_some(longest)
 }
 
 fn suspicious_name(document: &Document) -> Option<Finding> {
@@ -119,18 +135,19 @@ fn ends_in_family_name(name: &Text) -> bool {
         && given_names.iter().all(could_be_given_name)
 }
 
-/// The first bait word outside an ordinary expression, unless the name looks like a real company's.
+/// The first bait word outside an ordinary expression. A name that looks like a real company's
+/// may have one.
 fn unexcused_bait(name: &Text) -> Option<&str> {
     let words: Vec<&str> = folded_words(name).collect();
-    let bait_at = (0..words.len())
-        .find(|&at| WORDS.bait.contains(words[at]) && !is_in_expression(&words, at))?;
+    let mut bait = (0..words.len())
+        .filter(|&at| WORDS.bait.contains(words[at]) && !is_in_expression(&words, at))
+        .map(|at| words[at]);
+    let first = bait.next()?;
 
     let has_legal_suffix = words.iter().any(|word| WORDS.legal_suffixes.contains(word));
-    if has_legal_suffix && name.links.is_empty() {
-        return None;
-    }
+    let is_excused = has_legal_suffix && name.links.is_empty() && bait.next().is_none();
 
-    Some(words[bait_at])
+    (!is_excused).then_some(first)
 }
 
 /// Whether the word at `at` makes an ordinary expression with the word before or after it.
