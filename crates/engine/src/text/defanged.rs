@@ -11,6 +11,7 @@ const MAX_LABELS: usize = 8;
 const MAX_MAILBOX_BYTES: usize = 64;
 const OPENING_BRACKETS: [char; 3] = ['[', '(', '{'];
 const CLOSING_BRACKETS: [char; 3] = [']', ')', '}'];
+const CHINESE_FULL_STOP: char = '。';
 /// Ways to write the `@` of a mail address that cannot be anything else.
 const AT_SIGNS: [&str; 10] = [
     "@", " @ ", "[at]", " [at] ", "(at)", " (at) ", "{at}", " {at} ", "[@]", "(@)",
@@ -24,7 +25,7 @@ enum Dot {
     Bracketed,
     /// The word "dot" between spaces.
     Spoken,
-    /// A full stop between spaces.
+    /// A full stop between spaces, or the Chinese one, which comes with its own space.
     Spaced,
 }
 
@@ -33,6 +34,10 @@ impl Dot {
     fn read(text: &str) -> Option<(Self, &str)> {
         if let Some(rest) = text.strip_prefix('.') {
             return Some((Self::Plain, rest));
+        }
+
+        if let Some(rest) = text.strip_prefix(CHINESE_FULL_STOP) {
+            return Some((Self::Spaced, rest));
         }
 
         if let Some(inside) = skip_space(text).strip_prefix(OPENING_BRACKETS) {
@@ -65,7 +70,8 @@ struct Label {
 /// The disguised addresses of `text`, in order.
 pub(super) fn find(text: &str) -> Addresses {
     let mut found = Addresses::default();
-    if !may_hold_disguised_dot(text.as_bytes()) {
+    let has_chinese_full_stop = || !text.is_ascii() && text.contains(CHINESE_FULL_STOP);
+    if !may_hold_disguised_dot(text.as_bytes()) && !has_chinese_full_stop() {
         return found;
     }
 

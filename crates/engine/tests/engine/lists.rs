@@ -149,6 +149,7 @@ fn a_denied_domain_matches_however_it_is_written() {
         ("tulip.py/offer", "I found tulip.py/offer useful", true),
         ("tulip.com", "I found tulip[.]com useful", true),
         ("tulip.in", "I found tulip dot in useful", true),
+        ("tulip.info", "请看tulip。info", true),
         ("tulip[.]com", "I found tulip.com useful", true),
         ("tulip.name", "I found mytulip.name useful", false),
         ("tulip.name", "I like the tulip. Name another", false),
