@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 use sluicegate_engine::train::{Source, SourceStanding, train};
-use sluicegate_engine::{Engine, Verdict};
+use sluicegate_engine::{Engine, Purpose, Verdict};
 
 use crate::evaluation::{Judged, JudgedFile, Report};
 use crate::input::{self, Labelled};
@@ -34,6 +34,11 @@ pub struct Train {
     #[arg(long, value_name = "FILE", num_args = 1..)]
     background: Vec<PathBuf>,
 
+    /// Written examples of what spam is doing. Each file's folder names the purpose of its spam,
+    /// such as `gambling`. Without any, the model keeps the built-in estimates of purposes
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    purposes: Vec<PathBuf>,
+
     /// Rows to leave out: on each line, a file's name and row numbers
     #[arg(long, value_name = "FILE")]
     set_aside: Option<PathBuf>,
@@ -50,6 +55,7 @@ impl Train {
     pub fn run(self) -> Result<()> {
         let files = self.read_files()?;
         let sources: Vec<Source> = files.iter().map(TrainingFile::to_source).collect();
+        warn_of_missing_purposes(&sources);
         let trained = train(&sources)?;
 
         let output = self.output.display();
@@ -70,34 +76,68 @@ impl Train {
             None => SetAside::new(),
         };
         let engine = Engine::new();
+        let read = |path: &Path, standing, purpose| -> Result<TrainingFile> {
+            let name = input::short_name(path);
+            let mut rows = input::read_labelled(path, &self.reading, &engine)?;
+            rows.retain(|row| !set_aside.contains(&(name.clone(), row.row)));
+
+            Ok(TrainingFile {
+                name,
+                standing,
+                purpose,
+                rows,
+            })
+        };
+
         let groups = [
             (&self.files, SourceStanding::Representative),
             (&self.written, SourceStanding::Written),
             (&self.background, SourceStanding::Background),
         ];
-
         let mut files = Vec::new();
         for (paths, standing) in groups {
             for path in paths {
-                let name = input::short_name(path);
-                let mut rows = input::read_labelled(path, &self.reading, &engine)?;
-                rows.retain(|row| !set_aside.contains(&(name.clone(), row.row)));
-
-                files.push(TrainingFile {
-                    name,
-                    standing,
-                    rows,
-                });
+                files.push(read(path, standing, None)?);
             }
+        }
+        for path in &self.purposes {
+            let purpose = purpose_of(path)?;
+            files.push(read(path, SourceStanding::Written, Some(purpose))?);
         }
 
         Ok(files)
     }
 }
 
+/// Examples of any purpose replace the built-in estimates of them all.
+fn warn_of_missing_purposes(sources: &[Source]) {
+    let is_missing = |purpose: &Purpose| {
+        let mut given = sources.iter().map(|source| source.purpose);
+        !given.any(|given| given == Some(*purpose))
+    };
+    let missing = Purpose::ALL.into_iter().filter(is_missing);
+    let missing: Vec<String> = missing.map(|purpose| purpose.to_string()).collect();
+
+    if (1..Purpose::ALL.len()).contains(&missing.len()) {
+        let names = missing.join(", ");
+        eprintln!("note: --purposes has no examples of {names}, so the model will miss those");
+    }
+}
+
+/// The purpose that a file's folder is named after.
+fn purpose_of(file: &Path) -> Result<Purpose> {
+    let context = || format!("the folder of {}", file.display());
+
+    let absolute = std::path::absolute(file).with_context(context)?;
+    let folder = absolute.parent().and_then(Path::file_name);
+    let name = folder.unwrap_or_default().to_string_lossy();
+    name.parse().with_context(context)
+}
+
 struct TrainingFile {
     name: String,
     standing: SourceStanding,
+    purpose: Option<Purpose>,
     rows: Vec<Labelled>,
 }
 
@@ -110,6 +150,7 @@ impl TrainingFile {
 
         let mut source = Source::new(&self.name, examples.collect());
         source.standing = self.standing;
+        source.purpose = self.purpose;
         source
     }
 

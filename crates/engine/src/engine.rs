@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::analysis::Analysis;
-use crate::checks;
+use crate::checks::{self, Standards};
 use crate::document::Document;
 use crate::lexicon;
 use crate::lists::{ListEntry, Lists};
 use crate::model::Model;
+use crate::model::purposes::{Circumstances, discussion};
 use crate::model::tokens::Tokens;
 use crate::phrases::Phrases;
-use crate::policy::{InvalidPolicy, Kind, Policy};
+use crate::policy::{InvalidPolicy, Kind, Languages, Policy};
 use crate::signal::{Finding, quote};
 use crate::submission::{InvalidSubmission, Submission};
 use crate::text;
@@ -24,6 +25,7 @@ pub struct Engine {
     policy: Policy,
     kinds: BTreeMap<String, Kind>,
     phrases: Phrases,
+    languages: Languages,
     lists: Lists,
 }
 
@@ -41,12 +43,13 @@ impl Engine {
 
     /// Another model with the default policy.
     pub fn with_model(model: Arc<Model>) -> Self {
-        let kinds = Kind::built_in(&model);
+        let kinds = Kind::built_in(model.rule_weights(), model.block_threshold());
         Self {
             model,
             policy: Policy::default(),
             kinds,
             phrases: Phrases::new(built_in_phrases()),
+            languages: Languages::default(),
             lists: Lists::default(),
         }
     }
@@ -77,12 +80,14 @@ impl Engine {
     ) -> Result<Self, InvalidPolicy> {
         let kinds = policy.resolve(&model)?;
         let phrases = spam_phrases(&policy);
+        let languages = Languages::new(&policy.languages)?;
         let lists = Lists::new(lists)?;
         Ok(Self {
             model,
             policy,
             kinds,
             phrases,
+            languages,
             lists,
         })
     }
@@ -130,20 +135,41 @@ impl Engine {
         // Allowed links and names are hidden from the model and the rules alike.
         self.lists.remove_allowed(&mut document);
         let tokens = Tokens::of(&document);
-        let (model_finding, estimate) = self.model.judge(&document, &tokens);
+        let judgement = self.model.judge(&document, &tokens, kind);
 
         // Allowed phrases are hidden only from the rules.
         self.lists.excuse_allowed(&mut document);
         let mut findings = self.run_rules(&document, kind);
         self.lists.check(&document, &mut findings);
-        findings.push(model_finding);
+        let has_listed_words = findings.iter().any(|finding| finding.id.is_topical());
+        if has_listed_words && !self.has_added_phrase(&document) {
+            let circumstances = Circumstances::of(&document);
+            findings.extend(discussion(&findings, kind, &judgement.odds, circumstances));
+        }
+        findings.extend(judgement.findings);
 
+        let estimate = judgement.estimate;
         let analysis = Analysis::new(document, tokens, estimate, findings, kind, &self.policy);
         Ok(analysis)
     }
 
     pub(crate) fn run_rules(&self, document: &Document, kind: &Kind) -> Vec<Finding> {
-        checks::run(document, &self.phrases, kind.max_links)
+        let standards = Standards {
+            phrases: &self.phrases,
+            languages: &self.languages,
+            spelling: &self.model.purposes().spelling,
+            max_links: kind.max_links,
+        };
+        checks::run(document, &standards)
+    }
+
+    /// An operator who lists a phrase means it to count, whatever the text seems to be doing.
+    fn has_added_phrase(&self, document: &Document) -> bool {
+        let added = &self.policy.added_phrases;
+        let mut found = document
+            .texts()
+            .flat_map(|text| self.phrases.in_prose(text));
+        !added.is_empty() && found.any(|phrase| !built_in_phrases().any(|known| known == phrase))
     }
 
     fn unknown_kind(&self, name: &str) -> InvalidSubmission {

@@ -20,6 +20,7 @@
 #![deny(missing_docs)]
 
 mod analysis;
+mod bytes;
 mod checks;
 mod document;
 mod engine;
@@ -40,6 +41,7 @@ pub use analysis::{Analysis, query_words};
 pub use engine::{Engine, built_in_phrases};
 pub use lists::{EntryType, List, ListEntry};
 pub use memory::{Lesson, MAX_LESSONS, MAX_TRACES, Memory, Trace};
+pub use model::purposes::{Purpose, UnknownPurpose};
 pub use model::{InvalidModel, Model};
 pub use policy::{
     BASE_LOG_ODDS, BUILT_IN_KINDS, InvalidPolicy, Kind, KindSettings, Policy, Profile, RateLimit,

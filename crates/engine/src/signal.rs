@@ -56,13 +56,14 @@ macro_rules! signals {
 signals! {
     KeywordStuffing = "content.keyword_stuffing", Wording, 1.0,
         "A word of 4 or more letters is used 5 or more times and makes up an eighth of the text. \
-         Stop words and code do not count.";
+         Stop words, code and a plain list of services do not count.";
     SpamPhrase = "content.spam_phrase", Wording, 3.0,
         "A listed phrase, such as \"click here\". Full strength takes three different ones.";
     ManyPhrases = "content.many_phrases", Wording, 2.5,
         "Three or more different listed phrases, at least one in every 20 words.";
     RepeatedPhrase = "content.repeated_phrase", Wording, 2.0,
-        "A listed phrase, or \"cheap\", 3 or more times.";
+        "A listed phrase, or \"cheap\", 3 or more times; or any phrase repeated until it is half \
+         of the text.";
     Urgency = "content.urgency", Wording, 1.0,
         "Pressure to act at once.";
     MoneyClaim = "content.money_claim", Wording, 2.0,
@@ -85,9 +86,11 @@ signals! {
     TooShort = "content.too_short", Style, 0.2,
         "The text has fewer than 10 characters.";
     Emoji = "content.emoji", Style, 0.6,
-        "Emoji in excess; in an organisation's or a new person's name, one.";
+        "Emoji in excess, or in an organisation's or a new person's name. One or two in a \
+         person's count for less.";
     Symbols = "content.symbols", Style, 0.6,
-        "Decorative symbols in excess; in an organisation's or a new person's name, one.";
+        "Decorative symbols in excess, or in an organisation's or a new person's name. One or two \
+         in a person's count for less.";
 
     ScriptInjection = "content.script_injection", Evasion, 2.5,
         "A script tag, an event handler or a `javascript:` link outside code.";
@@ -114,13 +117,14 @@ signals! {
     KeywordAnchor = "link.keyword_anchor", Link, 1.5,
         "A link to a little-known site whose anchor text is a commercial search term.";
     ViceAddress = "link.vice_address", Link, 1.5,
-        "A link whose address advertises gambling, pills, adult content or the like.";
+        "A link whose address advertises gambling, pills, adult content or the like, in a word \
+         that is not the page's subject and not counted already as a listed phrase.";
     ForeignMarkup = "link.foreign_markup", Link, 1.5,
         "The same site linked in two kinds of markup, as by a bot that does not know which one the \
          page renders.";
 
     DisposableEmail = "contact.disposable_email", Contact, 2.0,
-        "A mail address at a throwaway service.";
+        "A mail address at a throwaway service. Lasting relays do not count.";
     PlaceholderEmail = "contact.placeholder_email", Contact, 1.5,
         "A made-up mail address, such as test@test.com.";
     NumericEmail = "contact.numeric_email", Contact, 0.6,
@@ -133,13 +137,14 @@ signals! {
     PlaceholderName = "name.placeholder", Name, 0.5,
         "The name is a placeholder, such as test, demo, fake or spam.";
     NameDigits = "name.digits", Name, 0.4,
-        "The name holds 5 or more digits running.";
+        "The name holds 5 or more digits running. Up to 8 in a person's, as in a date of birth, \
+         count for less.";
     NameContainsLink = "name.contains_link", Name, 2.0,
         "The name holds a link. An organisation that is simply named after its domain counts for a \
          third.";
     SuspiciousName = "name.suspicious_word", Name, 1.0,
-        "The name holds bait such as free, win or prize, without a legal suffix or an ordinary \
-         expression to excuse it.";
+        "The name holds bait such as free, win or prize, outside an ordinary expression. A \
+         legal suffix excuses one such word.";
     KeywordName = "name.keyword", Name, 1.5,
         "The author's name is a commercial search term, and comes with a link.";
 
@@ -167,7 +172,8 @@ signals! {
         "The visitor's address has a record on this site. Full strength is a score of -100; a good \
          score counts a sixth as much, in its favour.";
     SpamEmail = "reputation.spam_email", Reputation, 2.5,
-        "The mail address was on submissions marked as spam.";
+        "The mail address was on submissions marked as spam. From the second it counts double, \
+         which is enough to hold.";
     FreeEmail = "reputation.free_email", Reputation, 0.1,
         "The mail address is at a free provider. Most people's is; raise it where work addresses \
          are expected.";
@@ -230,9 +236,71 @@ signals! {
         "The site has had more submissions than its limit. Holds by itself, and never helps to \
          block.";
 
+    Advert = "purpose.advert", Purpose, 1.0,
+        "The text advertises an ordinary business.";
+    Pitch = "purpose.pitch", Purpose, 1.0,
+        "The text sells to the site's owner: search ranking, web design, guest posts or funding.";
+    Gambling = "purpose.gambling", Purpose, 1.0,
+        "The text advertises betting, an online casino or a lottery.";
+    Drugs = "purpose.drugs", Purpose, 1.0,
+        "The text sells pills, narcotics or miracle cures.";
+    Adult = "purpose.adult", Purpose, 1.0,
+        "The text advertises escorts, adult sites or hook-ups.";
+    Piracy = "purpose.piracy", Purpose, 1.0,
+        "The text offers pirated media, cracked software or cheats.";
+    Fakes = "purpose.fakes", Purpose, 1.0,
+        "The text sells forged papers, counterfeits, accounts, followers, essays or hacking.";
+    Lure = "purpose.lure", Purpose, 1.0,
+        "The text is a scam's bait: a false help line, phishing, a prize, or a testimonial for \
+         fund recovery, trading, loans or spells.";
+    Discussion = "purpose.discussion", Purpose, -1.0,
+        "Listed words are in a text that only talks about them. Its weight is the part of theirs \
+         that it takes back, times this factor.";
+    Noise = "purpose.noise", Evasion, 6.0,
+        "A field was made by a machine for no reader: random letters, a scanner's probe or \
+         needlessly encoded text.";
+
+    PushedNumber = "content.pushed_number", Wording, 5.0,
+        "A phone number is decorated, given four times, or put in a name. Two or three times \
+         count for less.";
+    Language = "content.language", Style, 5.0,
+        "The text is surely in a language that is not among the policy's `languages`. Never helps \
+         to block.";
+    HiddenLink = "link.hidden", Link, 5.0,
+        "A link to a little-known site has only punctuation, or nothing, as its text.";
+    DottedEmail = "contact.dotted_email", Contact, 3.0,
+        "A Gmail address is cut into scraps by dots, which lets one mailbox pass for many.";
     LanguageModel = "provider.language_model", Provider, 4.5,
-        "A language model's opinion. \"Honest\" counts for less, and only against the built-in \
-         model's suspicion. Never helps to block.";
+        "A language model's opinion. \"Honest\" counts for less, and only against the suspicion \
+         of the built-in model. Never helps to block.";
+}
+
+impl SignalId {
+    /// Whether it fires on a subject's words, and so also on those who only write about it.
+    pub(crate) fn is_topical(self) -> bool {
+        use SignalId::*;
+        matches!(
+            self,
+            SpamPhrase
+                | ManyPhrases
+                | RepeatedPhrase
+                | Urgency
+                | MoneyClaim
+                | CryptoScam
+                | ViceAddress
+        )
+    }
+
+    /// The group that it counts as when a block needs two sorts of evidence. The model reads the
+    /// same words as the wording rules, and a link's own words and ending, which are often on the
+    /// same topic as the text.
+    pub(crate) fn witness(self) -> Group {
+        match (self, self.group()) {
+            (Self::ViceAddress | Self::KeywordAnchor | Self::SuspiciousTld, _) => Group::Wording,
+            (_, Group::Model) => Group::Wording,
+            (_, group) => group,
+        }
+    }
 }
 
 impl fmt::Display for SignalId {

@@ -14,6 +14,10 @@ use crate::text::with_parents;
 const MAX_EMAIL_BYTES: usize = 254;
 const MIN_ENDING_BYTES: usize = 2;
 const MAX_MAILBOX_DIGITS: usize = 6;
+/// A mailbox is cut up when dots make this many pieces of it, or one fewer and those are scraps.
+const MIN_PIECES_OF_ANY_SIZE: usize = 6;
+const MIN_SCRAPS: usize = 5;
+const MAX_SCRAP_BYTES: f32 = 3.0;
 /// How many digits a phone number has, with any prefix for dialling abroad.
 const PHONE_DIGITS: RangeInclusive<usize> = 6..=17;
 
@@ -34,10 +38,14 @@ const NUMBERED_PROVIDERS: &[&str] = &[
 const EXAMPLE_DOMAINS: &[&str] = &["example.com", "example.org", "example.net"];
 
 static DISPOSABLE_DOMAINS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
-    mailchecker::blacklist()
-        .into_iter()
-        .chain(lexicon::section(LINK_HOSTS, "disposable mail"))
-        .collect()
+    let mut domains = HashSet::from_iter(mailchecker::blacklist());
+    domains.extend(lexicon::section(LINK_HOSTS, "disposable mail"));
+
+    // The maintained list also has services that forward to someone's real mailbox for good.
+    for relay in lexicon::section(LINK_HOSTS, "mail relays") {
+        domains.remove(relay);
+    }
+    domains
 });
 
 pub(super) fn check(author: &Author, findings: &mut Vec<Finding>) {
@@ -64,6 +72,10 @@ fn check_email(email: &str, findings: &mut Vec<Finding>) {
         findings.push(Finding::new(SignalId::DisposableEmail, quote(&domain)));
     }
 
+    if is_cut_up(&mailbox, &domain) {
+        findings.push(Finding::new(SignalId::DottedEmail, quote(email)));
+    }
+
     let digits = mailbox.bytes().filter(u8::is_ascii_digit).count();
     if digits > MAX_MAILBOX_DIGITS && !NUMBERED_PROVIDERS.contains(&domain.as_str()) {
         let evidence = format!("{digits} digits before the @ (limit {MAX_MAILBOX_DIGITS})");
@@ -75,6 +87,20 @@ fn is_placeholder(mailbox: &str, domain: &str) -> bool {
     let first_label = domain.split('.').next().unwrap_or_default();
 
     PLACEHOLDERS.contains(&mailbox) && PLACEHOLDERS.contains(&first_label)
+}
+
+/// Gmail ignores dots, so bots scatter them to sign one mailbox up again and again. People put
+/// them between names and initials.
+fn is_cut_up(mailbox: &str, domain: &str) -> bool {
+    if !matches!(domain, "gmail.com" | "googlemail.com") {
+        return false;
+    }
+
+    let untagged = mailbox.split('+').next().unwrap_or_default();
+    let pieces = untagged.split('.').count();
+    let mean_bytes = untagged.replace('.', "").len() as f32 / pieces as f32;
+
+    pieces >= MIN_PIECES_OF_ANY_SIZE || (pieces >= MIN_SCRAPS && mean_bytes <= MAX_SCRAP_BYTES)
 }
 
 fn is_disposable(domain: &str) -> bool {

@@ -5,8 +5,10 @@ use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
 
+use super::Standards;
 use crate::document::{Document, clip};
 use crate::lexicon::{self, LINK_HOSTS, Standing};
+use crate::phrases::Phrases;
 use crate::signal::{Finding, SignalId, quote};
 use crate::text::{self, Link, Syntax, Text, WordClass};
 
@@ -33,16 +35,17 @@ pub(super) fn built_in_links(heading: &str) -> Vec<Link> {
         .collect()
 }
 
-pub(super) fn check(document: &Document, max_links: usize, findings: &mut Vec<Finding>) {
+pub(super) fn check(document: &Document, standards: &Standards, findings: &mut Vec<Finding>) {
     if document.all_links().next().is_none() {
         return;
     }
 
     check_hosts(document, findings);
     findings.extend(known_spam_domain(document));
-    findings.extend(excessive_links(document, max_links));
+    findings.extend(excessive_links(document, standards.max_links));
     findings.extend(keyword_anchor(document));
-    findings.extend(vice_address(document));
+    findings.extend(hidden_link(document));
+    findings.extend(vice_address(document, standards.phrases));
     findings.extend(foreign_markup(document));
 }
 
@@ -160,15 +163,55 @@ fn has_keyword_anchor(text: &Text, link: &Link) -> bool {
         .any(|word| word.class.is(WordClass::COMMERCIAL))
 }
 
-fn vice_address(document: &Document) -> Option<Finding> {
+fn hidden_link(document: &Document) -> Option<Finding> {
+    let page = document.page.as_ref();
+    let is_elsewhere = |link: &Link| page.is_none_or(|page| page.domain() != link.domain());
+
+    let (_, link) = document
+        .body_links()
+        .take(MAX_SEARCHED_LINKS)
+        .find(|(text, link)| is_hidden(text, link) && is_elsewhere(link))?;
+
+    let evidence = format!(
+        "a link to {} that a reader would not see",
+        quote(&link.host)
+    );
+    Some(Finding::new(SignalId::HiddenLink, evidence))
+}
+
+fn is_hidden(text: &Text, link: &Link) -> bool {
+    if !link.has_anchor() || link.standing == Standing::WellKnown {
+        return false;
+    }
+
+    // A picture has no text, and is plain to see. Its Markdown leaves brackets behind.
+    let is_beside_picture = |other: &Link| {
+        other.syntax == Syntax::Image && other.span.start.abs_diff(link.span.start) <= 2
+    };
+    let is_slight = |c: char| c.is_whitespace() || ".,;:!'-_·。".contains(c);
+
+    let mut first_links = text.links.iter().take(MAX_SEARCHED_LINKS);
+    text.visible[link.span.clone()].chars().all(is_slight) && !first_links.any(is_beside_picture)
+}
+
+/// A word counts once. Nor does it count if the page is about it, since then so are its sources.
+fn vice_address(document: &Document, phrases: &Phrases) -> Option<Finding> {
+    let is_news = |word: &str| {
+        let mut listed = document.texts().flat_map(|text| phrases.in_prose(text));
+        let mut in_title = document.page_title.folded.split([' ', '\n']);
+
+        !listed.any(|phrase| phrase.split(' ').any(|part| part == word))
+            && !in_title.any(|subject| subject == word)
+    };
+
     document
         .links()
         .take(MAX_SEARCHED_LINKS)
         .filter(|link| link.standing != Standing::WellKnown)
-        .find_map(vice_word_in_link)
+        .find_map(|link| vice_word_in_link(link, is_news))
 }
 
-fn vice_word_in_link(link: &Link) -> Option<Finding> {
+fn vice_word_in_link(link: &Link, is_news: impl Fn(&str) -> bool) -> Option<Finding> {
     let path = clip(&link.path, MAX_SEARCHED_PATH_BYTES).to_ascii_lowercase();
 
     // A host runs its words together, and a path has punctuation between them.
@@ -180,6 +223,9 @@ fn vice_word_in_link(link: &Link) -> Option<Finding> {
         .filter(|word| word.len() >= MIN_VICE_WORD_BYTES)
         .filter(|word| lexicon::class_of(word).is(WordClass::VICE));
     let word = in_host.chain(in_path).next()?;
+    if !is_news(word) {
+        return None;
+    }
 
     let evidence = format!("{} in a link to {}", quote(word), link.host);
     Some(Finding::new(SignalId::ViceAddress, evidence))

@@ -3,7 +3,7 @@
 use crate::document::Document;
 use crate::policy::Profile;
 use crate::signal::{Finding, SignalId, quote};
-use crate::text::{Text, WordClass, is_emoji, is_unspaced};
+use crate::text::{Text, Word, WordClass, is_emoji, is_unspaced};
 
 const MIN_SHOUTED_LETTERS: usize = 12;
 /// A longer word in capitals is shouted.
@@ -22,6 +22,9 @@ const FULL_STRENGTH_BREAKS: usize = 2;
 const BASE_DECORATION_LIMIT: usize = 5;
 /// A long text may have one for every so many words.
 const WORDS_PER_DECORATION: usize = 5;
+/// People put a heart after their name, or a star on each side of it.
+const MAX_NICKNAME_DECORATIONS: usize = 2;
+const NICKNAME_STRENGTH: f32 = 0.3;
 const DOLLAR_RUN: &str = "$$$";
 
 pub(super) fn check(document: &Document, findings: &mut Vec<Finding>) {
@@ -57,11 +60,14 @@ fn is_plainly_lower_case(document: &Document) -> bool {
 }
 
 fn lower_case_bytes(text: &Text) -> usize {
-    text.prose_words()
-        .map(|word| text.visible_word(word))
-        .filter(|word| word.ends_with(char::is_lowercase))
-        .map(str::len)
-        .sum()
+    let bytes = text.visible.as_bytes();
+    let ends_small = |word: &&Word| match bytes[..word.visible.end].last() {
+        Some(last) if last.is_ascii() => last.is_ascii_lowercase(),
+        _ => text.visible_word(word).ends_with(char::is_lowercase),
+    };
+
+    let words = text.prose_words().filter(ends_small);
+    words.map(|word| word.visible.len()).sum()
 }
 
 /// How much of the body outside code is in capitals.
@@ -210,12 +216,8 @@ impl Decoration {
 fn excessive_decoration(document: &Document, decoration: Decoration) -> Option<Finding> {
     let noun = decoration.noun();
 
-    // Where a name is what is being judged, one is too many.
-    if document.profile == Profile::Name
-        && let Some(name) = document.names().find(|name| decoration.count_in(name) > 0)
-    {
-        let evidence = format!("{noun} in the name {}", quote(&name.visible));
-        return Some(Finding::new(decoration.signal(), evidence));
+    if document.profile == Profile::Name {
+        return decorated_name(document, decoration);
     }
 
     let total: usize = document.texts().map(|text| decoration.count_in(text)).sum();
@@ -226,6 +228,24 @@ fn excessive_decoration(document: &Document, decoration: Decoration) -> Option<F
 
     let evidence = format!("{total} {noun} (limit {limit})");
     Some(Finding::new(decoration.signal(), evidence))
+}
+
+/// Only the name counts, since a bio is often a row of emoji.
+fn decorated_name(document: &Document, decoration: Decoration) -> Option<Finding> {
+    let finding = |name: &Text| {
+        let evidence = format!("{} in the name {}", decoration.noun(), quote(&name.visible));
+        Finding::new(decoration.signal(), evidence)
+    };
+    if decoration.count_in(&document.title) > 0 {
+        return Some(finding(&document.title));
+    }
+
+    let name = &document.author_name;
+    match decoration.count_in(name) {
+        0 => None,
+        1..=MAX_NICKNAME_DECORATIONS => Some(finding(name).with_strength(NICKNAME_STRENGTH)),
+        _ => Some(finding(name)),
+    }
 }
 
 /// Counts ornaments and runs of dollar signs. Each search follows a much quicker look.

@@ -1,11 +1,12 @@
 //! Turns the trees' raw estimate into a weight on the policy's scale.
 //!
-//! The profile's offset is added first. The sum goes through [`temper`], and then [`limit`].
+//! The setting's offset is added first. The sum goes through [`temper`], and then [`limit`].
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::setting::Setting;
 use crate::policy::Profile;
 
 /// The share of an estimate that is kept for a text in a wholly unfamiliar language.
@@ -17,15 +18,20 @@ const KNEE_SHARE: f32 = 0.9;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Calibration {
     /// Added to the estimate, so that only the wanted share of honest text is held for review.
-    pub offsets: BTreeMap<Profile, f32>,
+    pub offsets: BTreeMap<Setting, f32>,
     /// The score from which two independent signals block, for every profile but names.
     pub block_threshold: f64,
 }
 
 impl Calibration {
-    /// Zero for a profile that the model was not calibrated for.
-    pub fn offset(&self, profile: Profile) -> f32 {
-        self.offsets.get(&profile).copied().unwrap_or_default()
+    /// Zero for a setting that the model was not calibrated for.
+    pub fn offset(&self, setting: Setting) -> f32 {
+        let offset = match self.offsets.get(&setting) {
+            // An older model file has one offset for names, with or without a bio.
+            None if setting == Setting::Bio => self.offsets.get(&Setting::Name),
+            offset => offset,
+        };
+        offset.copied().unwrap_or_default()
     }
 }
 

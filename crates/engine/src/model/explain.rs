@@ -7,6 +7,7 @@ use super::tokens::{View, word_hash};
 use crate::document::Document;
 use crate::lexicon::{Standing, WordClass};
 use crate::signal::{quote, quote_all};
+use crate::text::{Text, Word};
 
 /// An aspect that moved the estimate less than this is not worth a mention. The words always are.
 const MIN_CREDIT: f32 = 0.4;
@@ -113,8 +114,10 @@ fn describe(
 ) -> Option<Reason> {
     match aspect {
         Aspect::Words => {
-            let words = heaviest_words(heads, document, leaning);
-            let quoted = quote_all(words.into_iter().filter(|word| !word.is_empty()));
+            let quoted = heaviest_words(document.body(), |text, word| {
+                let slot = View::Words.slot(word_hash(text, word));
+                leaning.sign() * heads.weight(View::Words, slot)
+            });
             if quoted.is_empty() {
                 return None;
             }
@@ -146,30 +149,33 @@ fn describe(
     }
 }
 
-/// The distinct words that weigh most towards `leaning`, heaviest first. Unfilled places are empty.
-fn heaviest_words<'a>(
-    heads: &Heads,
-    document: &'a Document,
-    leaning: Leaning,
-) -> [&'a str; MAX_QUOTED_WORDS] {
+/// Quotes the few distinct words that weigh most, heaviest first. Only positive weights count.
+pub(super) fn heaviest_words<'a>(
+    texts: impl Iterator<Item = &'a Text>,
+    weight_of: impl Fn(&Text, &Word) -> f32,
+) -> String {
     const LAST: usize = MAX_QUOTED_WORDS - 1;
     let mut heaviest = [(0.0, ""); MAX_QUOTED_WORDS];
 
-    for text in document.body() {
+    for text in texts {
         for word in &text.words {
             if word.class.is(WordClass::STOP) {
                 continue;
             }
-            let slot = View::Words.slot(word_hash(text, word));
-            let weight = leaning.sign() * heads.weight(View::Words, slot);
-            let folded = text.folded_word(word);
-
+            let weight = weight_of(text, word);
             let (weight_to_beat, _) = heaviest[LAST];
-            if weight > weight_to_beat && heaviest.iter().all(|&(_, listed)| listed != folded) {
+            if weight <= weight_to_beat {
+                continue;
+            }
+
+            let folded = text.folded_word(word);
+            if heaviest.iter().all(|&(_, listed)| listed != folded) {
                 heaviest[LAST] = (weight, folded);
                 heaviest.sort_by(|(a, _), (b, _)| b.total_cmp(a));
             }
         }
     }
-    heaviest.map(|(_, word)| word)
+
+    let words = heaviest.into_iter().map(|(_, word)| word);
+    quote_all(words.filter(|word| !word.is_empty()))
 }

@@ -6,13 +6,14 @@
 use std::sync::LazyLock;
 
 use super::heads::Heads;
+use super::purposes::Odds;
 use super::structure;
 use super::tokens::{Tokens, View};
 use crate::document::Document;
 use crate::policy::Profile;
 use crate::submission::Submission;
 
-/// The trees' inputs, in order.
+/// The trees' inputs, in order. A new one goes at the end, so that older model files still fit.
 pub(crate) static FEATURES: LazyLock<Vec<Feature>> = LazyLock::new(|| {
     let submission = Submission::default();
     let document = Document::parse(&submission, Profile::Comment);
@@ -20,6 +21,7 @@ pub(crate) static FEATURES: LazyLock<Vec<Feature>> = LazyLock::new(|| {
     let mut features = Vec::new();
     Heads::empty().measure(&Tokens::default(), &mut features);
     structure::measure(&document, &mut features);
+    Odds::default().measure(&mut features);
     features
 });
 
@@ -81,6 +83,8 @@ pub(crate) enum Trend {
     Falling,
     /// Either way.
     Free,
+    /// Not at all. The feature is measured only for older model files.
+    Retired,
 }
 
 /// Receives features. Every submission must put the same ones, in the same order.
@@ -126,6 +130,7 @@ mod tests {
         let mut features: Vec<Feature> = Vec::new();
         Heads::empty().measure(&Tokens::of(&document), &mut features);
         structure::measure(&document, &mut features);
+        Odds::default().measure(&mut features);
 
         let names = |features: &[Feature]| -> Vec<&str> {
             features.iter().map(|feature| feature.name).collect()

@@ -1,12 +1,19 @@
-//! The model file: a magic line, a line of JSON, then each view's weights and the vocabulary.
+//! The model file: a magic line, a line of JSON, each view's weights and the vocabulary. If it
+//! has purposes of its own, their weights and the spelling follow.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::features::FEATURES;
 use super::heads::{Heads, VOCABULARY_BYTES};
+use super::purposes::table::Table;
+use super::purposes::terms::SLOTS;
+use super::purposes::{PURPOSES, Purposes};
+use super::spelling::{SPELLING_BYTES, Spelling};
 use super::tokens::View;
 use super::trees::Tree;
-use super::{Calibration, Model, Stack};
+use super::{Calibration, Model, Setting, Stack};
 
 const MAGIC: &[u8] = b"sluicegate model\n";
 /// Raise this when a hash or a feature changes its meaning but not its name.
@@ -34,11 +41,23 @@ struct Header {
     features: Vec<String>,
     stack: Stack,
     calibration: Calibration,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    purposes: Option<PurposesHeader>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct PurposesHeader {
+    biases: [f32; PURPOSES],
+    cuts: BTreeMap<Setting, f32>,
 }
 
 impl Header {
+    /// An older model knows only the first of today's features, and never looks at the rest.
     fn has_current_features(&self) -> bool {
-        self.version == FEATURE_VERSION && self.features.iter().eq(feature_names())
+        let same_number = feature_names().take(self.features.len());
+        self.version == FEATURE_VERSION
+            && !self.features.is_empty()
+            && self.features.iter().eq(same_number)
     }
 }
 
@@ -66,8 +85,17 @@ impl Model {
             return Err(InvalidModel::Damaged);
         }
 
-        let heads = read_heads(&rest[header_end + 1..])?;
-        Ok(Self::new(heads, header.stack, header.calibration))
+        let mut tables = &rest[header_end + 1..];
+        let heads = read_heads(&mut tables)?;
+        let purposes = match header.purposes {
+            Some(purposes) => Some(read_purposes(purposes, &mut tables)?),
+            None => None,
+        };
+        if !tables.is_empty() {
+            return Err(InvalidModel::Damaged);
+        }
+
+        Ok(Self::new(heads, header.stack, header.calibration, purposes))
     }
 
     /// The model as a file.
@@ -77,6 +105,10 @@ impl Model {
             features: feature_names().map(str::to_owned).collect(),
             stack: self.stack.clone(),
             calibration: self.calibration.clone(),
+            purposes: self.own_purposes.as_ref().map(|purposes| PurposesHeader {
+                biases: purposes.table.biases,
+                cuts: purposes.cuts.clone(),
+            }),
         };
         let header = serde_json::to_vec(&header).expect("every key in the header is a string");
         let weights = self.heads.weights.iter().flatten();
@@ -86,23 +118,49 @@ impl Model {
         bytes.push(b'\n');
         bytes.extend(weights.map(|weight| weight.cast_unsigned()));
         bytes.extend(&self.heads.vocabulary);
+
+        if let Some(purposes) = &self.own_purposes {
+            let weights = purposes.table.weights.as_flattened();
+            bytes.extend(weights.iter().map(|weight| weight.cast_unsigned()));
+            bytes.extend(&purposes.spelling.costs);
+        }
         bytes
     }
 }
 
-fn read_heads(mut bytes: &[u8]) -> Result<Heads, InvalidModel> {
-    let weight_count: usize = View::ALL.iter().map(|view| view.slots()).sum();
-    if bytes.len() != weight_count + VOCABULARY_BYTES {
-        return Err(InvalidModel::Damaged);
+/// Takes `count` bytes off the front.
+fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8], InvalidModel> {
+    bytes.split_off(..count).ok_or(InvalidModel::Damaged)
+}
+
+fn read_heads(bytes: &mut &[u8]) -> Result<Heads, InvalidModel> {
+    let mut weights: [Vec<i8>; View::ALL.len()] = Default::default();
+    for (table, view) in weights.iter_mut().zip(View::ALL) {
+        let stored = take(bytes, view.slots())?;
+        table.extend(stored.iter().map(|byte| byte.cast_signed()));
     }
 
-    let weights = View::ALL.map(|view| {
-        let (table, rest) = bytes.split_at(view.slots());
-        bytes = rest;
-        table.iter().map(|byte| byte.cast_signed()).collect()
-    });
+    let vocabulary = take(bytes, VOCABULARY_BYTES)?.to_vec();
     Ok(Heads {
         weights,
-        vocabulary: bytes.to_vec(),
+        vocabulary,
+    })
+}
+
+fn read_purposes(header: PurposesHeader, bytes: &mut &[u8]) -> Result<Purposes, InvalidModel> {
+    let (stored, _) = take(bytes, SLOTS * PURPOSES)?.as_chunks::<PURPOSES>();
+    let table = Table {
+        weights: stored
+            .iter()
+            .map(|slot| slot.map(u8::cast_signed))
+            .collect(),
+        biases: header.biases,
+    };
+
+    let costs = take(bytes, SPELLING_BYTES)?.to_vec();
+    Ok(Purposes {
+        table,
+        cuts: header.cuts,
+        spelling: Spelling { costs },
     })
 }

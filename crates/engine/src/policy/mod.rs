@@ -3,6 +3,7 @@
 mod built_in;
 mod decisive;
 mod kind;
+mod languages;
 mod odds;
 mod rate;
 mod resolve;
@@ -12,13 +13,12 @@ mod witness;
 
 pub use built_in::BUILT_IN_KINDS;
 pub use kind::{Kind, Profile};
+pub(crate) use languages::Languages;
 pub use odds::BASE_LOG_ODDS;
-pub(crate) use odds::logistic;
-#[cfg(feature = "train")]
-pub(crate) use odds::logit;
+pub(crate) use odds::{REVIEW_WEIGHT, logistic};
 pub use rate::{RateLimit, Scope};
 pub use resolve::InvalidPolicy;
 pub use settings::{KindSettings, Policy};
 pub(crate) use weigh::{capped_signals, weigh};
 #[cfg(feature = "train")]
-pub(crate) use witness::is_corroborated;
+pub(crate) use witness::{blocking_log_odds, is_corroborated};

@@ -3,6 +3,9 @@
 /// The log-odds of spam before any signal: a score of about 0.047.
 pub const BASE_LOG_ODDS: f64 = -3.0;
 
+/// What signals must add up to for the default review threshold, a score of one half.
+pub(crate) const REVIEW_WEIGHT: f32 = -BASE_LOG_ODDS as f32;
+
 /// How close to 0 or 1 a probability is taken to be at most, so that its log-odds are finite.
 const MIN_PROBABILITY: f64 = 1e-9;
 

@@ -40,7 +40,7 @@ impl Policy {
     pub(crate) fn resolve(&self, model: &Model) -> Result<BTreeMap<String, Kind>, InvalidPolicy> {
         self.check_site_settings()?;
 
-        let mut built_in = Kind::built_in(model);
+        let mut built_in = Kind::built_in(model.rule_weights(), model.block_threshold());
         for kind in built_in.values_mut() {
             kind.weights.extend(&self.weights);
         }

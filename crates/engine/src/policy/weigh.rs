@@ -4,7 +4,7 @@ use super::decisive::{Decisive, decisive_signal};
 use super::kind::{Kind, Profile};
 use super::odds::{BASE_LOG_ODDS, logistic, logit};
 use super::settings::Policy;
-use super::witness::{is_circumstantial, is_corroborated};
+use super::witness::{blocking_log_odds, is_corroborated};
 use crate::signal::{Finding, Group, SignalId};
 use crate::verdict::{Outcome, Signal, Verdict};
 
@@ -17,6 +17,7 @@ const ALLOW_MARGIN: f64 = -3.0;
 
 pub(crate) fn weigh(findings: Vec<Finding>, kind: &Kind, policy: &Policy) -> Verdict {
     let mut signals = capped_signals(findings, kind);
+    restrain_language_model(&mut signals);
     honour_approval(&mut signals);
 
     let decisive = decisive_signal(&signals, kind);
@@ -97,6 +98,24 @@ fn capped_weight(Uncapped { group, weight }: Uncapped, all: &[Uncapped]) -> f64 
     round(f64::from(capped), WEIGHT_DECIMALS)
 }
 
+/// A text can talk a language model into anything, so its word in a submission's favour may take
+/// back what the built-in model suspects, and never what a rule found.
+fn restrain_language_model(signals: &mut [Signal]) {
+    let is_opinion = |signal: &Signal| signal.id == SignalId::LanguageModel;
+    let Some(index) = signals.iter().position(is_opinion) else {
+        return;
+    };
+
+    let suspicion: f64 = signals
+        .iter()
+        .filter(|signal| matches!(signal.id.group(), Group::Model | Group::Purpose))
+        .map(|signal| signal.weight)
+        .sum();
+
+    let opinion = &mut signals[index];
+    opinion.weight = round(opinion.weight.max(-suspicion.max(0.0)), WEIGHT_DECIMALS);
+}
+
 /// A person outranks the machine: an approval takes on the weight that cancels all that was read
 /// from the text. How the text was sent still counts.
 fn honour_approval(signals: &mut [Signal]) {
@@ -117,8 +136,13 @@ fn honour_approval(signals: &mut [Signal]) {
 
 fn is_read_from_text(id: SignalId) -> bool {
     use Group::*;
-    matches!(id.group(), Wording | Style | Evasion | Link | Name | Model)
-        || matches!(id, SignalId::KnownSpam | SignalId::SpamDomain)
+    matches!(
+        id.group(),
+        Wording | Style | Evasion | Link | Name | Model | Purpose
+    ) || matches!(
+        id,
+        SignalId::KnownSpam | SignalId::SpamDomain | SignalId::LanguageModel
+    )
 }
 
 /// A signal that decides alone takes on the weight that it needs, so that the score never
@@ -148,13 +172,7 @@ fn outcome_by_score(score: f64, signals: &[Signal], kind: &Kind) -> Outcome {
 
 /// Whether two sorts of evidence reach the block threshold, without help from circumstances.
 fn is_blatant(signals: &[Signal], kind: &Kind) -> bool {
-    let circumstantial: f64 = signals
-        .iter()
-        .filter(|signal| is_circumstantial(signal.id))
-        .map(|signal| signal.weight)
-        .sum();
-
-    let score = logistic(log_odds(signals) - circumstantial);
+    let score = logistic(blocking_log_odds(signals));
     score >= kind.block_threshold && is_corroborated(signals)
 }
 

@@ -36,6 +36,8 @@ pub enum Group {
     Image,
     /// Outside services' opinions.
     Provider,
+    /// What the text is doing, such as advertising or luring.
+    Purpose,
 }
 
 impl Group {
@@ -44,17 +46,8 @@ impl Group {
         match self {
             Self::Style | Self::Name | Self::Contact | Self::Rate => 5.0,
             Self::Image | Self::Provider | Self::Link | Self::Campaign | Self::Reputation => 6.0,
-            Self::Wording | Self::Evasion | Self::Form | Self::List => 8.0,
+            Self::Wording | Self::Evasion | Self::Form | Self::List | Self::Purpose => 8.0,
             Self::Model => 14.0,
-        }
-    }
-
-    /// The group that it counts as when a block needs two sorts of evidence. The model reads the
-    /// same words as the wording rules, so those two cannot block between them.
-    pub(crate) fn witness(self) -> Self {
-        match self {
-            Self::Model => Self::Wording,
-            other => other,
         }
     }
 }

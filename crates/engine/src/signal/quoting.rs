@@ -25,10 +25,15 @@ pub(crate) fn quote_all<'a>(texts: impl IntoIterator<Item = &'a str>) -> String 
 
 fn push_quote(text: &str, quoted: &mut String) {
     let shown = shorten(text);
-    let harmless = |c: char| if c.is_control() || c == '"' { ' ' } else { c };
+    let is_harmful = |c: char| c.is_control() || c == '"';
 
     quoted.push('"');
-    quoted.extend(shown.trim().chars().map(harmless));
+    for (index, part) in shown.trim().split(is_harmful).enumerate() {
+        if index > 0 {
+            quoted.push(' ');
+        }
+        quoted.push_str(part);
+    }
     quoted.push('"');
 
     // The ellipsis goes outside, so that what is inside can be found in the submission.

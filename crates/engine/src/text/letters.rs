@@ -55,6 +55,12 @@ enum Alphabet {
 
 /// Appends the folded word to `out`, and says whether look-alike letters were replaced.
 pub(super) fn fold_word(word: &str, surroundings: Surroundings, out: &mut String) -> bool {
+    // Most words are folded already.
+    if word.bytes().all(|byte| byte.is_ascii_lowercase()) {
+        out.push_str(word);
+        return false;
+    }
+
     if word.is_ascii() {
         fold_ascii_word(word, out);
         return false;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::canvas::Canvas;
 use super::link::{Link, Syntax};
 use super::{bare, bbcode, html, markdown, percent};
+use crate::bytes::{is_among, position};
 
 const BACKTICK_FENCE: &str = "```";
 const TILDE_FENCE: &str = "~~~";
@@ -75,10 +76,10 @@ struct Scanner<'a> {
 impl Scanner<'_> {
     fn run(mut self) {
         let bytes = self.source.as_bytes();
-        let may_start_markup = |byte: &u8| matches!(byte, b'<' | b'[' | b']' | b'`' | b'~' | b'\n');
+        let may_start_markup = |byte: u8| is_among(byte, b"<[]`~\n");
 
         let mut at = 0;
-        while let Some(distance) = bytes[at..].iter().position(may_start_markup) {
+        while let Some(distance) = position(&bytes[at..], may_start_markup) {
             at += distance;
             at = match bytes[at] {
                 b'<' => self.read_html(at),

@@ -27,10 +27,8 @@ pub(crate) struct Text {
     /// The first piece of script outside code.
     pub script: Option<String>,
     /// The start of the first run that needlessly percent-encodes ASCII letters.
-    #[allow(dead_code)]
     pub encoded: Option<String>,
     /// How many digits were decorated. Full-width ones are ordinary among Chinese and Japanese.
-    #[allow(dead_code)]
     pub styled_digits: usize,
     /// The words that may hide an unlisted word behind digits or signs, in order.
     pub masked: Vec<Masked>,

@@ -1,10 +1,13 @@
 //! Tells which scripts a text is written in.
 
 use super::characters::{is_cyrillic, is_unspaced};
+use crate::bytes;
 
 /// The first byte of the first Greek letter in UTF-8. Every later script starts with a byte at
 /// least as high.
 const FIRST_GREEK_BYTE: u8 = 0xcd;
+/// In UTF-8 it starts curly quotes, dashes and symbols, which Latin text has too.
+const PUNCTUATION_BYTE: u8 = 0xe2;
 
 /// The scripts that a text is written in.
 #[derive(Debug, Default)]
@@ -18,8 +21,8 @@ pub(super) struct Scripts {
 impl Scripts {
     pub fn of(text: &str) -> Self {
         // A pass that the compiler vectorises clears text that is all Latin.
-        let highest_byte = text.bytes().fold(0, u8::max);
-        if highest_byte < FIRST_GREEK_BYTE {
+        let is_other = |byte: u8| (byte >= FIRST_GREEK_BYTE) & (byte != PUNCTUATION_BYTE);
+        if bytes::position(text.as_bytes(), is_other).is_none() {
             return Self::default();
         }
 

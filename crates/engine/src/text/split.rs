@@ -229,6 +229,10 @@ impl<'a> Builder<'a> {
     /// Adds the word at the first piece if it has stand-ins, and returns how many pieces it was.
     fn push_masked(&mut self, pieces: &[Range<usize>]) -> Option<usize> {
         let first = pieces.first()?;
+        if stand_ins::is_plain_word(self.text, first) {
+            return None;
+        }
+
         let whole = stand_ins::with_signs(self.text, first);
         let parts = pieces_up_to(pieces, whole.end);
 

@@ -63,6 +63,15 @@ pub(super) fn may_be_in(text: &str) -> bool {
     })
 }
 
+/// Whether `piece` is only letters, with no sign beside it. This quick look clears most words.
+pub(super) fn is_plain_word(text: &str, piece: &Range<usize>) -> bool {
+    let bytes = text.as_bytes();
+
+    bytes.get(piece.end) == Some(&b' ')
+        && !bytes[..piece.start].ends_with(b"$")
+        && bytes[piece.clone()].iter().all(u8::is_ascii_alphabetic)
+}
+
 /// The range of `piece` together with the signs, and the pieces after them, that touch it.
 pub(super) fn with_signs(text: &str, piece: &Range<usize>) -> Range<usize> {
     let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || letter_for(*byte).is_some();

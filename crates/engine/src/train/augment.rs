@@ -1,7 +1,7 @@
 //! Adds altered copies of some comments, under their own labels.
 //!
-//! A copy has honest text or an honest website added, or optional fields left out. The trees thus
-//! learn to take none of these for evidence.
+//! A copy has honest text or an honest website added, its lines wrapped, or optional fields left
+//! out. The trees thus learn to take none of these for evidence.
 
 use std::ops::Range;
 
@@ -18,10 +18,11 @@ use crate::submission::{Author, Context, Label, Submission};
 const SEED: u64 = 1;
 /// The lengths of the honest comments that serve as padding.
 const PADDING_BYTES: Range<usize> = 100..900;
+const MAIL_LINE_BYTES: usize = 72;
 /// A copy's weight, as a share of its original's.
 const ALTERED_WEIGHT: f32 = 0.3;
 /// The same for padded spam, which real data hardly have.
-const PADDED_SPAM_WEIGHT: f32 = 1.1;
+const PADDED_SPAM_WEIGHT: f32 = 2.5;
 
 /// A row, with the example that it was read from.
 struct Original<'a> {
@@ -109,9 +110,25 @@ fn alter(original: &Original, parts: &HonestParts, random: &mut Random) -> Optio
         5..8 if !original.row.is_spam => {
             copy.author = random.choose(&parts.authors_with_websites)?.clone();
         }
+        8 if !original.row.is_spam => copy.content = wrapped(&copy.content),
         _ => return None,
     }
     Some(copy)
+}
+
+/// The text as a mail program sends it, with a space and a line break at the end of each line.
+fn wrapped(text: &str) -> String {
+    let mut wrapped = String::new();
+    let mut line_bytes = 0;
+    for word in text.split_inclusive(' ') {
+        if line_bytes + word.len() > MAIL_LINE_BYTES {
+            wrapped.push('\n');
+            line_bytes = 0;
+        }
+        wrapped.push_str(word);
+        line_bytes += word.len();
+    }
+    wrapped
 }
 
 /// `None` if the change made the copy invalid: too large, or with nothing left to judge.

@@ -35,15 +35,17 @@ fn balance_clusters(rows: &mut [Row]) {
 fn balance_sources(rows: &mut [Row], sources: &[Source]) {
     let sizes = total_weights(rows, |row| (row.source, row.is_spam));
     for row in rows {
-        let trust = trust(sources[row.source].standing);
+        let trust = trust(&sources[row.source]);
         let size = sizes[&(row.source, row.is_spam)];
         row.weight *= trust / (size + SOURCE_SIZE_PADDING).sqrt();
     }
 }
 
-fn trust(standing: SourceStanding) -> f32 {
-    match standing {
+fn trust(source: &Source) -> f32 {
+    match source.standing {
         SourceStanding::Representative => 1.0,
+        // The families of spam are many small files, which together would outweigh the real ones.
+        SourceStanding::Written if source.purpose.is_some() => 0.2,
         SourceStanding::Written => 0.6,
         SourceStanding::Background => 0.2,
     }

@@ -55,10 +55,17 @@ fn assign_clusters(rows: &mut [Row]) {
     }
 }
 
-/// The fold of each source that goes to one whole. None does, unless there are enough
-/// representative sources to give every fold one.
+/// The fold of each source that goes to one whole. Representative sources do only if there are
+/// enough to give every fold one.
 fn source_folds(sources: &[Source]) -> Vec<Option<usize>> {
     let mut folds = vec![None; sources.len()];
+
+    // A family of spam is left out whole too, since new families keep coming.
+    let families = (0..sources.len()).filter(|&index| sources[index].purpose.is_some());
+    for (rank, index) in families.enumerate() {
+        folds[index] = Some(rank % FOLDS);
+    }
+
     let mut representative: Vec<usize> = (0..sources.len())
         .filter(|&index| sources[index].is_representative())
         .collect();

@@ -11,10 +11,12 @@ mod boost;
 mod calibrate;
 mod folds;
 mod linear;
+mod purposes;
 mod random;
 mod row;
 mod rules;
 mod source;
+mod spelling;
 
 use rayon::prelude::*;
 
@@ -22,6 +24,8 @@ pub use source::{Source, SourceStanding};
 
 use crate::engine::Engine;
 use crate::model::heads::Heads;
+use crate::model::purposes::Purposes;
+use crate::model::purposes::table::Table;
 use crate::model::trees::Inputs;
 use crate::model::{Model, Stack};
 use crate::submission::InvalidSubmission;
@@ -96,7 +100,12 @@ pub struct Trained {
 /// submission of a built-in kind.
 pub fn train(sources: &[Source]) -> Result<Trained, TrainingError> {
     require_enough_examples(sources)?;
-    let mut rows = prepare_rows(sources)?;
+    let (mut rows, own_purposes) = if sources.iter().any(|source| source.purpose.is_some()) {
+        let (rows, purposes) = rows_with_new_purposes(sources)?;
+        (rows, Some(purposes))
+    } else {
+        (rows_with_shipped_purposes(sources)?, None)
+    };
 
     // Each fold's linear models are fitted without it, and then score its rows.
     let fold_heads: Vec<Heads> = (0..FOLDS)
@@ -119,10 +128,14 @@ pub fn train(sources: &[Source]) -> Result<Trained, TrainingError> {
         .map(|(row, inputs)| fold_stacks[row.fold].estimate(inputs))
         .collect();
 
-    let calibration = calibrate::fit(&rows, &estimates, &stack);
-    let verdicts = calibrate::verdicts(&rows, &estimates, &stack, &calibration);
+    let shipped = Model::shipped();
+    let purposes = own_purposes.as_ref().unwrap_or(shipped.purposes());
+    let calibration = calibrate::fit(&rows, &estimates, &stack, purposes);
+    let verdicts = calibrate::verdicts(&rows, &estimates, &stack, purposes, &calibration);
+
+    let heads = linear::average(&fold_heads);
     Ok(Trained {
-        model: Model::new(linear::average(&fold_heads), stack, calibration),
+        model: Model::new(heads, stack, calibration, own_purposes),
         held_out: group_by_source(verdicts, &rows, sources),
     })
 }
@@ -138,16 +151,47 @@ fn require_enough_examples(sources: &[Source]) -> Result<(), TrainingError> {
     Ok(())
 }
 
-/// A row for each example, in order and with its fold and weight, followed by the altered rows.
-fn prepare_rows(sources: &[Source]) -> Result<Vec<Row>, TrainingError> {
-    // Only its rules and kinds are used, so the shipped model has no part in the new one.
-    let engine = Engine::new();
+/// Learns the purposes, and gives each row its odds from a table that did not see its fold.
+fn rows_with_new_purposes(sources: &[Source]) -> Result<(Vec<Row>, Purposes), TrainingError> {
+    // The rules need the spelling, so that is learned first.
+    let mut learned = Purposes {
+        spelling: spelling::fit(sources),
+        ..Purposes::empty()
+    };
+    let engine = Engine::with_model(Model::untrained(learned.clone()).into());
+    let mut rows = prepare_rows(&engine, sources)?;
 
-    let mut rows = row::read_sources(&engine, sources)?;
+    let fold_tables: Vec<Table> = (0..FOLDS)
+        .into_par_iter()
+        .map(|fold| purposes::fit(&rows, sources, fold))
+        .collect();
+    for row in &mut rows {
+        row.odds = fold_tables[row.fold].odds(&row.terms);
+    }
+
+    learned.table = purposes::average(&fold_tables);
+    learned.cuts = calibrate::purpose_cuts(&rows);
+    Ok((rows, learned))
+}
+
+fn rows_with_shipped_purposes(sources: &[Source]) -> Result<Vec<Row>, TrainingError> {
+    let mut rows = prepare_rows(&Engine::new(), sources)?;
+
+    let shipped = Model::shipped();
+    for row in &mut rows {
+        row.odds = shipped.purposes().table.odds(&row.terms);
+    }
+    Ok(rows)
+}
+
+/// A row for each example, in order and with its fold and weight, followed by the altered rows.
+/// Only the engine's rules and kinds are used.
+fn prepare_rows(engine: &Engine, sources: &[Source]) -> Result<Vec<Row>, TrainingError> {
+    let mut rows = row::read_sources(engine, sources)?;
     folds::assign(&mut rows, sources);
     balance::assign_weights(&mut rows, sources);
 
-    let altered = augment::altered_rows(&engine, &rows, sources);
+    let altered = augment::altered_rows(engine, &rows, sources);
     rows.extend(altered);
     Ok(rows)
 }

@@ -8,12 +8,15 @@ use crate::document::Document;
 use crate::engine::Engine;
 use crate::memory::sketch::Sketch;
 use crate::model::heads::{self, Heads};
-use crate::model::structure;
+use crate::model::purposes::terms::Terms;
+use crate::model::purposes::{Circumstances, Odds};
 use crate::model::tokens::Tokens;
 use crate::model::trees::{self, Inputs};
+use crate::model::{Setting, structure};
 use crate::policy::Profile;
 use crate::signal::Finding;
 use crate::submission::{InvalidSubmission, Label, Submission};
+use crate::text::WordClass;
 
 pub(super) struct Row {
     /// The index of its source.
@@ -32,7 +35,16 @@ pub(super) struct Row {
     /// That of its language, to the linear models that did not see its fold.
     pub familiarity: f32,
 
+    /// What it is doing, to the model of purposes that did not see its fold.
+    pub odds: Odds,
+
+    pub kind: String,
     pub profile: Profile,
+    pub setting: Setting,
+    pub terms: Terms,
+    pub circumstances: Circumstances,
+    /// How many of its words are on the lists of vice and trade.
+    pub trade_words: usize,
     pub tokens: Tokens,
     /// Its words' places in the vocabulary.
     pub vocabulary: Vec<u32>,
@@ -59,6 +71,8 @@ impl Row {
         let mut structure = Vec::new();
         structure::measure(&document, &mut structure);
 
+        let words = document.texts().flat_map(|text| &text.words);
+
         Ok(Self {
             source: 0,
             is_spam: label.is_spam(),
@@ -70,7 +84,16 @@ impl Row {
             weight: 1.0,
             familiarity: 1.0,
 
+            odds: Odds::default(),
+
+            kind: submission.kind().to_owned(),
             profile: kind.profile,
+            setting: Setting::of(&document),
+            terms: Terms::of(&document),
+            circumstances: Circumstances::of(&document),
+            trade_words: words
+                .filter(|word| word.class.is(WordClass::COMMERCIAL))
+                .count(),
             tokens: Tokens::of(&document),
             vocabulary: heads::vocabulary_bits(&document).collect(),
             structure,
@@ -96,6 +119,7 @@ impl Row {
         let mut values = Vec::new();
         heads.measure(&self.tokens, &mut values);
         values.extend(&self.structure);
+        self.odds.measure(&mut values);
         trees::inputs(&values)
     }
 }

@@ -8,10 +8,11 @@ use std::collections::BTreeMap;
 use super::row::Row;
 use super::sigmoid;
 use crate::model::Stack;
+use crate::model::purposes::discussion;
 use crate::model::tokens::View;
 use crate::model::trees::Inputs;
-use crate::policy::{Kind, Profile, capped_signals};
-use crate::signal::SignalId;
+use crate::policy::{Kind, capped_signals};
+use crate::signal::{Finding, Group, SignalId};
 
 /// How many times each term is improved.
 const ROUNDS: usize = 30;
@@ -21,6 +22,8 @@ const RULE_PULL: f32 = 10.0;
 /// The data never show what a rule is for when a spammer adapts, so a rule keeps this much of its
 /// declared weight.
 const MIN_RULE_SHARE: f32 = 0.4;
+/// Two thirds of what a review takes, so that no look of a text holds it by itself.
+const MAX_STYLE_WEIGHT: f32 = 2.0;
 /// The trees do better starting from half of the linear fit than from all of it.
 const LINEAR_SHARE: f32 = 0.5;
 
@@ -79,6 +82,8 @@ struct Term {
     pull: f32,
     /// The least that it may be.
     floor: f32,
+    /// The most.
+    ceiling: f32,
     /// The index of each row that it applies to, with its input there.
     uses: Vec<(usize, f32)>,
 }
@@ -91,6 +96,7 @@ impl Term {
             prior: 0.0,
             pull: 1.0,
             floor,
+            ceiling: f32::MAX,
             uses,
         }
     }
@@ -101,6 +107,12 @@ impl Term {
             prior: id.default_weight(),
             pull: RULE_PULL,
             floor: id.default_weight() * MIN_RULE_SHARE,
+            // Honest text of a sort that training lacks can look like anything.
+            ceiling: if id.group() == Group::Style {
+                MAX_STYLE_WEIGHT
+            } else {
+                f32::MAX
+            },
             uses: Vec::new(),
         }
     }
@@ -117,7 +129,7 @@ impl Term {
         }
 
         let wanted = self.value - (slope / curvature).clamp(-MAX_STEP, MAX_STEP);
-        let step = wanted.max(self.floor) - self.value;
+        let step = wanted.clamp(self.floor, self.ceiling) - self.value;
 
         self.value += step;
         for &(index, input) in &self.uses {
@@ -126,20 +138,31 @@ impl Term {
     }
 }
 
-/// What the rules add to each row's log-odds, under its profile's defaults.
+/// What the rules add to each row's log-odds, under its kind's defaults.
 pub(super) fn totals(rows: &[Row], stack: &Stack) -> Vec<f32> {
-    // Only the kinds' weights matter here.
-    let any_block_threshold = 1.0;
-    let kinds = default_kinds(stack, any_block_threshold);
-
-    let total = |row: &Row| {
-        let signals = capped_signals(row.findings.clone(), &kinds[row.profile as usize]);
-        signals.iter().map(|signal| signal.weight as f32).sum()
-    };
+    let kinds = default_kinds(stack);
+    let total = |row: &Row| total_weight(findings_of(row, &kinds[&row.kind]), &kinds[&row.kind]);
     rows.iter().map(total).collect()
 }
 
-/// For each profile, its defaults with the stack's rule weights.
-pub(super) fn default_kinds(stack: &Stack, block_threshold: f64) -> [Kind; Profile::ALL.len()] {
-    Profile::ALL.map(|profile| Kind::new(profile, &stack.rule_weights, block_threshold))
+/// What the rules found in a row, and how much of that is taken back as mere discussion.
+pub(super) fn findings_of(row: &Row, kind: &Kind) -> Vec<Finding> {
+    let mut findings = row.findings.clone();
+    findings.extend(discussion(
+        &row.findings,
+        kind,
+        &row.odds,
+        row.circumstances,
+    ));
+    findings
+}
+
+pub(super) fn total_weight(findings: Vec<Finding>, kind: &Kind) -> f32 {
+    let signals = capped_signals(findings, kind);
+    signals.iter().map(|signal| signal.weight as f32).sum()
+}
+
+/// The built-in kinds with the stack's rule weights, and a block threshold that is never reached.
+pub(super) fn default_kinds(stack: &Stack) -> BTreeMap<String, Kind> {
+    Kind::built_in(&stack.rule_weights, 1.0)
 }

@@ -1,5 +1,6 @@
 //! What a model is trained on.
 
+use crate::model::purposes::Purpose;
 use crate::submission::{Label, Submission};
 
 /// Labelled examples from one site or collection.
@@ -12,6 +13,9 @@ pub struct Source {
     pub examples: Vec<(Submission, Label)>,
     /// What it is trusted with.
     pub standing: SourceStanding,
+    /// What all of its spam is doing, where that is known. If no source says, the new model uses
+    /// the shipped model's estimates of purposes.
+    pub purpose: Option<Purpose>,
 }
 
 /// How close a source is to the traffic that will be judged.
@@ -33,6 +37,7 @@ impl Source {
             name: name.into(),
             examples,
             standing: SourceStanding::Representative,
+            purpose: None,
         }
     }
 

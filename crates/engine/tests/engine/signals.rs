@@ -58,7 +58,9 @@ fn every_rule_has_an_example_that_fires() {
 
     for &id in SignalId::ALL {
         let has_prefix = |prefix| id.as_str().starts_with(prefix);
-        if RULE_PREFIXES.into_iter().any(has_prefix) {
+        // This one fires only under a policy, and has tests of its own.
+        let is_opt_in = id == SignalId::Language;
+        if RULE_PREFIXES.into_iter().any(has_prefix) && !is_opt_in {
             let fires = |example: &Example| example.id == id && example.should_fire;
             assert!(examples.iter().any(fires), "{id}");
         }

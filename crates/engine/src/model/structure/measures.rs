@@ -65,7 +65,7 @@ pub(super) fn topical_words(text: &Text) -> impl Iterator<Item = &Word> {
 }
 
 /// How many of the page title's topical words are among `words`.
-pub(super) fn title_overlap(words: &[Word], page_title: &Text) -> f32 {
+pub(crate) fn title_overlap(words: &[Word], page_title: &Text) -> f32 {
     let mut topics = topical_words(page_title).take(MAX_TITLE_TOPICS).peekable();
     if topics.peek().is_none() {
         return ABSENT;

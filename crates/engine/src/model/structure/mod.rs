@@ -8,6 +8,8 @@ mod measures;
 mod prose;
 mod url;
 
+pub(super) use measures::title_overlap;
+
 use super::features::{Aspect, Sink, Trend};
 use crate::document::Document;
 use crate::policy::Profile;

@@ -1,10 +1,11 @@
 //! The features of a text's words, sentences and layout.
 
 use super::measures::{count_class, share, title_overlap};
+use crate::bytes::{count, is_among};
 use crate::lexicon::WordClass;
 use crate::model::features::Aspect::{Relevance, Style, Words};
 use crate::model::features::Sink;
-use crate::model::features::Trend::{Falling, Free, Rising};
+use crate::model::features::Trend::{Falling, Free, Retired, Rising};
 use crate::text::Text;
 
 pub(super) fn measure_vocabulary(text: &Text, page_title: &Text, out: &mut impl Sink) {
@@ -81,7 +82,7 @@ pub(super) fn measure_layout(text: &Text, out: &mut impl Sink) {
     out.put("questions", Style, Free, marks.questions as f32);
     out.put("exclamations", Style, Free, marks.exclamations as f32);
     out.put("technical_marks", Style, Free, technical_share);
-    out.put("wrapped_lines", Style, Rising, marks.wrapped_lines as f32);
+    out.put("wrapped_lines", Style, Retired, marks.wrapped_lines as f32);
     out.put("lines", Style, Free, marks.line_breaks as f32);
     out.put("formatting_tags", Style, Free, text.formatting_tags as f32);
     out.put("mail_addresses", Style, Free, text.emails as f32);
@@ -100,19 +101,13 @@ struct MarkCounts {
 
 impl MarkCounts {
     fn add(&mut self, bytes: &[u8]) {
-        for (index, byte) in bytes.iter().enumerate() {
-            match byte {
-                b'?' => self.questions += 1,
-                b'!' => self.exclamations += 1,
-                b'(' | b'=' | b'_' | b'{' | b'/' | b'\\' | b'"' => self.technical += 1,
-                b'\n' => {
-                    self.line_breaks += 1;
-                    if index > 0 && bytes[index - 1] == b' ' {
-                        self.wrapped_lines += 1;
-                    }
-                }
-                _ => {}
-            }
+        self.questions += count(bytes, |byte| byte == b'?');
+        self.exclamations += count(bytes, |byte| byte == b'!');
+        self.technical += count(bytes, |byte| is_among(byte, b"(=_{/\\\""));
+
+        for at in memchr::memchr_iter(b'\n', bytes) {
+            self.line_breaks += 1;
+            self.wrapped_lines += usize::from(bytes[..at].ends_with(b" "));
         }
     }
 }

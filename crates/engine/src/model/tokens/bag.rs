@@ -9,6 +9,8 @@ use crate::policy::Profile;
 
 /// The table that finds repeats has at least this many cells for each slot, so few collide.
 const CELLS_PER_SLOT: usize = 4;
+/// No table of weights has more slots than this, so more cells would stay empty.
+const MAX_CELLS: usize = 1 << 19;
 /// No view has a slot with this number.
 const EMPTY_CELL: u32 = u32::MAX;
 
@@ -110,37 +112,42 @@ impl Bag {
         self.finish_with_marks(&mut [])
     }
 
-    /// The slots without their repeats. `marks` are positions in the bag, in order, and become the
-    /// matching positions in the result.
-    ///
-    /// Repeats are found through a table with no probing: a rare one slips by, and no input can
-    /// slow it down.
+    /// The slots without their repeats, with `marks` moved as [`drop_repeats`] moves them.
     pub fn finish_with_marks(mut self, marks: &mut [usize]) -> Vec<u32> {
-        let wanted_cells = (self.slots.len() * CELLS_PER_SLOT).next_power_of_two();
-        let mut seen = vec![EMPTY_CELL; wanted_cells.min(self.view.slots())];
-        let mask = seen.len() - 1;
-
-        let slots = self.slots.as_mut_slice();
-        let mut end = slots.len();
-        let mut start = 0;
-        let mut kept = 0;
-        for mark in marks.iter_mut().chain([&mut end]) {
-            for index in start..*mark {
-                let slot = slots[index];
-                let is_new = std::mem::replace(&mut seen[slot as usize & mask], slot) != slot;
-
-                // Whether a slot is new cannot be predicted, so this does without a branch: every
-                // slot is written, and a repeat is then overwritten by the next.
-                slots[kept] = slot;
-                kept += usize::from(is_new);
-            }
-            start = *mark;
-            *mark = kept;
-        }
-
-        self.slots.truncate(kept);
+        drop_repeats(&mut self.slots, marks);
         self.slots
     }
+}
+
+/// Keeps the first of each slot. `marks` are positions among the slots, in order, and become the
+/// matching positions in the result.
+///
+/// Repeats are found through a table with no probing: a rare one slips by, and no input can slow
+/// it down.
+pub(crate) fn drop_repeats(all_slots: &mut Vec<u32>, marks: &mut [usize]) {
+    let wanted_cells = (all_slots.len() * CELLS_PER_SLOT).next_power_of_two();
+    let mut seen = vec![EMPTY_CELL; wanted_cells.min(MAX_CELLS)];
+    let mask = seen.len() - 1;
+
+    let slots = all_slots.as_mut_slice();
+    let mut end = slots.len();
+    let mut start = 0;
+    let mut kept = 0;
+    for mark in marks.iter_mut().chain([&mut end]) {
+        for index in start..*mark {
+            let slot = slots[index];
+            let is_new = std::mem::replace(&mut seen[slot as usize & mask], slot) != slot;
+
+            // Whether a slot is new cannot be predicted, so this does without a branch: every
+            // slot is written, and a repeat is then overwritten by the next.
+            slots[kept] = slot;
+            kept += usize::from(is_new);
+        }
+        start = *mark;
+        *mark = kept;
+    }
+
+    all_slots.truncate(kept);
 }
 
 #[cfg(test)]

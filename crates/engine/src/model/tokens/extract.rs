@@ -71,7 +71,9 @@ fn add_words(text: &Text, bag: &mut Bag, paragraph_starts: &mut Vec<usize>) {
                 paragraph_starts.push(bag.len());
             }
         }
-        if gap != b" " && gap.len() <= MAX_GAP_BYTES {
+        // Mail programs and PDF readers wrap honest text with a space and a line break.
+        let is_space = gap == b" " || gap == b" \n";
+        if !is_space && gap.len() <= MAX_GAP_BYTES {
             bag.add_text(Tag::Gap, gap);
         }
 
@@ -85,7 +87,7 @@ fn add_words(text: &Text, bag: &mut Bag, paragraph_starts: &mut Vec<usize>) {
     bag.add(pair(previous_hash, BOUNDARY));
 }
 
-fn has_blank_line(gap: &[u8]) -> bool {
+pub(crate) fn has_blank_line(gap: &[u8]) -> bool {
     gap.windows(2).any(|bytes| bytes == b"\n\n")
 }
 

@@ -7,8 +7,9 @@ mod bag;
 mod extract;
 mod view;
 
-pub(super) use extract::word_hash;
-pub(crate) use view::{View, pair};
+pub(super) use bag::drop_repeats;
+pub(super) use extract::{has_blank_line, word_hash};
+pub(crate) use view::{View, pair, spread};
 
 use crate::document::Document;
 

@@ -47,7 +47,7 @@ impl View {
 }
 
 /// Maps a hash evenly onto `0..slots`, without a division.
-fn spread(hash: u64, slots: usize) -> u32 {
+pub(crate) fn spread(hash: u64, slots: usize) -> u32 {
     /// 2^64 divided by the golden ratio, which scatters even small and regular inputs.
     const FIBONACCI_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 

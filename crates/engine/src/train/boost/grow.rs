@@ -14,7 +14,7 @@ use crate::model::features::{FEATURES, Trend};
 use crate::model::trees::{NODES, SPLITS, Split, Tree, left_child};
 
 /// The share of its step that each tree takes.
-const LEARNING_RATE: f32 = 0.12;
+const LEARNING_RATE: f32 = 0.14;
 /// The largest step, either way, before the learning rate.
 const MAX_STEP: f32 = 4.0;
 /// Is added to every curvature, which shrinks the steps that rest on few rows.
@@ -96,7 +96,7 @@ impl Bounds {
         match trend {
             Trend::Rising => (lower, upper),
             Trend::Falling => (upper, lower),
-            Trend::Free => (self, self),
+            Trend::Free | Trend::Retired => (self, self),
         }
     }
 }
@@ -233,6 +233,7 @@ fn follows_trend(trend: Trend, left_step: f32, right_step: f32) -> bool {
         Trend::Rising => left_step <= right_step,
         Trend::Falling => left_step >= right_step,
         Trend::Free => true,
+        Trend::Retired => false,
     }
 }
 
@@ -271,8 +272,8 @@ mod tests {
     #[test]
     fn each_side_takes_a_share_of_its_newton_step() {
         // Twenty rows give a step of 10 / (5 + 15).
-        assert_eq!(estimates_when_spam_falls(Trend::Free), [0.06, -0.06]);
-        assert_eq!(estimates_when_spam_falls(Trend::Falling), [0.06, -0.06]);
+        assert_eq!(estimates_when_spam_falls(Trend::Free), [0.07, -0.07]);
+        assert_eq!(estimates_when_spam_falls(Trend::Falling), [0.07, -0.07]);
     }
 
     #[test]

@@ -20,7 +20,7 @@ use crate::model::features::FEATURES;
 use crate::model::trees::Tree;
 use grow::{Derivatives, Sample};
 
-const TREES: usize = 200;
+const TREES: usize = 144;
 /// The share of the features that each tree may use.
 const FEATURE_SHARE: f32 = 0.45;
 /// Each tree sees one in this many rows.
