@@ -1,11 +1,15 @@
 //! The engine through its public API. Every example here is model-written.
 
+mod accuracy;
 mod compatibility;
 mod field_reports;
+mod honest;
+mod languages;
 mod learning;
 mod lists;
 mod model;
 mod policy;
+mod purposes;
 mod reference;
 mod signals;
 #[cfg(feature = "train")]
@@ -14,7 +18,7 @@ mod training;
 use std::sync::LazyLock;
 
 use serde_json::Value;
-use sluicegate_engine::{Engine, SignalId, Submission, Verdict};
+use sluicegate_engine::{Engine, InvalidPolicy, Model, SignalId, Submission, Verdict};
 
 static ENGINE: LazyLock<Engine> = LazyLock::new(Engine::new);
 
@@ -24,6 +28,11 @@ fn submission(value: impl Into<Value>) -> Submission {
         Value::String(text) => Submission::comment(text),
         object => serde_json::from_value(object).expect("a valid submission"),
     }
+}
+
+fn engine_with(policy: Value) -> Result<Engine, InvalidPolicy> {
+    let policy = serde_json::from_value(policy).expect("a well-formed policy");
+    Engine::configured(Model::shipped(), policy, &[])
 }
 
 /// The default engine's verdict.

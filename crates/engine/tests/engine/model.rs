@@ -1,6 +1,9 @@
 //! The model file.
 
-use sluicegate_engine::{InvalidModel, Model};
+use serde_json::{Map, Value};
+use sluicegate_engine::{Engine, InvalidModel, Model, SignalId};
+
+use crate::{assert_fired, check_with};
 
 const SHIPPED: &[u8] = include_bytes!("../../data/model.bin");
 
@@ -29,4 +32,34 @@ fn another_file_is_refused() {
     let error = Model::from_bytes(b"hello").unwrap_err();
 
     assert!(matches!(error, InvalidModel::NotAModel), "{error}");
+}
+
+/// The shipped model in the form that the first release wrote: no purposes, and no features that
+/// come from them.
+fn file_of_the_first_release() -> Vec<u8> {
+    const FIRST_TABLES_BYTES: usize = 1_310_720;
+
+    let mut parts = SHIPPED.splitn(3, |&byte| byte == b'\n');
+    let [magic, header, tables] = [(); 3].map(|()| parts.next().expect("three parts"));
+
+    let mut header: Map<String, Value> = serde_json::from_slice(header).expect("a header");
+    header.remove("purposes");
+    let features = header["features"].as_array_mut().expect("a list");
+    features.retain(|name| name != "any_purpose" && name != "forbidden_purpose");
+
+    let header = Value::Object(header).to_string();
+    [magic, header.as_bytes(), &tables[..FIRST_TABLES_BYTES]].join(&b'\n')
+}
+
+#[test]
+fn a_model_without_purposes_uses_the_shipped_ones() {
+    let model = Model::from_bytes(&file_of_the_first_release()).unwrap();
+    let engine = Engine::with_model(model.into());
+
+    let verdict = check_with(
+        &engine,
+        "Best online casino: free spins and a welcome bonus on all slots",
+    );
+
+    assert_fired(&verdict, SignalId::Gambling);
 }

@@ -1,22 +1,16 @@
 //! How signals add up to a verdict, and what an operator can change about that.
 
-use serde_json::{Value, json};
+use serde_json::json;
 use sluicegate_engine::{
-    BASE_LOG_ODDS, Engine, Finding, Group, InvalidPolicy, MAX_SUBMISSION_BYTES, Model, Outcome,
-    SignalId, Submission,
+    BASE_LOG_ODDS, Finding, Group, MAX_SUBMISSION_BYTES, Outcome, SignalId, Submission,
 };
 
-use crate::{ENGINE, assert_fired, assert_silent, check, check_with, submission};
+use crate::{ENGINE, assert_fired, assert_silent, check, check_with, engine_with, submission};
 
 const BLATANT: &str = "Buy viagra, casino bonus, free money \
                        <a href=\"http://pills-casino.example.tk\">cheap viagra</a> \
                        [url=http://pills-casino.example.tk]casino[/url]";
 const HONEST: &str = "The second example fails on my machine because the path has a space in it.";
-
-fn engine_with(policy: Value) -> Result<Engine, InvalidPolicy> {
-    let policy = serde_json::from_value(policy).expect("a well-formed policy");
-    Engine::configured(Model::shipped(), policy, &[])
-}
 
 /// The outcome for an honest text that the site's model is sure is spam, with one more finding.
 fn outcome_beside_a_sure_model(id: SignalId, strength: f32) -> Outcome {
