@@ -143,7 +143,8 @@ impl Model {
         }
 
         let mut findings = Vec::with_capacity(2);
-        if let Some(suspicion) = purposes.suspicion(&odds, kind, setting) {
+        let suspicion = purposes.suspicion(&odds, kind, setting);
+        if let Some(suspicion) = suspicion.and_then(|found| found.on_page(&document.page_title)) {
             findings.push(purposes.finding(suspicion, document));
         }
         let evidence = explain::evidence(&self.heads, document, &credits, Leaning::of(estimate));

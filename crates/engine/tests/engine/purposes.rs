@@ -88,6 +88,16 @@ fn a_purpose_that_is_turned_off_passes_in_that_kind_alone() {
 }
 
 #[test]
+fn a_page_about_the_subject_does_not_excuse_an_advert() {
+    let context = json!({"page_title": "Getting out of gambling debt"});
+
+    let verdict = check(json!({"content": BETTING, "context": context}));
+
+    assert_fired(&verdict, SignalId::Gambling);
+    assert_ne!(verdict.outcome, Outcome::Allow);
+}
+
+#[test]
 fn a_purpose_never_helps_to_block() {
     let surely_betting = Finding::new(SignalId::Gambling, "").with_strength(30.0);
 

@@ -27,6 +27,7 @@ use crate::document::Document;
 use crate::lexicon::WordClass;
 use crate::policy::{Kind, REVIEW_WEIGHT};
 use crate::signal::Finding;
+use crate::text::Text;
 use table::Table;
 use terms::Terms;
 
@@ -37,6 +38,8 @@ const SLOPE: f32 = 0.65;
 const MIN_STRENGTH: f32 = 1.0;
 /// Enough to hold a text that the classifier trusts, with a little to spare.
 const MAX_STRENGTH: f32 = 6.0;
+/// How much less a forbidden trade weighs on a page about such a trade.
+const ON_SUBJECT_ALLOWANCE: f32 = 1.5;
 
 /// What was learned from examples whose purposes are known.
 #[derive(Clone, Debug)]
@@ -52,6 +55,16 @@ pub(crate) struct Purposes {
 pub(crate) struct Suspicion {
     pub purpose: Purpose,
     pub strength: f32,
+}
+
+impl Suspicion {
+    /// What is left of it on this page. Readers of a page about betting use a casino's words.
+    pub fn on_page(mut self, page_title: &Text) -> Option<Self> {
+        if page_title.has(WordClass::VICE) && !self.purpose.is_ordinary_trade() {
+            self.strength -= ON_SUBJECT_ALLOWANCE;
+        }
+        (self.strength >= MIN_STRENGTH).then_some(self)
+    }
 }
 
 impl Purposes {
