@@ -18,6 +18,10 @@ pub(crate) fn count(bytes: &[u8], is_wanted: impl Fn(u8) -> bool) -> usize {
     chunks.map(count_in).map(usize::from).sum()
 }
 
+pub(crate) fn count_digits(text: &str) -> usize {
+    count(text.as_bytes(), |byte| byte.is_ascii_digit())
+}
+
 /// The place of the first wanted byte. It is quick where those are few.
 pub(crate) fn position(bytes: &[u8], is_wanted: impl Fn(u8) -> bool) -> Option<usize> {
     let (chunks, _) = bytes.as_chunks::<CHUNK_BYTES>();

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use foldhash::HashSet;
 
+use crate::bytes::count_digits;
 use crate::lexicon::{self, LINK_HOSTS};
 use crate::signal::{Finding, SignalId, quote};
 use crate::submission::Author;
@@ -76,7 +77,7 @@ fn check_email(email: &str, findings: &mut Vec<Finding>) {
         findings.push(Finding::new(SignalId::DottedEmail, quote(email)));
     }
 
-    let digits = mailbox.bytes().filter(u8::is_ascii_digit).count();
+    let digits = count_digits(&mailbox);
     if digits > MAX_MAILBOX_DIGITS && !NUMBERED_PROVIDERS.contains(&domain.as_str()) {
         let evidence = format!("{digits} digits before the @ (limit {MAX_MAILBOX_DIGITS})");
         findings.push(Finding::new(SignalId::NumericEmail, evidence));

@@ -98,8 +98,7 @@ fn repeated(numbers: &[Number]) -> Option<Finding> {
 
 fn numbers_in(text: &Text) -> Vec<Number<'_>> {
     let mut numbers = Vec::new();
-    let real_digits = bytes::count(text.visible.as_bytes(), |byte| byte.is_ascii_digit());
-    if real_digits < MIN_REAL_DIGITS {
+    if bytes::count_digits(&text.visible) < MIN_REAL_DIGITS {
         return numbers;
     }
 

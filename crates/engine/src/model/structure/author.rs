@@ -1,6 +1,7 @@
 //! The features of the author's name.
 
-use super::measures::{OptionalFeatures, count_class, count_digits, flag, share};
+use super::measures::{OptionalFeatures, count_class, flag, share};
+use crate::bytes::count_digits;
 use crate::document::{MAX_LABEL_BYTES, clip};
 use crate::lexicon::{self, WordClass};
 use crate::model::features::Trend::{Free, Rising};

@@ -51,10 +51,6 @@ pub(super) fn count_class(words: &[Word], class: WordClass) -> usize {
     words.iter().filter(|word| word.class.is(class)).count()
 }
 
-pub(super) fn count_digits(text: &str) -> usize {
-    text.bytes().filter(u8::is_ascii_digit).count()
-}
-
 /// The words that could tell what a text is about.
 pub(super) fn topical_words(text: &Text) -> impl Iterator<Item = &Word> {
     text.words.iter().filter(|word| {

@@ -1,6 +1,7 @@
 //! The features of one link's URL.
 
-use super::measures::{OptionalFeatures, count_digits, flag, share, topical_words};
+use super::measures::{OptionalFeatures, flag, share, topical_words};
+use crate::bytes::count_digits;
 use crate::document::{Document, clip};
 use crate::lexicon::{self, Standing, WordClass};
 use crate::model::features::Trend::{Free, Rising};
