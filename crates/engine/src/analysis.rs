@@ -5,12 +5,14 @@ use std::sync::OnceLock;
 use crate::document::Document;
 use crate::lexicon::{self, Standing, WordClass};
 use crate::memory::sketch::Sketch;
+use crate::model::cues::Cues;
 use crate::model::tokens::Tokens;
+use crate::model::{Judgement, Model};
 use crate::policy::{self, Kind, Policy};
 use crate::signal::{Finding, SignalId};
 use crate::submission::Submission;
 use crate::text::{self, Text};
-use crate::verdict::{Skipped, Verdict};
+use crate::verdict::{LearningEffect, Outcome, Skipped, Verdict};
 
 /// How many of a submission's domains are looked up or remembered.
 const MAX_DOMAINS: usize = 8;
@@ -24,6 +26,9 @@ pub struct Analysis<'a> {
     pub(crate) tokens: Tokens,
     /// The model's estimate before it was limited.
     pub(crate) estimate: f32,
+    /// From 0 to 1: how well the model knows the language.
+    pub(crate) familiarity: f32,
+    pub(crate) model: &'a Model,
     /// The engine's own findings, followed by those that were added.
     findings: Vec<Finding>,
     own_finding_count: usize,
@@ -35,18 +40,24 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
+    /// `findings` are those of the rules and the lists.
     pub(crate) fn new(
         document: Document<'a>,
         tokens: Tokens,
-        estimate: f32,
-        findings: Vec<Finding>,
+        judgement: Judgement,
+        mut findings: Vec<Finding>,
+        model: &'a Model,
         kind: &'a Kind,
         policy: &'a Policy,
     ) -> Self {
+        findings.extend(judgement.findings);
+
         Self {
             document,
             tokens,
-            estimate,
+            estimate: judgement.estimate,
+            familiarity: judgement.familiarity,
+            model,
             own_finding_count: findings.len(),
             findings,
             kind,
@@ -107,6 +118,30 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// Whether the policy lets moderators' decisions count.
+    pub fn uses_learning(&self) -> bool {
+        self.policy.uses_learning()
+    }
+
+    /// What moderators' decisions have made of the verdict, if without them it would be on the
+    /// other side of the review threshold.
+    pub fn learning_effect(&self) -> Option<LearningEffect> {
+        let is_learned = |finding: &Finding| finding.id.is_learned();
+        if !self.findings.iter().any(is_learned) {
+            return None;
+        }
+
+        let mut unlearned = self.findings.clone();
+        unlearned.retain(|finding| !is_learned(finding));
+        let without = policy::weigh(unlearned, self.kind, self.policy).judged();
+
+        match (without, self.verdict().judged()) {
+            (Outcome::Allow, Outcome::Review | Outcome::Block) => Some(LearningEffect::Added),
+            (Outcome::Review | Outcome::Block, Outcome::Allow) => Some(LearningEffect::Cleared),
+            _ => None,
+        }
+    }
+
     /// The registrable domains linked to, leaving out well-known hosts and those that many people
     /// share.
     pub fn little_known_domains(&self) -> Vec<&str> {
@@ -135,6 +170,10 @@ impl<'a> Analysis<'a> {
     /// What the rules, the lists and the model found, without what was added.
     pub(crate) fn own_findings(&self) -> &[Finding] {
         &self.findings[..self.own_finding_count]
+    }
+
+    pub(crate) fn cues(&self) -> Cues {
+        Cues::of(&self.document, &self.tokens)
     }
 
     pub(crate) fn sketch(&self) -> Option<Sketch> {

@@ -4,7 +4,7 @@ use std::iter;
 
 use crate::policy::Profile;
 use crate::submission::Submission;
-use crate::text::{self, Link, Text};
+use crate::text::{self, Link, Syntax, Text};
 
 /// How many bytes of a name or a page title the model reads. The rules read all of a name.
 pub(crate) const MAX_LABEL_BYTES: usize = 300;
@@ -94,6 +94,22 @@ impl<'a> Document<'a> {
     /// Every link that a reader could follow.
     pub fn links(&self) -> impl Iterator<Item = &Link> + Clone {
         self.all_links().filter(|link| !link.in_code)
+    }
+
+    /// Gives a test for whether a link is there to be followed.
+    ///
+    /// Spam often greets the site that it is sent to by name. So the page's own site never passes,
+    /// and nor does a bare domain name that stands beside a link to elsewhere.
+    pub fn promotion_test(&self) -> impl Fn(&Link) -> bool {
+        let own_site = self.page.as_ref().map(Link::domain);
+        let mut domains = self.links().map(Link::domain);
+        let first = domains.next();
+        let has_several_domains = domains.any(|domain| Some(domain) != first);
+
+        move |link| {
+            let is_aside = link.syntax == Syntax::Mention && has_several_domains;
+            !is_aside && Some(link.domain()) != own_site
+        }
     }
 
     /// How many words the body has.

@@ -1,22 +1,27 @@
 //! The way from a submission to a verdict.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::analysis::Analysis;
 use crate::checks::{self, Standards};
 use crate::document::Document;
 use crate::lexicon;
 use crate::lists::{ListEntry, Lists};
+use crate::memory::Lesson;
 use crate::model::Model;
 use crate::model::purposes::{Circumstances, discussion};
 use crate::model::tokens::Tokens;
 use crate::phrases::Phrases;
 use crate::policy::{InvalidPolicy, Kind, Languages, Policy};
 use crate::signal::{Finding, quote};
-use crate::submission::{InvalidSubmission, Submission};
+use crate::submission::{InvalidSubmission, Label, Submission};
 use crate::text;
 use crate::verdict::Verdict;
+
+/// Shared by all the engines that do not change them.
+static BUILT_IN_PHRASES: LazyLock<Arc<Phrases>> =
+    LazyLock::new(|| Arc::new(Phrases::new(built_in_phrases())));
 
 /// A model with a policy and lists. Build one and share it: it holds no state that changes.
 #[derive(Debug)]
@@ -24,9 +29,11 @@ pub struct Engine {
     model: Arc<Model>,
     policy: Policy,
     kinds: BTreeMap<String, Kind>,
-    phrases: Phrases,
+    phrases: Arc<Phrases>,
     languages: Languages,
     lists: Lists,
+    /// The same model under the default policy, made for the first lesson.
+    plain: OnceLock<Box<Engine>>,
 }
 
 impl Default for Engine {
@@ -48,9 +55,10 @@ impl Engine {
             model,
             policy: Policy::default(),
             kinds,
-            phrases: Phrases::new(built_in_phrases()),
+            phrases: Arc::clone(&BUILT_IN_PHRASES),
             languages: Languages::default(),
             lists: Lists::default(),
+            plain: OnceLock::new(),
         }
     }
 
@@ -89,6 +97,7 @@ impl Engine {
             phrases,
             languages,
             lists,
+            plain: OnceLock::new(),
         })
     }
 
@@ -146,11 +155,43 @@ impl Engine {
             let circumstances = Circumstances::of(&document);
             findings.extend(discussion(&findings, kind, &judgement.odds, circumstances));
         }
-        findings.extend(judgement.findings);
 
-        let estimate = judgement.estimate;
-        let analysis = Analysis::new(document, tokens, estimate, findings, kind, &self.policy);
-        Ok(analysis)
+        Ok(Analysis::new(
+            document,
+            tokens,
+            judgement,
+            findings,
+            &self.model,
+            kind,
+            &self.policy,
+        ))
+    }
+
+    /// What a person's decision on a submission teaches. `at` is when they decided, in Unix seconds.
+    ///
+    /// The lists and the policy play no part, but for the built-in kind that the submission's own
+    /// kind starts from. So the lesson comes out the same when it is made again after they changed.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the submission is invalid, as [`Engine::kind_of`] describes. Its kind need not
+    /// exist.
+    pub fn lesson(
+        &self,
+        submission: &Submission,
+        label: Label,
+        at: i64,
+    ) -> Result<Lesson, InvalidSubmission> {
+        let plain = self
+            .plain
+            .get_or_init(|| Box::new(Self::with_model(Arc::clone(&self.model))));
+
+        let kind = submission.kind();
+        let mut in_base_kind = submission.clone();
+        in_base_kind.kind = self.policy.base_of(kind).to_owned();
+
+        let analysis = plain.analyse(&in_base_kind)?;
+        Ok(Lesson::new(&analysis, label, at).for_kind(kind))
     }
 
     pub(crate) fn run_rules(&self, document: &Document, kind: &Kind) -> Vec<Finding> {
@@ -186,7 +227,11 @@ pub fn built_in_phrases() -> impl Iterator<Item = &'static str> {
 }
 
 /// The built-in phrases, with the policy's changes.
-fn spam_phrases(policy: &Policy) -> Phrases {
+fn spam_phrases(policy: &Policy) -> Arc<Phrases> {
+    if policy.added_phrases.is_empty() && policy.removed_phrases.is_empty() {
+        return Arc::clone(&BUILT_IN_PHRASES);
+    }
+
     let removed: Vec<String> = policy
         .removed_phrases
         .iter()
@@ -197,5 +242,5 @@ fn spam_phrases(policy: &Policy) -> Phrases {
         .filter(|phrase| !removed.contains(&text::fold(phrase)))
         .collect();
     phrases.extend(policy.added_phrases.iter().map(String::as_str));
-    Phrases::new(phrases)
+    Arc::new(Phrases::new(phrases))
 }

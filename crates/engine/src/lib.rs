@@ -40,7 +40,7 @@ mod verdict;
 pub use analysis::{Analysis, query_words};
 pub use engine::{Engine, built_in_phrases};
 pub use lists::{EntryType, List, ListEntry};
-pub use memory::{Lesson, MAX_LESSONS, MAX_TRACES, Memory, Trace};
+pub use memory::{Lesson, MAX_LESSONS, MAX_TRACES, Memory, Repeats, Trace};
 pub use model::purposes::{Purpose, UnknownPurpose};
 pub use model::{InvalidModel, Model};
 pub use policy::{
@@ -53,7 +53,7 @@ pub use submission::{
     MAX_SUBMISSION_BYTES, Submission, canonical_email,
 };
 pub use text::{fold, is_invisible};
-pub use verdict::{Outcome, Signal, Skipped, Verdict};
+pub use verdict::{LearningEffect, Outcome, Signal, Skipped, Verdict};
 
 /// The earlier name of [`MAX_LESSONS`].
 #[deprecated(note = "renamed to `MAX_LESSONS`")]

@@ -152,10 +152,10 @@ signals! {
         "The trained classifier, which reads the words, the links and the name. Its weight is its \
          own estimate times this factor, and is negative for text that looks honest.";
     Learned = "model.learned", Model, 1.0,
-        "The correction that the site's moderators have taught the classifier, times this factor.";
+        "The correction that the site's moderators have taught for this kind, times this factor.";
 
     KnownSpam = "campaign.known_spam", Campaign, 5.0,
-        "A near-copy of text that a moderator marked as spam.";
+        "A near-copy of text that a moderator marked as spam in this kind.";
     KnownHonest = "campaign.known_honest", Campaign, -1.0,
         "The same text, name and links as a submission that a moderator approved. It cancels all \
          that was read from them.";
@@ -164,10 +164,10 @@ signals! {
          strength takes five.";
 
     SpamDomain = "reputation.spam_domain", Reputation, 4.0,
-        "A linked domain that moderators have seen only in spam. Shared and well-known hosts earn \
-         no reputation.";
+        "A linked domain that moderators have seen only in this kind's spam. Shared and \
+         well-known hosts earn no reputation.";
     TrustedDomain = "reputation.trusted_domain", Reputation, -2.0,
-        "Every little-known domain linked is one that moderators have approved before.";
+        "Every little-known domain linked is one that moderators have approved in this kind.";
     AddressRecord = "reputation.address", Reputation, 6.0,
         "The visitor's address has a record on this site. Full strength is a score of -100; a good \
          score counts a sixth as much, in its favour.";
@@ -218,7 +218,7 @@ signals! {
          itself, and never helps to block.";
 
     KnownSpamImage = "image.known_spam", Image, 5.5,
-        "An image looks like one from a submission that a moderator marked as spam.";
+        "An image looks like one that a moderator marked as spam in this kind.";
     QrCode = "image.qr_code", Image, 1.5,
         "An image holds a QR code. What it says is screened as another form field.";
 
@@ -276,6 +276,15 @@ signals! {
 }
 
 impl SignalId {
+    /// Whether it comes from what moderators decided on other texts and images.
+    pub(crate) fn is_learned(self) -> bool {
+        use SignalId::*;
+        matches!(
+            self,
+            Learned | KnownSpam | KnownHonest | SpamDomain | TrustedDomain | KnownSpamImage
+        )
+    }
+
     /// Whether it fires on a subject's words, and so also on those who only write about it.
     pub(crate) fn is_topical(self) -> bool {
         use SignalId::*;

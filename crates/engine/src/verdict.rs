@@ -28,6 +28,16 @@ impl Outcome {
     }
 }
 
+/// How a site's lessons changed a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LearningEffect {
+    /// It is held or blocked, and would have been allowed.
+    Added,
+    /// It is allowed, and would have been held or blocked.
+    Cleared,
+}
+
 /// One reason in a verdict.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]

@@ -18,8 +18,24 @@ const TRUST_RATIO: u32 = 2;
 /// The strength of a record that rests on one decision.
 const SINGLE_DECISION_STRENGTH: f32 = 0.6;
 
-pub(super) fn hash(domain: &str) -> u64 {
+fn hash(domain: &str) -> u64 {
     xxh3_64(domain.as_bytes())
+}
+
+/// The domains whose records a decision on this submission adds to. Spam is held against only
+/// those that it promotes.
+pub(super) fn hashes_to_record(analysis: &Analysis, label: Label) -> Box<[u64]> {
+    let document = &analysis.document;
+    let mut domains = analysis.little_known_domains();
+
+    if label.is_spam() {
+        let is_promoted = document.promotion_test();
+        domains.retain(|&domain| {
+            let mut links = document.links();
+            links.any(|link| link.domain() == domain && is_promoted(link))
+        });
+    }
+    domains.into_iter().map(hash).collect()
 }
 
 #[derive(Debug, Default)]

@@ -16,6 +16,8 @@ const MIN_COPY_LIKENESS: f32 = 0.42;
 const BUCKET_SIZE: usize = 4;
 /// Enough that a bucket seldom overflows, although each entry goes into one for every band.
 const BUCKETS_PER_ENTRY: usize = 6;
+/// While the index is far from full it can afford this many, and then hardly any overflows.
+const BUCKETS_PER_EARLY_ENTRY: usize = 16;
 /// Fills the unused places of a bucket. Serial numbers start after it.
 const NO_SERIAL: u32 = 0;
 
@@ -26,7 +28,7 @@ pub(super) struct Index<T> {
     oldest_serial: u32,
     /// Oldest first. A removed entry leaves `None`, so that the others keep their numbers.
     entries: VecDeque<Option<Entry<T>>>,
-    /// Serial numbers, newest first. Allocated on first use, since many sites stay empty.
+    /// Serial numbers, newest first. They grow with the entries, since most sites stay small.
     buckets: Vec<[u32; BUCKET_SIZE]>,
 }
 
@@ -53,19 +55,34 @@ impl<T> Index<T> {
 
     /// Adds an entry, dropping the oldest once full.
     pub fn insert(&mut self, sketch: Sketch, value: T) {
-        if self.buckets.is_empty() {
-            let count = (self.capacity * BUCKETS_PER_ENTRY).next_power_of_two();
-            self.buckets = vec![[NO_SERIAL; BUCKET_SIZE]; count];
-        }
         if self.entries.len() == self.capacity {
             self.entries.pop_front();
             self.oldest_serial = self.oldest_serial.wrapping_add(1);
         }
-
-        let serial = self.oldest_serial.wrapping_add(self.entries.len() as u32);
         self.entries.push_back(Some(Entry { sketch, value }));
 
-        for band in sketch.bands() {
+        let for_now = self.entries.len() * BUCKETS_PER_EARLY_ENTRY;
+        let when_full = self.capacity * BUCKETS_PER_ENTRY;
+        let wanted_buckets = for_now.min(when_full).next_power_of_two();
+
+        let mut first_unfiled = self.entries.len() - 1;
+        if self.buckets.len() < wanted_buckets {
+            self.buckets = vec![[NO_SERIAL; BUCKET_SIZE]; wanted_buckets];
+            first_unfiled = 0;
+        }
+        for position in first_unfiled..self.entries.len() {
+            self.file(position);
+        }
+    }
+
+    /// Puts an entry's serial number into its buckets.
+    fn file(&mut self, position: usize) {
+        let Some(entry) = &self.entries[position] else {
+            return;
+        };
+
+        let serial = self.oldest_serial.wrapping_add(position as u32);
+        for band in entry.sketch.bands() {
             let index = self.bucket_index(band);
             let bucket = &mut self.buckets[index];
             bucket.rotate_right(1);
@@ -146,6 +163,20 @@ mod tests {
         index.insert(sketch(1), 'c');
 
         assert_eq!(found(&index, 1), "ca");
+    }
+
+    #[test]
+    fn the_buckets_grow_with_the_entries_and_lose_none() {
+        let mut index = Index::new(20_000);
+
+        for fill in 0..100 {
+            index.insert(sketch(fill), char::from(fill));
+        }
+
+        assert_eq!(index.buckets.len(), 2048);
+        for fill in 0..100 {
+            assert_eq!(found(&index, fill), char::from(fill).to_string());
+        }
     }
 
     #[test]

@@ -1,13 +1,17 @@
 //! What is kept of one moderator's decision.
 
+use std::sync::Arc;
+
 use xxhash_rust::xxh3::Xxh3;
 
+use super::correction::hidden_trust;
 use super::domains;
-use super::learner::Features;
 use super::sketch::Sketch;
 use crate::analysis::Analysis;
-use crate::policy::{BASE_LOG_ODDS, capped_signals};
-use crate::signal::SignalId;
+use crate::model::Setting;
+use crate::model::cues::{Cue, Cues, word_cues};
+use crate::model::reference::Reference;
+use crate::policy::{BASE_LOG_ODDS, Profile, capped_signals};
 use crate::submission::{Label, Submission};
 
 /// How many of a site's latest decisions it learns from.
@@ -21,9 +25,23 @@ pub struct Lesson {
     pub(super) label: Label,
     /// When the person decided, in Unix seconds.
     pub(super) at: i64,
-    pub(super) features: Features,
-    /// What the rules and the model made of the submission.
+    /// The name of the one kind that it teaches.
+    pub(super) kind: Box<str>,
+    pub(super) profile: Profile,
+    pub(super) setting: Setting,
+
+    pub(super) cues: Cues,
+    /// The cues of the words in its page's title.
+    pub(super) page_subject: Box<[Cue]>,
+    /// From 0 to 1: how well the model knows its language.
+    pub(super) familiarity: f32,
+    /// What the correction starts from.
     pub(super) log_odds: f32,
+    /// Whether the rules and the model by themselves were on the wrong side.
+    pub(super) is_mistake: bool,
+    /// That of the model which judged it.
+    pub(super) reference: Arc<Reference>,
+
     pub(super) sketch: Option<Sketch>,
     pub(super) exact_hash: u64,
     pub(super) domain_hashes: Box<[u64]>,
@@ -31,33 +49,52 @@ pub struct Lesson {
 
 impl Lesson {
     /// `at` is when the person decided, in Unix seconds.
+    ///
+    /// The lesson depends on the policy and the lists that the analysis was made under.
+    /// [`Engine::lesson`](crate::Engine::lesson) makes one that does not.
     pub fn new(analysis: &Analysis, label: Label, at: i64) -> Self {
-        let linked_domains = analysis.little_known_domains();
+        let document = &analysis.document;
+        let shown = own_log_odds(analysis);
+        let log_odds = match label {
+            Label::Spam => shown - hidden_trust(analysis),
+            Label::Ham => shown,
+        };
+
         Self {
             label,
             at,
-            features: Features::of(&analysis.tokens),
-            log_odds: own_log_odds(analysis),
+            kind: analysis.submission().kind().into(),
+            profile: document.profile,
+            setting: Setting::of(document),
+
+            cues: analysis.cues(),
+            page_subject: word_cues(&document.page_title).collect(),
+            familiarity: analysis.familiarity,
+            log_odds,
+            is_mistake: (shown >= 0.0) != label.is_spam(),
+            reference: analysis.model.reference(),
+
             sketch: analysis.sketch(),
             exact_hash: exact_hash(analysis.submission()),
-            domain_hashes: linked_domains.into_iter().map(domains::hash).collect(),
+            domain_hashes: domains::hashes_to_record(analysis, label),
+        }
+    }
+
+    /// The same lesson for another kind.
+    pub(crate) fn for_kind(self, kind: &str) -> Self {
+        Self {
+            kind: kind.into(),
+            ..self
         }
     }
 }
 
-/// The engine's own opinion, with the model's estimate unlimited. Evidence that the caller added is
-/// left out, so that a lesson comes out the same when it is made again later.
+/// The engine's own opinion. Evidence that the caller added is left out, so that a lesson comes out
+/// the same when it is made again later.
 fn own_log_odds(analysis: &Analysis) -> f32 {
-    let rule_findings = analysis
-        .own_findings()
-        .iter()
-        .filter(|finding| finding.id != SignalId::TextModel)
-        .cloned()
-        .collect();
-
-    let rule_signals = capped_signals(rule_findings, analysis.kind());
-    let from_rules: f64 = rule_signals.iter().map(|signal| signal.weight).sum();
-    (BASE_LOG_ODDS + from_rules) as f32 + analysis.estimate
+    let signals = capped_signals(analysis.own_findings().to_vec(), analysis.kind());
+    let total: f64 = signals.iter().map(|signal| signal.weight).sum();
+    (BASE_LOG_ODDS + total) as f32
 }
 
 /// A hash that changes with anything that a reader of the submission would see.
@@ -78,7 +115,6 @@ pub(super) fn exact_hash(submission: &Submission) -> u64 {
         hasher.update(field.trim().as_bytes());
         hasher.update(&[SEPARATOR]);
     }
-    hasher.update(submission.kind().as_bytes());
     hasher.digest()
 }
 
@@ -99,8 +135,8 @@ impl Tally {
 
     pub fn add(&mut self, label: Label) {
         match label {
-            Label::Spam => self.spam += 1,
-            Label::Ham => self.honest += 1,
+            Label::Spam => self.spam = self.spam.wrapping_add(1),
+            Label::Ham => self.honest = self.honest.wrapping_add(1),
         }
     }
 }

@@ -1,20 +1,25 @@
 //! What one site has seen and been taught. The caller supplies the history and the time.
 //!
 //! A [`Trace`] is left by any submission, and serves to notice bursts. A [`Lesson`] comes from a
-//! moderator's decision, and serves to correct the model, match copies and rate domains.
+//! moderator's decision, and serves to correct the model, match copies and rate domains. It
+//! teaches only its own kind, because the same text is right in one place and wrong in another.
 
+mod boldness;
+mod correction;
 mod domains;
 mod index;
 mod learner;
 mod lesson;
+mod precedents;
 mod recent;
 pub(crate) mod sketch;
 mod taught;
 mod trace;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 pub use lesson::{Lesson, MAX_LESSONS};
+pub use precedents::Repeats;
 pub use recent::MAX_TRACES;
 pub use trace::Trace;
 
@@ -50,7 +55,8 @@ pub struct Memory {
     lessons: Vec<KeptLesson>,
     /// The ids in `lessons`.
     taught_ids: HashSet<u128>,
-    taught: Taught,
+    /// By the name of the kind.
+    taught: HashMap<Box<str>, Taught>,
     recent: Recent,
 }
 
@@ -70,14 +76,36 @@ impl Memory {
     }
 
     /// Adds the `model.learned`, `campaign.*` and domain reputation findings. `now` is in Unix
-    /// seconds.
+    /// seconds. Under a policy that turns learning off, only bursts are noticed.
     pub fn consult(&self, analysis: &mut Analysis, now: i64) {
-        let taught = self.taught.findings(analysis, now);
-        let burst = self.recent.burst(analysis, now);
-
-        for finding in taught.into_iter().chain([burst]).flatten() {
-            analysis.add(finding);
+        if analysis.uses_learning()
+            && let Some(taught) = self.taught.get(analysis.submission().kind())
+        {
+            for finding in taught.findings(analysis, now).into_iter().flatten() {
+                analysis.add(finding);
+            }
         }
+
+        if let Some(burst) = self.recent.burst(analysis, now) {
+            analysis.add(burst);
+        }
+    }
+
+    /// Every lesson that it holds, with its submission's id, oldest first.
+    pub fn lessons(&self) -> impl Iterator<Item = (u128, &Lesson)> {
+        self.lessons.iter().map(|kept| (kept.id, &kept.lesson))
+    }
+
+    /// Whether it holds a lesson from this submission. Replacing or forgetting one means learning
+    /// all the others again.
+    pub fn has_lesson(&self, id: u128) -> bool {
+        self.taught_ids.contains(&id)
+    }
+
+    /// Whether several copies of the lesson's text have been given its label already.
+    pub fn is_repeat(&self, lesson: &Lesson) -> bool {
+        let taught = self.taught.get(&lesson.kind);
+        taught.is_some_and(|taught| taught.is_repeat(lesson))
     }
 
     /// Notes that a submission arrived at `at`, in Unix seconds.
@@ -118,7 +146,7 @@ impl Memory {
 
             // Once a rebuild is due, applying a lesson here would be wasted. It counts as novel
             // until the rebuild finds out.
-            let is_novel = needs_rebuild || self.taught.apply(&lesson);
+            let is_novel = needs_rebuild || apply(&mut self.taught, &lesson);
             self.taught_ids.insert(id);
             self.lessons.push(KeptLesson {
                 id,
@@ -152,9 +180,15 @@ impl Memory {
     }
 
     fn rebuild(&mut self) {
-        self.taught = Taught::default();
+        self.taught.clear();
         for kept in &mut self.lessons {
-            kept.is_novel = self.taught.apply(&kept.lesson);
+            kept.is_novel = apply(&mut self.taught, &kept.lesson);
         }
     }
+}
+
+/// Teaches a lesson's kind, and returns whether the lesson was novel.
+fn apply(by_kind: &mut HashMap<Box<str>, Taught>, lesson: &Lesson) -> bool {
+    let taught = by_kind.entry(lesson.kind.clone()).or_default();
+    taught.apply(lesson)
 }

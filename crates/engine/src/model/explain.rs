@@ -32,7 +32,7 @@ impl Leaning {
     }
 
     /// How evidence for it begins.
-    pub fn phrase(self) -> &'static str {
+    fn phrase(self) -> &'static str {
         match self {
             Self::Spam => "like spam",
             Self::Honest => "like honest text",
@@ -40,7 +40,7 @@ impl Leaning {
     }
 
     /// The factor that makes log-odds positive when they agree with it.
-    fn sign(self) -> f32 {
+    pub fn sign(self) -> f32 {
         match self {
             Self::Spam => 1.0,
             Self::Honest => -1.0,
@@ -150,7 +150,7 @@ fn describe(
 }
 
 /// Quotes the few distinct words that weigh most, heaviest first. Only positive weights count.
-pub(super) fn heaviest_words<'a>(
+pub(crate) fn heaviest_words<'a>(
     texts: impl Iterator<Item = &'a Text>,
     weight_of: impl Fn(&Text, &Word) -> f32,
 ) -> String {

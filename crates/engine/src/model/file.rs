@@ -1,5 +1,5 @@
 //! The model file: a magic line, a line of JSON, each view's weights and the vocabulary. If it
-//! has purposes of its own, their weights and the spelling follow.
+//! has purposes of its own, their weights and the spelling follow. Its reference texts come last.
 
 use std::collections::BTreeMap;
 
@@ -10,6 +10,7 @@ use super::heads::{Heads, VOCABULARY_BYTES};
 use super::purposes::table::Table;
 use super::purposes::terms::SLOTS;
 use super::purposes::{PURPOSES, Purposes};
+use super::reference::Reference;
 use super::spelling::{SPELLING_BYTES, Spelling};
 use super::tokens::View;
 use super::trees::Tree;
@@ -43,6 +44,9 @@ struct Header {
     calibration: Calibration,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     purposes: Option<PurposesHeader>,
+    /// The size of the reference texts, in bytes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reference: Option<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,15 +95,26 @@ impl Model {
             Some(purposes) => Some(read_purposes(purposes, &mut tables)?),
             None => None,
         };
+        let reference = match header.reference {
+            Some(size) => Some(Reference::from_bytes(take(&mut tables, size)?)?),
+            None => None,
+        };
         if !tables.is_empty() {
             return Err(InvalidModel::Damaged);
         }
 
-        Ok(Self::new(heads, header.stack, header.calibration, purposes))
+        Ok(Self::new(
+            heads,
+            header.stack,
+            header.calibration,
+            purposes,
+            reference,
+        ))
     }
 
     /// The model as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
+        let reference = self.own_reference.as_deref().map(Reference::to_bytes);
         let header = Header {
             version: FEATURE_VERSION,
             features: feature_names().map(str::to_owned).collect(),
@@ -109,6 +124,7 @@ impl Model {
                 biases: purposes.table.biases,
                 cuts: purposes.cuts.clone(),
             }),
+            reference: reference.as_ref().map(Vec::len),
         };
         let header = serde_json::to_vec(&header).expect("every key in the header is a string");
         let weights = self.heads.weights.iter().flatten();
@@ -124,6 +140,7 @@ impl Model {
             bytes.extend(weights.iter().map(|weight| weight.cast_unsigned()));
             bytes.extend(&purposes.spelling.costs);
         }
+        bytes.extend(reference.unwrap_or_default());
         bytes
     }
 }

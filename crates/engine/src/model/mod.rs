@@ -10,14 +10,17 @@
 //! 4. [`calibration`] fits the estimate to the policy's scale, and [`explain`] puts it into words.
 //!
 //! Beside that, [`purposes`] estimates what the text is doing. The trees read its odds too.
+//! A model also carries the [`reference`] texts by which a site's learning is anchored.
 
 mod calibration;
+pub(crate) mod cues;
 mod explain;
 pub(crate) mod features;
 mod file;
 mod forest;
 pub(crate) mod heads;
 pub(crate) mod purposes;
+pub(crate) mod reference;
 mod setting;
 pub(crate) mod spelling;
 mod stack;
@@ -29,7 +32,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 pub(crate) use calibration::{Calibration, limit, temper};
-pub(crate) use explain::Leaning;
+pub(crate) use explain::{Leaning, heaviest_words};
 pub use file::InvalidModel;
 pub(crate) use setting::Setting;
 pub(crate) use stack::Stack;
@@ -42,6 +45,7 @@ use forest::Forest;
 use heads::Heads;
 use purposes::terms::Terms;
 use purposes::{Odds, Purposes};
+use reference::Reference;
 use tokens::Tokens;
 
 /// A trained model: hashed weights and trees, and no text.
@@ -52,6 +56,8 @@ pub struct Model {
     pub(crate) calibration: Calibration,
     /// `None` for a model that was trained without purposes, and uses the shipped ones.
     own_purposes: Option<Purposes>,
+    /// `None` for a model that was trained on too little, and uses the shipped one.
+    own_reference: Option<Arc<Reference>>,
     forest: Forest,
 }
 
@@ -61,6 +67,8 @@ pub(crate) struct Judgement {
     pub findings: Vec<Finding>,
     /// The estimate behind `model.text`, before it was limited.
     pub estimate: f32,
+    /// From 0 to 1: how well the model knows the language.
+    pub familiarity: f32,
     pub odds: Odds,
 }
 
@@ -83,6 +91,7 @@ impl Model {
         stack: Stack,
         calibration: Calibration,
         own_purposes: Option<Purposes>,
+        own_reference: Option<Reference>,
     ) -> Self {
         Self {
             forest: Forest::new(&stack),
@@ -90,6 +99,7 @@ impl Model {
             stack,
             calibration,
             own_purposes,
+            own_reference: own_reference.map(Arc::new),
         }
     }
 
@@ -104,6 +114,7 @@ impl Model {
             Stack::default(),
             calibration,
             Some(purposes),
+            None,
         )
     }
 
@@ -119,6 +130,12 @@ impl Model {
         // The shipped model always has its own, so this goes no deeper than once.
         let own = self.own_purposes.as_ref();
         own.unwrap_or_else(|| SHIPPED.purposes())
+    }
+
+    pub(crate) fn reference(&self) -> Arc<Reference> {
+        let own = self.own_reference.clone();
+        own.or_else(|| SHIPPED.own_reference.clone())
+            .unwrap_or_default()
     }
 
     pub(crate) fn judge(&self, document: &Document, tokens: &Tokens, kind: &Kind) -> Judgement {
@@ -154,6 +171,7 @@ impl Model {
         Judgement {
             findings,
             estimate,
+            familiarity,
             odds,
         }
     }

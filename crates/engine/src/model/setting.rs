@@ -20,7 +20,7 @@ pub(crate) enum Setting {
 }
 
 impl Setting {
-    #[cfg(feature = "train")]
+    /// In the order of declaration, so that a setting is also an index.
     pub const ALL: [Self; 6] = [
         Self::Comment,
         Self::Message,

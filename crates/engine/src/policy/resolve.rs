@@ -48,7 +48,8 @@ impl Policy {
         // A new kind starts from a built-in one as it was before any changes to that kind.
         let mut kinds = built_in.clone();
         for (name, settings) in &self.kinds {
-            kinds.insert(name.clone(), resolve_kind(name, settings, &built_in)?);
+            let base = built_in.get(self.base_of(name));
+            kinds.insert(name.clone(), resolve_kind(name, settings, base)?);
         }
         Ok(kinds)
     }
@@ -72,7 +73,7 @@ impl Policy {
 fn resolve_kind(
     name: &str,
     settings: &KindSettings,
-    built_in: &BTreeMap<String, Kind>,
+    base: Option<&Kind>,
 ) -> Result<Kind, InvalidPolicy> {
     let field = format!("kinds.{name}");
     if !is_valid_kind_name(name) {
@@ -82,12 +83,7 @@ fn resolve_kind(
         return Err(InvalidPolicy::new(field, reason));
     }
 
-    let base_name = match &settings.like {
-        Some(like) => like,
-        None if built_in.contains_key(name) => name,
-        None => "comment",
-    };
-    let Some(base) = built_in.get(base_name) else {
+    let Some(base) = base else {
         let reason = "must name a built-in kind";
         return Err(InvalidPolicy::new(format!("{field}.like"), reason));
     };

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::built_in::BUILT_IN_KINDS;
 use super::kind::Kind;
 use super::rate::{RateLimit, Scope};
 use crate::signal::SignalId;
@@ -40,6 +41,9 @@ pub struct Policy {
     /// Allow everything, and record what the verdict would have been.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub shadow: bool,
+    /// Whether verdicts use what moderators' decisions have taught. They do unless this is false.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub learning: Option<bool>,
     /// How a blocked visitor can reach a person; shown in the message.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub support_contact: String,
@@ -59,6 +63,23 @@ pub struct Policy {
     /// Changes to built-in kinds, and new kinds.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub kinds: BTreeMap<String, KindSettings>,
+}
+
+impl Policy {
+    /// Whether verdicts use what moderators' decisions have taught.
+    pub fn uses_learning(&self) -> bool {
+        self.learning != Some(false)
+    }
+
+    /// The name of the built-in kind that a kind starts from.
+    pub fn base_of<'a>(&'a self, kind: &'a str) -> &'a str {
+        let like = self.kinds.get(kind).and_then(|own| own.like.as_deref());
+        match like {
+            Some(like) => like,
+            None if BUILT_IN_KINDS.contains(&kind) => kind,
+            None => "comment",
+        }
+    }
 }
 
 /// Declares [`KindSettings`], with an optional replacement for each of these fields of [`Kind`].

@@ -13,6 +13,7 @@ mod folds;
 mod linear;
 mod purposes;
 mod random;
+mod reference;
 mod row;
 mod rules;
 mod source;
@@ -134,8 +135,9 @@ pub fn train(sources: &[Source]) -> Result<Trained, TrainingError> {
     let verdicts = calibrate::verdicts(&rows, &estimates, &stack, purposes, &calibration);
 
     let heads = linear::average(&fold_heads);
+    let own_reference = reference::pick(&rows, &verdicts);
     Ok(Trained {
-        model: Model::new(heads, stack, calibration, own_purposes),
+        model: Model::new(heads, stack, calibration, own_purposes, own_reference),
         held_out: group_by_source(verdicts, &rows, sources),
     })
 }

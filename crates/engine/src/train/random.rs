@@ -15,6 +15,13 @@ impl Random {
         (self.next_u64() % bound as u64) as usize
     }
 
+    /// A number above 0, and at most 1.
+    pub fn fraction(&mut self) -> f32 {
+        const STEPS: usize = 1 << f32::MANTISSA_DIGITS;
+
+        (self.below(STEPS) + 1) as f32 / STEPS as f32
+    }
+
     /// True once in so many times.
     pub fn one_in(&mut self, times: usize) -> bool {
         self.below(times) == 0

@@ -7,6 +7,7 @@ use super::{Source, TrainingError};
 use crate::document::Document;
 use crate::engine::Engine;
 use crate::memory::sketch::Sketch;
+use crate::model::cues::Cues;
 use crate::model::heads::{self, Heads};
 use crate::model::purposes::terms::Terms;
 use crate::model::purposes::{Circumstances, Odds};
@@ -46,6 +47,7 @@ pub(super) struct Row {
     /// How many of its words are on the lists of vice and trade.
     pub trade_words: usize,
     pub tokens: Tokens,
+    pub cues: Cues,
     /// Its words' places in the vocabulary.
     pub vocabulary: Vec<u32>,
     /// The values of the structural features.
@@ -71,6 +73,7 @@ impl Row {
         let mut structure = Vec::new();
         structure::measure(&document, &mut structure);
 
+        let tokens = Tokens::of(&document);
         let words = document.texts().flat_map(|text| &text.words);
 
         Ok(Self {
@@ -94,7 +97,8 @@ impl Row {
             trade_words: words
                 .filter(|word| word.class.is(WordClass::COMMERCIAL))
                 .count(),
-            tokens: Tokens::of(&document),
+            cues: Cues::of(&document, &tokens),
+            tokens,
             vocabulary: heads::vocabulary_bits(&document).collect(),
             structure,
             findings: engine.run_rules(&document, kind),

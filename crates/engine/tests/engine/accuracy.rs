@@ -22,12 +22,12 @@ const MAX_HELD_IN_A_SET: usize = 5;
 const MIN_CAUGHT_IN_ALL: usize = 291;
 const MAX_HELD_IN_ALL: usize = 9;
 
-struct Example {
-    is_spam: bool,
-    submission: Submission,
+pub struct Example {
+    pub is_spam: bool,
+    pub submission: Submission,
 }
 
-fn read(file: &Path) -> Vec<Example> {
+pub fn read(file: &Path) -> Vec<Example> {
     let example = |line| {
         let mut row: Map<String, Value> = serde_json::from_str(line).expect("a JSON object");
         Example {

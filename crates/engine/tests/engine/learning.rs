@@ -24,7 +24,7 @@ const HONEST: [&str; 4] = [
 const CROWD: [&str; 4] = ["a", "b", "c", "d"];
 const NEWCOMER: &str = "e";
 
-fn teach(memory: &mut Memory, id: u128, value: impl Into<Value>, label: Label) {
+pub fn teach(memory: &mut Memory, id: u128, value: impl Into<Value>, label: Label) {
     let submission = submission(value);
     let analysis = ENGINE.analyse(&submission).expect("an analysis");
     memory.teach(id, Lesson::new(&analysis, label, START));
@@ -44,7 +44,7 @@ fn judge_at(memory: &Memory, value: impl Into<Value>, now: i64) -> Verdict {
     analysis.into_verdict()
 }
 
-fn judge(memory: &Memory, value: impl Into<Value>) -> Verdict {
+pub fn judge(memory: &Memory, value: impl Into<Value>) -> Verdict {
     judge_at(memory, value, START)
 }
 
@@ -210,4 +210,14 @@ fn an_approved_domain_is_trusted_but_vouches_for_no_other_link() {
 
     assert_fired(&judge(&memory, alone), TrustedDomain);
     assert_silent(&judge(&memory, with_another), TrustedDomain);
+}
+
+#[test]
+fn a_site_that_spam_only_greets_earns_no_bad_reputation() {
+    let spam = "Hello robins-notes.org, see https://halvorsen-doors.com";
+
+    let memory = taught(spam, Label::Spam);
+
+    assert_fired(&judge(&memory, "https://halvorsen-doors.com/2"), SpamDomain);
+    assert_silent(&judge(&memory, "https://robins-notes.org/2"), SpamDomain);
 }

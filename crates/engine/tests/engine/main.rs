@@ -2,7 +2,9 @@
 
 mod accuracy;
 mod compatibility;
+mod families;
 mod field_reports;
+mod habits;
 mod honest;
 mod languages;
 mod learning;

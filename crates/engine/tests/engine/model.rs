@@ -34,8 +34,8 @@ fn another_file_is_refused() {
     assert!(matches!(error, InvalidModel::NotAModel), "{error}");
 }
 
-/// The shipped model in the form that the first release wrote: no purposes, and no features that
-/// come from them.
+/// The shipped model in the form that the first release wrote: no purposes, no features that come
+/// from them, and no reference texts.
 fn file_of_the_first_release() -> Vec<u8> {
     const FIRST_TABLES_BYTES: usize = 1_310_720;
 
@@ -44,6 +44,7 @@ fn file_of_the_first_release() -> Vec<u8> {
 
     let mut header: Map<String, Value> = serde_json::from_slice(header).expect("a header");
     header.remove("purposes");
+    header.remove("reference");
     let features = header["features"].as_array_mut().expect("a list");
     features.retain(|name| name != "any_purpose" && name != "forbidden_purpose");
 

@@ -28,6 +28,9 @@ fn general_section() -> Section {
             .help("Shown to a visitor who was blocked."),
         Field::new("/shadow", "Shadow mode", Input::Flag)
             .help("Record verdicts, and allow everything."),
+        Field::new("/learning", "Learn from decisions", Input::YesNo)
+            .otherwise("yes")
+            .help("With no, decisions are still kept, and count again once it is yes."),
         Field::new("/added_phrases", "More spam phrases", Input::Lines),
         Field::new("/removed_phrases", "Built-in phrases to drop", Input::Lines),
         Field::new("/languages", "Expected languages", Input::Lines).help(

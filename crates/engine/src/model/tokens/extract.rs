@@ -118,18 +118,18 @@ fn generalise(byte: u8) -> u8 {
     }
 }
 
-/// The slots of [`View::Links`].
-pub(super) fn links(document: &Document) -> Vec<u32> {
+/// The slots of [`View::Links`], for the links that are wanted.
+pub(crate) fn link_slots(document: &Document, is_wanted: impl Fn(&Link) -> bool) -> Vec<u32> {
     let capacity = document.links().take(MAX_LINKS).count() * SLOTS_PER_LINK;
     let mut bag = Bag::new(View::Links, document.profile, capacity);
 
-    for link in document.own_links() {
+    for link in document.own_links().filter(|link| is_wanted(link)) {
         add_url(link, &mut bag);
     }
 
     let mut previous_host = "";
     let mut added = 0;
-    for (text, link) in document.body_links() {
+    for (text, link) in document.body_links().filter(|(_, link)| is_wanted(link)) {
         // Several links in a row to one host count as one.
         if link.host == previous_host {
             continue;

@@ -8,7 +8,7 @@ mod extract;
 mod view;
 
 pub(super) use bag::drop_repeats;
-pub(super) use extract::{has_blank_line, word_hash};
+pub(super) use extract::{has_blank_line, link_slots, word_hash};
 pub(crate) use view::{View, pair, spread};
 
 use crate::document::Document;
@@ -25,7 +25,7 @@ impl Tokens {
     pub fn of(document: &Document) -> Self {
         let (words, paragraph_starts) = extract::words(document);
         let letters = extract::letters(document);
-        let links = extract::links(document);
+        let links = link_slots(document, |_| true);
         let author = extract::author(&document.author_name);
         Self {
             views: [words, letters, links, author],
