@@ -9,10 +9,10 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Args;
-use sluicegate_app::flows::import::{self, HistoryRow, RowOutcome};
-use sluicegate_app::{Actor, App};
-use sluicegate_engine::{Label, Submission};
+use sluicegate_app::flows::import::{HistoryRow, Importer, RowOutcome};
+use sluicegate_engine::Submission;
 
+use super::import_tally::Tally;
 use super::shared::{SiteFlags, exit_code};
 use crate::input::{self, Place, RawRow, Reader};
 use crate::installation::IfMissing;
@@ -27,6 +27,7 @@ const ROWS_PER_TRANSACTION: usize = 200;
 /// status is then 1.
 #[derive(Args)]
 #[command(after_help = "Examples:
+  sluicegate import wp_comments.csv
   sluicegate import myblog.WordPress.xml
   sluicegate import disqus-export.xml.gz --site blog
   sluicegate import spam.csv --label spam")]
@@ -45,6 +46,7 @@ pub struct Import {
 impl Import {
     pub async fn run(self) -> Result<ExitCode> {
         let (app, actor) = self.site.open(IfMissing::Create).await?;
+        let mut importer = Importer::new(&app, &actor)?;
         let mut tally = Tally::default();
 
         for path in &self.files {
@@ -54,11 +56,14 @@ impl Import {
                 repeats: Repeats::default(),
                 tally: &mut tally,
             };
-            file.run(&app, &actor).await?;
+            file.run(&mut importer).await?;
         }
 
         app.store().close().await;
         writeln!(std::io::stdout(), "{tally}")?;
+        if let Some(advice) = tally.advice() {
+            eprintln!("{advice}");
+        }
 
         Ok(exit_code(tally.bad_rows))
     }
@@ -73,10 +78,10 @@ struct FileImport<'a> {
 }
 
 impl FileImport<'_> {
-    async fn run(mut self, app: &App, actor: &Actor) -> Result<()> {
+    async fn run(mut self, importer: &mut Importer<'_>) -> Result<()> {
         while let Some(batch) = self.reader.next_batch()? {
             for rows in batch.chunks(ROWS_PER_TRANSACTION) {
-                self.store(app, actor, rows).await?;
+                self.store(importer, rows).await?;
             }
         }
 
@@ -84,7 +89,7 @@ impl FileImport<'_> {
     }
 
     /// Stores the rows that can be read, and reports the others.
-    async fn store(&mut self, app: &App, actor: &Actor, rows: &[RawRow]) -> Result<()> {
+    async fn store(&mut self, importer: &mut Importer<'_>, rows: &[RawRow]) -> Result<()> {
         let mut history = Vec::new();
         let mut places_and_labels = Vec::new();
 
@@ -98,14 +103,18 @@ impl FileImport<'_> {
             }
         }
 
-        let outcomes = import::import(app, actor, history).await?;
+        let outcomes = importer.import(history).await?;
 
         for ((place, label), outcome) in places_and_labels.into_iter().zip(outcomes) {
             match outcome {
-                RowOutcome::Added => self.tally.count_added(label),
+                RowOutcome::Added => self.tally.added.count(label),
                 RowOutcome::AlreadyThere => self.tally.already_there += 1,
-                RowOutcome::Invalid(cause) => self.report_bad_row(place, cause),
+                RowOutcome::Invalid(cause) => {
+                    self.report_bad_row(place, cause);
+                    continue;
+                }
             }
+            self.tally.found.count(label);
         }
 
         Ok(())
@@ -162,34 +171,5 @@ impl Repeats {
         *seen += 1;
 
         Ok(earlier)
-    }
-}
-
-#[derive(Default)]
-struct Tally {
-    spam: usize,
-    honest: usize,
-    unlabelled: usize,
-    already_there: usize,
-    bad_rows: usize,
-}
-
-impl Tally {
-    fn count_added(&mut self, label: Option<Label>) {
-        match label {
-            Some(Label::Spam) => self.spam += 1,
-            Some(Label::Ham) => self.honest += 1,
-            None => self.unlabelled += 1,
-        }
-    }
-}
-
-impl fmt::Display for Tally {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "Added {} spam, {} honest and {} unlabelled; {} already there; {} not readable.",
-            self.spam, self.honest, self.unlabelled, self.already_there, self.bad_rows
-        )
     }
 }

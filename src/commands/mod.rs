@@ -9,6 +9,7 @@ mod config;
 mod eval;
 mod export;
 mod import;
+mod import_tally;
 mod key;
 mod scan;
 mod serve;

@@ -1,5 +1,7 @@
 //! The console's guards. What it looks like and does is tested in a browser.
 
+use serde_json::json;
+
 use crate::harness::*;
 
 /// The `name=value` of the cookie that a reply sets.
@@ -51,6 +53,29 @@ impl<'a> Session<'a> {
     fn csrf(&self) -> String {
         csrf(&self.get("/sites/1/queue"))
     }
+}
+
+#[test]
+fn an_admin_switches_learning_off_and_on_at_the_dashboard() {
+    let server = Server::start();
+    server.set_policy(json!({"support_contact": "help@example.org"}));
+    let session = Session::new(&server, &sign_in(&server, "admin", &server.password, &[]));
+    let switch = |to: &str| {
+        let form = format!("csrf={}&learning={to}", session.csrf());
+        assert_eq!(
+            session.post("/sites/1/dashboard/learning", &form).status,
+            303
+        );
+        server.get("/v1/policy")["policy"].clone()
+    };
+
+    let off = json!({"support_contact": "help@example.org", "learning": false});
+    assert_eq!(switch("off"), off);
+    assert_contains(
+        &session.get("/sites/1/dashboard").text,
+        "Switch learning on",
+    );
+    assert_eq!(switch("on"), json!({"support_contact": "help@example.org"}));
 }
 
 #[test]

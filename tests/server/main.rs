@@ -17,6 +17,7 @@ mod forms;
 mod harness;
 mod images;
 mod language_model;
+mod learning;
 mod lifecycle;
 mod limits;
 mod mock;

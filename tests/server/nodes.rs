@@ -92,6 +92,50 @@ fn two_nodes_share_limits_tokens_policy_and_learning_and_one_outlives_the_other(
 
 #[test]
 #[ignore = "needs PostgreSQL and Redis"]
+fn an_edit_and_an_erasure_reach_the_other_node() {
+    let [first, second] = two_nodes();
+    let items =
+        ["a", "b"].map(|name| first.submit(json!({"content": "Hi", "author": {"name": name}})));
+    assert_not_fired(&second.check(copy_by("c")), "campaign.burst");
+
+    for item in &items {
+        first
+            .edit(item, json!({"content": copy_by("")["content"]}))
+            .ok();
+    }
+    eventually(|| fired(&second.check(copy_by("c")), "campaign.burst"));
+
+    first.decide(&items[0], "erase");
+    eventually(|| !fired(&second.check(copy_by("c")), "campaign.burst"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and Redis"]
+fn an_item_whose_commit_is_late_is_not_passed_over() {
+    let [first, second] = two_nodes();
+    first.installation.run_sql(
+        "CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql
+             AS 'BEGIN PERFORM pg_sleep(3); RETURN NULL; END';
+         CREATE TRIGGER dawdle AFTER INSERT ON submissions
+             FOR EACH ROW WHEN (NEW.external_id = 'late') EXECUTE FUNCTION dawdle()",
+    );
+    first.submit(copy_by("a"));
+    let mut late = copy_by("b");
+    late["external_id"] = json!("late");
+
+    // The second node stores later rows, and looks for new ones, all the while.
+    std::thread::scope(|scope| {
+        let slow = scope.spawn(|| first.submit(late));
+        while !slow.is_finished() {
+            second.submit("Thanks");
+        }
+    });
+
+    eventually(|| fired(&second.check(copy_by("c")), "campaign.burst"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and Redis"]
 fn each_job_is_done_by_one_node() {
     let nodes = two_nodes();
     let receiver = Mock::start();

@@ -37,20 +37,20 @@ impl Transaction {
     }
 
     async fn write_batch(&self, batch: &[&Writes]) -> Result<()> {
-        let items = gather(batch, |writes| &writes.items);
         let audit = gather(batch, |writes| &writes.audit);
         let jobs = gather(batch, |writes| &writes.jobs);
-        self.add_items(&items).await?;
         self.add_audit_entries(&audit).await?;
         self.add_jobs(&jobs).await?;
 
-        // The rows that nodes share come last and in a fixed order, so that each node holds them
-        // only briefly and two cannot deadlock.
+        // What nodes must lock comes last and in a fixed order, so that each node holds it only
+        // briefly and two cannot deadlock.
         let accounts = gather(batch, |writes| &writes.accounts);
         let reputations = gather(batch, |writes| &writes.reputations);
+        let items = gather(batch, |writes| &writes.items);
         let counts: Vec<&Counts> = batch.iter().map(|writes| &writes.counts).collect();
         self.add_accounts(accounts).await?;
         self.change_reputations(&reputations).await?;
+        self.add_items(&items).await?;
         self.add_counts(&counts).await
     }
 }

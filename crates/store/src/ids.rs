@@ -112,7 +112,8 @@ number_ids! {
     ReportId,
     /// Names one running process. Each draws a random one when it starts.
     NodeId,
-    /// Counts a site's changes to labels, so that a node can ask for those that it has not seen.
+    /// Counts a site's changes to labels and traces, so that a node can ask for those that it has
+    /// not seen.
     LessonNumber,
 }
 

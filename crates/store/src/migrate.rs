@@ -13,11 +13,18 @@ struct Migration {
 }
 
 /// A schema's number is its place in this list, counted from 1.
-const MIGRATIONS: &[Migration] = &[Migration {
-    shared: include_str!("../migrations/001_tables.sql"),
-    sqlite: include_str!("../migrations/001_search.sqlite.sql"),
-    postgres: include_str!("../migrations/001_search.postgres.sql"),
-}];
+const MIGRATIONS: &[Migration] = &[
+    Migration {
+        shared: include_str!("../migrations/001_tables.sql"),
+        sqlite: include_str!("../migrations/001_search.sqlite.sql"),
+        postgres: include_str!("../migrations/001_search.postgres.sql"),
+    },
+    Migration {
+        shared: include_str!("../migrations/002_learning.sql"),
+        sqlite: "",
+        postgres: "",
+    },
+];
 
 /// Any number that nothing else in the database locks.
 const ADVISORY_LOCK: i64 = 0x0073_6c75_6963_6531;

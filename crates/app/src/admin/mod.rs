@@ -6,6 +6,8 @@ mod replay;
 mod settings;
 
 pub use lists::{NewListEntry, add_list_entry, list_entries, listable, remove_list_entry};
-pub use policy::{VersionedPolicy, engine_under, policy, revert_policy, save_policy};
+pub use policy::{
+    VersionedPolicy, engine_under, policy, revert_policy, save_policy, switch_learning,
+};
 pub use replay::{Difference, Replay, Tally, replay_policy};
 pub use settings::{rotate_form_secret, save_settings, settings};

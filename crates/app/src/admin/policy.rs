@@ -73,7 +73,26 @@ pub async fn save_policy(
     transaction.audit(&entry).await?;
     transaction.commit().await?;
 
-    app.sites.reload(&actor.site).await
+    app.sites.reload(&actor.site).await?;
+    // A kind that now starts from another must learn its lessons again.
+    app.sites.learn(&actor.site).await
+}
+
+/// Turns learning on or off, and leaves the rest of the policy as it is.
+pub async fn switch_learning(app: &App, actor: &Actor, is_on: bool) -> Result<()> {
+    let VersionedPolicy {
+        mut policy,
+        version,
+    } = policy(actor)?;
+
+    // On is the default, which a policy does not spell out.
+    policy.learning = (!is_on).then_some(false);
+    let reason = if is_on {
+        "learning switched on"
+    } else {
+        "learning switched off"
+    };
+    save_policy(app, actor, policy, reason, Some(version)).await
 }
 
 /// Goes back to the policy as it was before a change. That is itself a change, and is audited.

@@ -3,19 +3,17 @@
 use std::sync::Arc;
 
 use serde::Serialize;
-use sluicegate_engine::{Engine, Label, MAX_LESSONS, Outcome, Policy};
+use sluicegate_engine::{Engine, Label, Outcome, Policy};
 use sluicegate_store::{Item, ItemId, Role};
 use utoipa::ToSchema;
 
 use super::policy::engine_under;
 use crate::app::App;
 use crate::ledger::excerpt;
-use crate::site::{Actor, analyse_stored};
-use crate::support::Result;
+use crate::site::{Actor, LabelPages, Window, analyse_stored};
+use crate::support::{Error, Result};
 
 const MAX_EXAMPLES: usize = 100;
-/// Each page takes one turn at the heavy work, so that sign-ins and images get theirs in between.
-const ITEMS_PER_PAGE: usize = 250;
 
 /// How the policy in force and a proposed one judge the items that people have labelled. What the
 /// site learned from those labels is left out, since it already knows the answers.
@@ -58,30 +56,33 @@ pub async fn replay_policy(app: &App, actor: &Actor, policy: Policy) -> Result<R
     let proposed = Arc::new(engine_under(app, actor, policy).await?);
 
     let mut replay = Replay::default();
-    let mut after = app.store.lesson_before_last(site, MAX_LESSONS).await?;
-    loop {
-        let items = app.store.lessons_after(site, after, ITEMS_PER_PAGE).await?;
-        let Some(last) = items.last().and_then(|item| item.lesson) else {
-            return Ok(replay);
-        };
-        after = last;
+    let latest = app.store.site_version(site).await?;
+    let latest = latest.ok_or(Error::NotFound("site"))?;
+    let window = Window::of(&app.store, site).await?;
 
-        let config = Arc::clone(&config);
-        let proposed = Arc::clone(&proposed);
-        let judge_page = move || {
-            for item in &items {
-                replay.add(item, &config.engine, &proposed);
-            }
-            replay
-        };
-        replay = app.heavy_work.run("replaying a policy", judge_page).await?;
+    for (filter, span) in window.parts(latest.latest_lesson) {
+        let mut pages = LabelPages::new(&app.store, site, filter, span);
+
+        // Each page takes one turn at the heavy work, so sign-ins and images get theirs between.
+        while let Some(items) = pages.next().await? {
+            let config = Arc::clone(&config);
+            let proposed = Arc::clone(&proposed);
+            let judge_page = move || {
+                for item in &items {
+                    replay.add(item, &config.engine, &proposed);
+                }
+                replay
+            };
+            replay = app.heavy_work.run("replaying a policy", judge_page).await?;
+        }
     }
+    Ok(replay)
 }
 
 impl Replay {
-    /// Counts an item, unless its label has been taken back or erased.
+    /// Counts an item, unless its label teaches nothing.
     fn add(&mut self, item: &Item, current_engine: &Engine, proposed_engine: &Engine) {
-        let Some(label) = item.label else {
+        let Some(label) = item.taught_label() else {
             return;
         };
         let body = item.labelled_body();

@@ -5,5 +5,5 @@ mod stats;
 mod statuses;
 
 pub use health::{Readiness, Warning, readiness, warnings};
-pub use stats::{Day, Figures, SignalFigures, Stats, stats};
+pub use stats::{Day, Figures, LearningFigures, SignalFigures, Stats, stats};
 pub use statuses::{StatusCounts, reported_count, status_counts};

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use sluicegate_engine::{Label, Outcome, SignalId};
+use sluicegate_engine::{Label, LearningEffect, Outcome, SignalId};
 use sluicegate_store::{CountName, Filter, Paging, Role, SiteId, Status, Timestamp, Totals};
 use utoipa::ToSchema;
 
@@ -31,6 +31,22 @@ pub struct Stats {
     pub statuses: BTreeMap<String, i64>,
     /// When the longest-waiting flagged or pending item came.
     pub oldest_waiting: Option<Timestamp>,
+    /// What moderators' decisions made of the verdicts in `days`.
+    pub learning: LearningFigures,
+}
+
+#[derive(Debug, Default, Serialize, ToSchema)]
+pub struct LearningFigures {
+    /// Whether the policy has learning on.
+    pub enabled: bool,
+    /// Flagged or blocked, and would have been allowed.
+    pub added: i64,
+    /// How many of those were then approved.
+    pub added_wrongly: i64,
+    /// Allowed, and would have been flagged or blocked.
+    pub cleared: i64,
+    /// How many of those were then marked as spam.
+    pub cleared_wrongly: i64,
 }
 
 #[derive(Debug, Default, Serialize, ToSchema)]
@@ -115,7 +131,20 @@ pub async fn stats(app: &App, actor: &Actor, day_count: u32) -> Result<Stats> {
         scores,
         statuses,
         oldest_waiting: oldest_waiting(app, site).await?,
+        learning: learning_figures(actor, &sums),
     })
+}
+
+fn learning_figures(actor: &Actor, totals: &Totals) -> LearningFigures {
+    use LearningEffect::{Added, Cleared};
+
+    LearningFigures {
+        enabled: actor.site.config().record.policy.uses_learning(),
+        added: totals.get(CountName::Learned(Added)),
+        added_wrongly: totals.get(CountName::LearnedWrongly(Added)),
+        cleared: totals.get(CountName::Learned(Cleared)),
+        cleared_wrongly: totals.get(CountName::LearnedWrongly(Cleared)),
+    }
 }
 
 impl Figures {

@@ -4,7 +4,7 @@
 use std::net::IpAddr;
 use std::time::Duration;
 
-use sluicegate_engine::{Label, Submission, Verdict};
+use sluicegate_engine::{Label, Lesson, Submission, Verdict};
 use sluicegate_store::{
     ApiKey, AuditAction, Callback, Filter, Item, ItemId, KeyId, Paging, Role, Status, Window,
 };
@@ -198,6 +198,9 @@ async fn store_labelled(
     let mut item = record::new_item(&app.ledger, &actor.site, &analysis);
     item.match_key = Some(match_key(submission));
     item.status = record::labelled_status(label);
+
+    let lesson = Lesson::new(&analysis, label, item.created_at.seconds());
+    item.is_copy = actor.site.memory.is_repeat(&lesson);
 
     let past = PastItem {
         item,

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use sluicegate_engine::{Label, Submission, Verdict};
 use sluicegate_store::{Role, Seq};
 
-use super::import::{HistoryRow, import};
+use super::import::{HistoryRow, Importer};
 use crate::access;
 use crate::app::App;
 use crate::moderation::{self, Action, NewReport, Reporter};
@@ -54,7 +54,7 @@ async fn add_as_history(app: &App, actor: &Actor, example: Example) -> Result<()
         created_at: Some(app.clock.now().add_days(-example.days_ago)),
         ..HistoryRow::default()
     };
-    import(app, actor, vec![row]).await?;
+    Importer::new(app, actor)?.import(vec![row]).await?;
     Ok(())
 }
 

@@ -1,13 +1,13 @@
 //! Takes in a site's history with its labels. That raises no alert or webhook, and counts against
 //! no limit.
 
-use sluicegate_engine::{Label, Outcome, Submission};
+use sluicegate_engine::{Analysis, Label, Lesson, Outcome, Repeats, Submission};
 use sluicegate_store::{Item, ItemId, Role, Status, Timestamp};
 
 use crate::app::App;
 use crate::ledger::arrival::{self, PastItem};
 use crate::ledger::record;
-use crate::site::{Actor, SiteConfig};
+use crate::site::Actor;
 use crate::support::text::to_json;
 use crate::support::{Error, Result, secret};
 
@@ -33,42 +33,70 @@ pub enum RowOutcome {
     Invalid(Error),
 }
 
-/// Stores, in one transaction, the rows that are not yet here. Returns an outcome for each row.
-pub async fn import(app: &App, actor: &Actor, rows: Vec<HistoryRow>) -> Result<Vec<RowOutcome>> {
-    actor.require(Role::Admin)?;
-
-    let config = actor.site.config();
-    let mut outcomes = Vec::new();
-    let mut new_items = Vec::new();
-    for mut row in rows {
-        row.submission.replace_nul();
-
-        let outcome = match item_for(app, actor, &config, &row) {
-            Err(fault) => RowOutcome::Invalid(fault),
-            Ok(item) if is_known(app, &row, &item, &new_items).await? => RowOutcome::AlreadyThere,
-            Ok(item) => {
-                let label = row.label;
-                new_items.push(PastItem { item, label });
-                RowOutcome::Added
-            }
-        };
-        outcomes.push(outcome);
-    }
-
-    arrival::store_history(&app.ledger, actor, new_items).await?;
-    Ok(outcomes)
+/// One import, of any number of batches.
+pub struct Importer<'a> {
+    app: &'a App,
+    actor: &'a Actor,
+    repeats: Repeats,
 }
 
-fn item_for(app: &App, actor: &Actor, config: &SiteConfig, row: &HistoryRow) -> Result<Item> {
-    let analysis = config.engine.analyse(&row.submission)?;
-    let mut item = record::new_item(&app.ledger, &actor.site, &analysis);
+impl<'a> Importer<'a> {
+    pub fn new(app: &'a App, actor: &'a Actor) -> Result<Self> {
+        actor.require(Role::Admin)?;
+
+        Ok(Self {
+            app,
+            actor,
+            repeats: Repeats::new(),
+        })
+    }
+
+    /// Stores, in one transaction, the rows that are not yet here. Returns an outcome for each row.
+    pub async fn import(&mut self, rows: Vec<HistoryRow>) -> Result<Vec<RowOutcome>> {
+        let (app, actor) = (self.app, self.actor);
+        let config = actor.site.config();
+
+        let mut outcomes = Vec::new();
+        let mut new_items = Vec::new();
+        for mut row in rows {
+            row.submission.replace_nul();
+            let analysis = match config.engine.analyse(&row.submission) {
+                Ok(analysis) => analysis,
+                Err(fault) => {
+                    outcomes.push(RowOutcome::Invalid(fault.into()));
+                    continue;
+                }
+            };
+
+            let mut item = item_for(app, actor, &row, &analysis);
+            if is_known(app, &row, &item, &new_items).await? {
+                outcomes.push(RowOutcome::AlreadyThere);
+                continue;
+            }
+
+            let label = row.label;
+            if let Some(label) = label {
+                let lesson = Lesson::new(&analysis, label, item.created_at.seconds());
+                item.is_copy = self.repeats.note(&lesson);
+            }
+            new_items.push(PastItem { item, label });
+            outcomes.push(RowOutcome::Added);
+        }
+
+        arrival::store_history(&app.ledger, actor, new_items).await?;
+        Ok(outcomes)
+    }
+}
+
+fn item_for(app: &App, actor: &Actor, row: &HistoryRow, analysis: &Analysis) -> Item {
+    let mut item = record::new_item(&app.ledger, &actor.site, analysis);
 
     // The same row gets the same key in every release, so importing it again adds nothing.
     let content = to_json(&(&*item.body, row.created_at, row.repeat));
     item.idempotency_key = Some(format!("import:{}", secret::hash(&[&content])));
     item.created_at = row.created_at.unwrap_or(item.created_at);
     item.status = status_for(row, &item);
-    Ok(item)
+    item
 }
 
 fn status_for(row: &HistoryRow, judged: &Item) -> Status {

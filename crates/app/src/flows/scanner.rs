@@ -106,10 +106,13 @@ fn flagged_today(app: &App, site: &Site, config: &SiteConfig, item: &Item) -> Op
         verdict.shadow = None;
         verdict.proceed = true;
         verdict.message.clone_from(&item.verdict.message);
+        let mut extras = item.extras.clone();
+        extras.learning_effect = analysis.learning_effect();
         Some(Item {
             status: Status::Flagged,
             terms: search_terms(analysis.search_words(), &verdict),
             verdict: Json(verdict),
+            extras,
             ..item.clone()
         })
     });
@@ -133,6 +136,7 @@ async fn flag(
     let item = change.item_mut();
     item.status = flagged.status;
     item.verdict = flagged.verdict.clone();
+    item.extras.learning_effect = flagged.extras.learning_effect;
     item.terms = flagged.terms.clone();
     change.flag_suspect_account(config).await?;
 

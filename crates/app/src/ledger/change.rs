@@ -12,7 +12,7 @@ use super::outbox;
 use super::reputation;
 use super::state::Ledger;
 use crate::settings::AlertEvent;
-use crate::site::{Actor, SiteConfig};
+use crate::site::{Actor, SiteConfig, lesson_of};
 use crate::support::{Error, Result};
 
 /// How many decisions back an undo reaches.
@@ -166,6 +166,10 @@ impl<'a> Change<'a> {
         if self.changes_lesson() {
             self.record_lesson().await?;
         }
+        if self.item.trace != self.before.trace || self.item.edited_at != self.before.edited_at {
+            let number = self.transaction.next_lesson(self.item.site).await?;
+            self.item.trace_change = Some(number);
+        }
 
         counts::subtract(&self.before, &mut self.writes.counts);
         counts::add(&self.item, &mut self.writes.counts);
@@ -199,21 +203,23 @@ impl<'a> Change<'a> {
         self.before.version + 1
     }
 
-    /// Whether the nodes' memories must hear of this change.
+    /// Whether the item now teaches something else.
     fn changes_lesson(&self) -> bool {
         let label_moved_to_new_text =
             self.before.extras.labelled_body.is_some() && self.item.extras.labelled_body.is_none();
 
-        // An erasure counts even without a label, since every node must forget the item's trace.
         self.item.label != self.before.label
+            || self.item.taught_label() != self.before.taught_label()
             || label_moved_to_new_text
-            || self.item.status == Status::Erased
     }
 
     async fn record_lesson(&mut self) -> Result<()> {
-        let lesson = self.transaction.next_lesson(self.item.site).await?;
-        self.item.lesson = Some(lesson);
         self.item.labelled_at = self.item.label.is_some().then_some(self.now);
+
+        let site = &self.actor.site;
+        let lesson = lesson_of(&site.config().engine, &self.item);
+        self.item.is_copy = lesson.is_some_and(|lesson| site.memory.is_repeat(&lesson));
+        self.item.lesson = Some(self.transaction.next_lesson(site.id).await?);
 
         // An erasure removes the sender's reputation or leaves it, and never writes one anew.
         if self.item.status != Status::Erased {

@@ -36,12 +36,18 @@ fn daily_names(item: &Item) -> Vec<CountName> {
         CountName::Judged(outcome),
         CountName::ScoreBand(score_band(item.verdict.score)),
     ];
-    match (outcome, label) {
-        (Outcome::Allow, Some(Label::Spam)) => names.push(CountName::Miss),
-        (Outcome::Review | Outcome::Block, Some(Label::Ham)) => {
-            names.push(CountName::FalsePositive);
+    let mistake = match (outcome, label) {
+        (Outcome::Allow, Some(Label::Spam)) => Some(CountName::Miss),
+        (Outcome::Review | Outcome::Block, Some(Label::Ham)) => Some(CountName::FalsePositive),
+        _ => None,
+    };
+    names.extend(mistake);
+
+    if let Some(effect) = item.extras.learning_effect {
+        names.push(CountName::Learned(effect));
+        if mistake.is_some() {
+            names.push(CountName::LearnedWrongly(effect));
         }
-        _ => {}
     }
 
     for signal in &item.verdict.signals {

@@ -1,7 +1,7 @@
 //! Builds the item that records a judged submission.
 
 use sluicegate_engine::{Analysis, Form, Kind, Label, Outcome, Trace, canonical_email};
-use sluicegate_store::{AccountId, Item, ItemId, Json, Seq, Status, search_terms};
+use sluicegate_store::{AccountId, Extras, Item, ItemId, Json, Seq, Status, search_terms};
 
 use super::addresses::has_address;
 use super::state::Ledger;
@@ -57,6 +57,9 @@ pub(crate) fn new_item(ledger: &Ledger, site: &Site, analysis: &Analysis) -> Ite
         label: None,
         lesson: None,
         labelled_at: None,
+        is_copy: false,
+        trace_change: None,
+        edited_at: None,
         decided_by: None,
         open_reports: 0,
         has_address: has_address(&body),
@@ -71,7 +74,10 @@ pub(crate) fn new_item(ledger: &Ledger, site: &Site, analysis: &Analysis) -> Ite
         trace: Trace::of(analysis).map(|trace| trace.to_bytes()),
         terms: search_terms(analysis.search_words(), &verdict),
         verdict: Json(verdict),
-        extras: Json::default(),
+        extras: Json(Extras {
+            learning_effect: analysis.learning_effect(),
+            ..Extras::default()
+        }),
         body: Json(body),
     }
 }

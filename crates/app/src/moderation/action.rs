@@ -16,7 +16,7 @@ pub enum Action {
     Reinstate,
     /// Reject it, and learn that it is spam.
     Spam,
-    /// Reject it for another reason.
+    /// Reject it for another reason, and take back an earlier approval.
     Reject,
     /// Hide it for now.
     Suspend,

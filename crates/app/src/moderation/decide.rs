@@ -135,7 +135,7 @@ enum Effect {
 /// A person's word on an item.
 struct Ruling {
     status: Status,
-    /// What it teaches. `None` leaves any earlier label as it is.
+    /// What it teaches. `None` gives no new label.
     label: Option<Label>,
     /// What becomes of the open reports. `None` leaves them open.
     reports: Option<ReportStatus>,
@@ -176,6 +176,9 @@ async fn rule(change: &mut Change<'_>, actor: &Actor, ruling: &Ruling) -> Result
     item.decided_by = Some(actor.name());
     if let Some(label) = ruling.label {
         label_current_text(item, label);
+    } else if ruling.status == Status::Rejected && item.current_label() == Some(Label::Ham) {
+        // Whoever rejects a text takes back the word that it was honest.
+        item.label = None;
     }
 
     if let Some(outcome) = ruling.reports

@@ -1,7 +1,7 @@
 //! Destroys what one item holds, and leaves a tombstone.
 
 use sluicegate_engine::{EntryType, ListEntry, Submission, canonical_email, fold};
-use sluicegate_store::{AuditAction, Item, Json, ReportStatus, Status, SubjectType};
+use sluicegate_store::{AuditAction, Extras, Item, Json, ReportStatus, Status, SubjectType};
 
 use super::decision::ErasureScope;
 use crate::ledger::Change;
@@ -59,6 +59,9 @@ fn tombstone(item: &Item, actor: &Actor) -> Item {
         label: None,
         lesson: item.lesson,
         labelled_at: None,
+        is_copy: false,
+        trace_change: item.trace_change,
+        edited_at: None,
         decided_by: Some(actor.name()),
         open_reports: 0,
         has_address: false,
@@ -74,7 +77,10 @@ fn tombstone(item: &Item, actor: &Actor) -> Item {
         node: item.node,
         trace: None,
         verdict,
-        extras: Json::default(),
+        extras: Json(Extras {
+            learning_effect: item.extras.learning_effect,
+            ..Extras::default()
+        }),
         body: Json(body),
         terms: String::new(),
     }

@@ -136,6 +136,8 @@ fn replace_text(item: &mut Item, screened: Item, earlier: Revision) {
     }
 
     item.updated_at = earlier.replaced_at;
+    item.edited_at = Some(earlier.replaced_at);
+    item.extras.learning_effect = screened.extras.learning_effect;
     item.author_id = screened.author_id;
     item.email = screened.email;
     item.has_address = screened.has_address;

@@ -59,8 +59,9 @@ impl Images {
     }
 
     pub fn judge(&self, site: &Site, analysis: &mut Analysis) {
-        let is_known_spam = |hash| site.memory.has_spam_image_like(hash);
-        if self.hashes.iter().any(is_known_spam) {
+        let kind = analysis.submission().kind();
+        let is_known_spam = |hash| site.memory.has_spam_image_like(kind, hash);
+        if analysis.uses_learning() && self.hashes.iter().any(is_known_spam) {
             let evidence = "an image looks like one from confirmed spam";
             analysis.add(Finding::new(SignalId::KnownSpamImage, evidence));
         }

@@ -1,5 +1,7 @@
 //! One version of a site's policy, settings and lists, ready for use.
 
+use std::collections::BTreeMap;
+
 use sluicegate_engine::{Analysis, Engine, Kind, Submission};
 use sluicegate_store::{SiteRecord, Timestamp};
 
@@ -40,6 +42,15 @@ impl SiteConfig {
             .get(name)
             .or_else(|| kinds.get(FALLBACK_KIND))
             .expect("a policy cannot remove a built-in kind")
+    }
+
+    /// The kinds that are told to start from another, each with that other. This is all of the
+    /// configuration that a lesson depends on.
+    pub(crate) fn kind_bases(&self) -> BTreeMap<String, String> {
+        let kinds = self.record.policy.kinds.iter();
+        kinds
+            .filter_map(|(name, settings)| Some((name.clone(), settings.like.clone()?)))
+            .collect()
     }
 
     pub(crate) fn provider_terms(&self) -> Terms {

@@ -146,7 +146,7 @@ impl Sites {
                 self.reload(&site).await?;
             }
 
-            learning::follow(&self.store, self.node, &site, latest.latest_lesson).await?;
+            learning::follow(&self.store, self.node, &site, latest).await?;
         }
         Ok(())
     }

@@ -1,8 +1,10 @@
 //! The images that came with confirmed spam, as perceptual hashes.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 use sluicegate_store::ItemId;
+
+use super::lesson_reader::Teaching;
 
 /// Of 256 bits. Recompressed and resized copies differ in under 20, and unrelated images in about
 /// 128.
@@ -31,19 +33,25 @@ impl ImageHash {
     }
 }
 
-/// Each hash with the item that it came with, oldest first.
+struct SpamImage {
+    item: ItemId,
+    kind: String,
+    hash: ImageHash,
+}
+
+/// Oldest first.
 #[derive(Default)]
-pub(super) struct SpamImages(VecDeque<(ItemId, ImageHash)>);
+pub(super) struct SpamImages(VecDeque<SpamImage>);
 
 impl SpamImages {
-    /// Replaces what is known of an item's images with these stored hashes.
-    pub fn set(&mut self, item: &ItemId, hashes: &[String]) {
-        self.0.retain(|(other, _)| other != item);
+    /// Replaces what is known of these items' images.
+    pub fn revise(&mut self, teachings: &[Teaching]) {
+        let changed: HashSet<&ItemId> = teachings.iter().map(|teaching| &teaching.item).collect();
+        self.0.retain(|image| !changed.contains(&image.item));
 
-        for hash in hashes {
-            match ImageHash::from_hex(hash) {
-                Ok(hash) => self.0.push_back((item.clone(), hash)),
-                Err(error) => tracing::warn!(%item, %error, "a stored image hash is not readable"),
+        for teaching in teachings {
+            for hash in &teaching.spam_images {
+                self.add(&teaching.item, &teaching.kind, hash);
             }
         }
 
@@ -51,31 +59,55 @@ impl SpamImages {
         self.0.drain(..excess);
     }
 
-    pub fn has_one_like(&self, hash: &ImageHash) -> bool {
-        self.0
-            .iter()
-            .any(|(_, known)| known.differing_bits(hash) <= MAX_DIFFERING_BITS)
+    fn add(&mut self, item: &ItemId, kind: &str, stored_hash: &str) {
+        match ImageHash::from_hex(stored_hash) {
+            Ok(hash) => self.0.push_back(SpamImage {
+                item: item.clone(),
+                kind: kind.to_owned(),
+                hash,
+            }),
+            Err(error) => tracing::warn!(%item, %error, "a stored image hash is not readable"),
+        }
+    }
+
+    pub fn has_one_like(&self, kind: &str, hash: &ImageHash) -> bool {
+        let mut images = self.0.iter();
+        images.any(|image| {
+            image.hash.differing_bits(hash) <= MAX_DIFFERING_BITS && image.kind == kind
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use sluicegate_store::LessonNumber;
+
     use super::*;
 
+    fn comment_with(spam_images: Vec<String>) -> [Teaching; 1] {
+        [Teaching {
+            number: LessonNumber::NONE,
+            item: ItemId::new("item"),
+            kind: "comment".to_owned(),
+            lesson: None,
+            spam_images,
+        }]
+    }
+
     #[test]
-    fn a_near_copy_matches_until_its_item_is_no_longer_spam() {
-        let item = ItemId::new("item");
+    fn a_near_copy_matches_in_its_kind_until_its_item_is_no_longer_spam() {
         let mut near = ImageHash([0; 32]);
         near.0[..4].fill(0xff);
         let mut far = near;
         far.0[4] = 1;
         let mut images = SpamImages::default();
 
-        images.set(&item, &[ImageHash([0; 32]).to_hex()]);
-        assert!(images.has_one_like(&near));
-        assert!(!images.has_one_like(&far));
+        images.revise(&comment_with(vec![ImageHash([0; 32]).to_hex()]));
+        assert!(images.has_one_like("comment", &near));
+        assert!(!images.has_one_like("comment", &far));
+        assert!(!images.has_one_like("listing", &near));
 
-        images.set(&item, &[]);
-        assert!(!images.has_one_like(&near));
+        images.revise(&comment_with(Vec::new()));
+        assert!(!images.has_one_like("comment", &near));
     }
 }

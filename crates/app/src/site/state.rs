@@ -1,14 +1,14 @@
 //! What a node holds for one site.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use parking_lot::{Mutex, RwLock};
-use sluicegate_store::{LessonNumber, Seq, SiteId};
+use sluicegate_store::SiteId;
 
 use super::config::SiteConfig;
 use super::memory::SiteMemory;
+use super::progress::Progress;
 use crate::outside::Breakers;
 use crate::support::Clock;
 
@@ -33,33 +33,15 @@ pub(crate) struct TurnedAway {
     pub challenged: u64,
 }
 
-/// How far into the database a site's memory has read.
-pub(super) struct Progress {
-    pub lesson: LessonNumber,
-    /// The site's newest item at the last look for traces.
-    pub newest_at_last_look: Seq,
-    /// The site's newest item at the look before that.
-    pub newest_at_look_before: Seq,
-    /// The items whose traces the last look read.
-    pub traces_read: HashSet<Seq>,
-}
-
 impl Site {
     pub(crate) fn new(config: SiteConfig, clock: Clock) -> Self {
-        let progress = Progress {
-            lesson: LessonNumber::NONE,
-            newest_at_last_look: Seq::NONE,
-            newest_at_look_before: Seq::NONE,
-            traces_read: HashSet::new(),
-        };
-
         Self {
             id: config.record.seq,
             config: RwLock::new(Arc::new(config)),
             memory: SiteMemory::default(),
             breakers: Breakers::new(clock),
             turned_away: Mutex::default(),
-            progress: tokio::sync::Mutex::new(progress),
+            progress: tokio::sync::Mutex::new(Progress::START),
             is_recalled: AtomicBool::new(false),
         }
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use sluicegate_engine::{Label, Outcome, SignalId};
+use sluicegate_engine::{Label, LearningEffect, Outcome, SignalId};
 
 use super::item::Status;
 use crate::database::Database;
@@ -34,6 +34,10 @@ pub enum CountName {
     Fired(SignalId),
     /// Submissions that a signal spoke against, and that a person then gave a label.
     FiredAndLabelled(SignalId, Label),
+    /// Submissions whose verdict the site's lessons changed.
+    Learned(LearningEffect),
+    /// Those of them on which a person then decided the other way.
+    LearnedWrongly(LearningEffect),
     /// Submissions that a rate limit refused.
     RateLimited,
     /// Submissions that were sent back with a challenge.
@@ -52,9 +56,20 @@ impl fmt::Display for CountName {
             Self::FiredAndLabelled(signal, label) => {
                 write!(formatter, "{}:{signal}", label_name(label))
             }
+            Self::Learned(effect) => write!(formatter, "learning:{}", effect_name(effect)),
+            Self::LearnedWrongly(effect) => {
+                write!(formatter, "learning:wrongly_{}", effect_name(effect))
+            }
             Self::RateLimited => formatter.write_str("rate_limited"),
             Self::Challenged => formatter.write_str("challenged"),
         }
+    }
+}
+
+fn effect_name(effect: LearningEffect) -> &'static str {
+    match effect {
+        LearningEffect::Added => "added",
+        LearningEffect::Cleared => "cleared",
     }
 }
 
@@ -185,6 +200,11 @@ mod tests {
             (
                 CountName::FiredAndLabelled(signal, Label::Ham),
                 "ham:form.honeypot",
+            ),
+            (CountName::Learned(LearningEffect::Added), "learning:added"),
+            (
+                CountName::LearnedWrongly(LearningEffect::Cleared),
+                "learning:wrongly_cleared",
             ),
             (CountName::RateLimited, "rate_limited"),
             (CountName::Challenged, "challenged"),

@@ -1,7 +1,7 @@
 //! An item: a stored submission, with its verdict and what people have decided about it.
 
 use serde::{Deserialize, Serialize};
-use sluicegate_engine::{Label, Submission, Verdict};
+use sluicegate_engine::{Label, LearningEffect, Submission, Verdict};
 
 use crate::ids::{AccountId, ItemId, KeyId, LessonNumber, NodeId, Seq, SiteId};
 use crate::sql::{Json, named_enum, record};
@@ -44,6 +44,11 @@ record! {
         /// The site's number for the last change to the label, its removal included.
         pub lesson: Option<LessonNumber>,
         pub labelled_at: Option<Timestamp>,
+        /// Whether several copies of its text had the same label when it was given its own.
+        pub is_copy: bool,
+        /// The site's number for its last edit or its erasure, either of which changes its trace.
+        pub trace_change: Option<LessonNumber>,
+        pub edited_at: Option<Timestamp>,
         /// The name of the person or key that last decided on this text.
         pub decided_by: Option<String>,
         pub open_reports: i64,
@@ -88,6 +93,14 @@ impl Item {
         }
     }
 
+    /// The label that the site learns from. A text that stands rejected never teaches "honest",
+    /// though an import or an earlier release may have left it with that label.
+    pub fn taught_label(&self) -> Option<Label> {
+        let is_overruled =
+            self.status == Status::Rejected && self.current_label() == Some(Label::Ham);
+        self.label.filter(|_| !is_overruled)
+    }
+
     /// Whether the site should show it.
     pub fn is_visible(&self) -> bool {
         self.status == Status::Approved
@@ -109,6 +122,9 @@ pub struct Extras {
     pub image_hashes: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub callback: Option<Callback>,
+    /// How the site's lessons changed its verdict, if they did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub learning_effect: Option<LearningEffect>,
 }
 
 /// How an item stood before a decision.

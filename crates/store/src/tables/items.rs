@@ -1,35 +1,19 @@
 //! Reading and writing items. Listing them by a filter is in [`super::search`].
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use super::item::{Item, Status};
 use crate::database::Database;
-use crate::driver::Row;
+use crate::driver::Dialect;
 use crate::error::{During, QueryResult, Result};
-use crate::ids::{ItemId, LessonNumber, NodeId, Seq, SiteId};
-use crate::sql::{Bind, Column, Sql, sql};
+use crate::ids::{ItemId, Seq, SiteId};
+use crate::sql::{Bind, Sql, sql};
 use crate::timestamp::Timestamp;
 use crate::transaction::Transaction;
 
-/// An item's trace, without the rest of its row.
-pub struct StoredTrace {
-    pub seq: Seq,
-    pub id: ItemId,
-    pub created_at: Timestamp,
-    /// `None` if the text was too short to sketch, or was erased.
-    pub bytes: Option<Vec<u8>>,
-}
-
-impl StoredTrace {
-    fn from_row(row: &Row) -> QueryResult<Self> {
-        Ok(Self {
-            seq: Column::read(row, "seq")?,
-            id: Column::read(row, "id")?,
-            created_at: Column::read(row, "created_at")?,
-            bytes: Column::read(row, "trace")?,
-        })
-    }
-}
+/// With a site's id added, this names the advisory lock on adding to that site's items.
+const ARRIVAL_LOCKS: i64 = 0x736c_7569_0000_0000;
 
 fn select_item(site: SiteId, id: &ItemId) -> Sql {
     sql!(
@@ -135,66 +119,6 @@ impl Database {
         let count = self.value(query).await.during("counting reported items")?;
         Ok(count.unwrap_or(0))
     }
-
-    /// The items whose label changed after lesson `after`, in the order of those changes.
-    pub async fn lessons_after(
-        &self,
-        site: SiteId,
-        after: LessonNumber,
-        limit: usize,
-    ) -> Result<Vec<Item>> {
-        let query = sql!(
-            "SELECT * FROM submissions
-             WHERE site = :site AND lesson > :after
-             ORDER BY lesson
-             LIMIT :limit",
-            site,
-            after,
-            limit,
-        );
-        self.all(query).await.during("reading lessons")
-    }
-
-    /// The lesson after which the site's last `count` labels come.
-    pub async fn lesson_before_last(&self, site: SiteId, count: usize) -> Result<LessonNumber> {
-        let query = sql!(
-            "SELECT lesson AS value FROM submissions
-             WHERE site = :site AND lesson IS NOT NULL AND label IS NOT NULL
-             ORDER BY lesson DESC
-             LIMIT 1 OFFSET :count",
-            site,
-            count,
-        );
-        let lesson = self.value(query).await.during("finding the first lesson")?;
-        Ok(lesson.unwrap_or(LessonNumber::NONE))
-    }
-
-    /// The traces of the last `limit` items after `after` that another node screened, oldest first.
-    pub async fn traces_after(
-        &self,
-        site: SiteId,
-        after: Seq,
-        own_node: NodeId,
-        limit: usize,
-    ) -> Result<Vec<StoredTrace>> {
-        let query = sql!(
-            "SELECT seq, id, created_at, trace FROM submissions
-             WHERE site = :site AND seq > :after AND node <> :own_node
-             ORDER BY seq DESC
-             LIMIT :limit",
-            site,
-            after,
-            own_node,
-            limit,
-        );
-        let mut traces = self
-            .read_rows(query, StoredTrace::from_row)
-            .await
-            .during("reading traces")?;
-
-        traces.reverse();
-        Ok(traces)
-    }
 }
 
 impl Transaction {
@@ -209,6 +133,26 @@ impl Transaction {
     }
 
     pub(crate) async fn add_items(&self, items: &[&Item]) -> Result<()> {
+        self.lock_arrivals(items)
+            .await
+            .during("waiting to add items")?;
         self.insert_all(items).await.during("adding items")
+    }
+
+    /// On PostgreSQL a row gets its `seq` before it is committed. Nodes take turns from here to the
+    /// commit, so a site's items appear in order, and whoever reads on from one misses none.
+    async fn lock_arrivals(&self, items: &[&Item]) -> QueryResult<()> {
+        if self.dialect() != Dialect::Postgres {
+            return Ok(());
+        }
+
+        // In a fixed order, so that two nodes cannot deadlock.
+        let sites: BTreeSet<SiteId> = items.iter().map(|item| item.site).collect();
+        for site in sites {
+            let key = ARRIVAL_LOCKS + site.get();
+            self.execute(sql!("SELECT pg_advisory_xact_lock(:key)", key))
+                .await?;
+        }
+        Ok(())
     }
 }

@@ -5,7 +5,7 @@ use sluicegate_engine::Policy;
 use crate::database::Database;
 use crate::driver::Row;
 use crate::error::{Cause, During, QueryResult, Result};
-use crate::ids::{LessonNumber, SiteId};
+use crate::ids::{LessonNumber, Seq, SiteId};
 use crate::sql::{Column, Json, Sql, record, sql};
 use crate::timestamp::Timestamp;
 use crate::transaction::Transaction;
@@ -23,7 +23,7 @@ record! {
         pub settings: Json<serde_json::Value>,
         /// Rises with each change to the policy, the settings or the lists.
         pub version: i64,
-        /// The number of the latest change to a label.
+        /// The number of the latest change to a label or a trace.
         pub lessons: LessonNumber,
         pub created_at: Timestamp,
     }
@@ -35,6 +35,7 @@ pub struct SiteVersion {
     pub id: SiteId,
     pub version: i64,
     pub latest_lesson: LessonNumber,
+    pub newest_item: Seq,
 }
 
 impl SiteVersion {
@@ -43,6 +44,7 @@ impl SiteVersion {
             id: Column::read(row, "seq")?,
             version: Column::read(row, "version")?,
             latest_lesson: Column::read(row, "lessons")?,
+            newest_item: Seq::read_optional(row, "newest_item")?.unwrap_or(Seq::NONE),
         })
     }
 }
@@ -76,7 +78,28 @@ impl Database {
     }
 
     pub async fn site_versions(&self) -> Result<Vec<SiteVersion>> {
-        let query = sql!("SELECT seq, version, lessons FROM sites");
+        self.versions_where(sql!("TRUE")).await
+    }
+
+    pub async fn site_version(&self, id: SiteId) -> Result<Option<SiteVersion>> {
+        let mut versions = self.versions_where(sql!("seq = :id", id)).await?;
+        Ok(versions.pop())
+    }
+
+    async fn versions_where(&self, condition: Sql) -> Result<Vec<SiteVersion>> {
+        // As a range, the site can only be found through its index. Given as an equality, it would
+        // tempt PostgreSQL to walk back through the other sites' newer items.
+        let query = sql!(
+            "SELECT seq, version, lessons, (
+                 SELECT item.seq FROM submissions AS item
+                 WHERE item.site BETWEEN sites.seq AND sites.seq
+                 ORDER BY item.site DESC, item.seq DESC
+                 LIMIT 1
+             ) AS newest_item
+             FROM sites
+             WHERE :condition",
+            condition,
+        );
         self.read_rows(query, SiteVersion::from_row)
             .await
             .during("reading the sites' versions")
@@ -103,9 +126,9 @@ impl Transaction {
         self.update(site).await.during("saving a site")
     }
 
-    /// Numbers a change to a label. The site's row stays locked until the commit, so changes
-    /// become visible in the order of their numbers, and a node that reads on from the last one
-    /// that it saw misses none.
+    /// Numbers a change to a label or a trace. The site's row stays locked until the commit, so
+    /// changes become visible in the order of their numbers, and a node that reads on from the last
+    /// one that it saw misses none.
     pub async fn next_lesson(&self, site: SiteId) -> Result<LessonNumber> {
         let update = sql!(
             "UPDATE sites SET lessons = lessons + 1 WHERE seq = :site RETURNING lessons AS value",

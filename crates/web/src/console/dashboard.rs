@@ -2,12 +2,14 @@
 
 use askama::Template;
 use serde::Deserialize;
+use sluicegate_app::admin;
 use sluicegate_app::figures::{self, Figures, Stats, Warning};
 use sluicegate_store::Status;
 
 use super::chart::{Chart, Column, Series, Tone, Unit};
 use super::failure::Page;
 use super::filters;
+use super::posted::Posted;
 use super::shell::Shell;
 use super::signed_in::SignedIn;
 use crate::extract::Query;
@@ -59,6 +61,18 @@ pub(super) async fn show(signed_in: SignedIn, Query(period): Query<Period>) -> P
         charts,
         warnings,
     })
+}
+
+pub(super) async fn switch_learning(Posted(signed_in, form): Posted) -> Page {
+    let is_on = form.get("learning") == "on";
+    admin::switch_learning(&signed_in.app, &signed_in.actor, is_on).await?;
+
+    let notice = if is_on {
+        "Learning is on again, with every decision so far."
+    } else {
+        "Learning is off. Decisions are still kept."
+    };
+    signed_in.redirect("/dashboard", notice)
 }
 
 fn submissions_chart(stats: &Stats) -> Chart {

@@ -29,6 +29,7 @@ fn site_routes() -> Routes {
         .route("/accounts", get(accounts::list))
         .route("/account", get(accounts::show).post(accounts::decide))
         .route("/dashboard", get(dashboard::show))
+        .route("/dashboard/learning", post(dashboard::switch_learning))
         .route("/try", get(trial::show).post(trial::judge))
         .route("/lists", get(lists::show).post(lists::add))
         .route("/lists/remove", post(lists::remove))
