@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 
 use super::field::{Field, plain};
 use super::options::Options;
+use super::wordpress::BOOKKEEPING_COLUMNS;
 
 /// What `export` adds to a submission, and so is passed over without a note.
 const EXPORTED_NAMES: &[&str] = &[
@@ -167,7 +168,8 @@ impl Columns {
 
     fn note_ignored(&self, name: &str) {
         let plain_name = plain(name);
-        if plain_name.is_empty() || EXPORTED_NAMES.contains(&plain_name.as_str()) {
+        let mut expected = EXPORTED_NAMES.iter().chain(&BOOKKEEPING_COLUMNS);
+        if plain_name.is_empty() || expected.any(|name| *name == plain_name) {
             return;
         }
 

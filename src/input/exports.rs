@@ -14,6 +14,7 @@ use super::columns::Columns;
 use super::decode::Text;
 use super::field::Field;
 use super::raw::{Cells, Content, Found, MAX_ROW_BYTES, Rows, number_rows};
+use super::wordpress::{self, Details};
 
 const MAX_DEPTH: usize = 32;
 const MAX_VALUES: usize = 1000;
@@ -24,12 +25,11 @@ const WORDPRESS_COMMENT: &str = "rss/channel/item/comment";
 const DISQUS_THREAD: &str = "disqus/thread";
 const DISQUS_POST: &str = "disqus/post";
 
-/// Plugins keep their own notes, such as on orders, as comments of other types.
-const WORDPRESS_COMMENT_TYPES: [&str; 5] = ["", "comment", "review", "pingback", "trackback"];
-
 pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Rows {
     let mut reader = quick_xml::Reader::from_reader(text);
     reader.config_mut().expand_empty_elements = true;
+    // WordPress writes an author's website as it is stored, which may be with a bare `&`.
+    reader.config_mut().allow_dangling_amp = true;
 
     let export = Export {
         reader,
@@ -181,10 +181,6 @@ impl Export {
     fn wordpress_comment(&self) -> Option<Cells> {
         let value = |name: &str| self.value(WORDPRESS_COMMENT, &format!("/comment_{name}"));
 
-        if !WORDPRESS_COMMENT_TYPES.contains(&value("type").as_str()) {
-            return None;
-        }
-
         let page = Page {
             url: self.value(WORDPRESS_POST, "/link"),
             title: self.value(WORDPRESS_POST, "/title"),
@@ -196,29 +192,24 @@ impl Export {
             (Field::AuthorName, value("author")),
             (Field::AuthorEmail, value("author_email")),
             (Field::AuthorUrl, value("author_url")),
+            (Field::AuthorId, value("user_id")),
+            (Field::CreatedAt, value("date_gmt")),
         ]);
 
-        // Everyone who was not signed in is user 0.
-        let user_id = value("user_id");
-        if user_id != "0" {
-            cells.push((Field::AuthorId, user_id));
-        }
-
-        // A date that was never set is all zeros.
-        let is_set = |date: &String| !date.is_empty() && !date.starts_with("0000");
-        if let Some(date) = [value("date_gmt"), value("date")].into_iter().find(is_set) {
-            cells.push((Field::CreatedAt, date));
-        }
-
-        let (field, decision) = match value("approved").as_str() {
-            "1" => (Field::Label, "ham"),
-            "spam" => (Field::Label, "spam"),
-            "0" => (Field::Status, "pending"),
-            _ => (Field::Status, "rejected"),
+        // Plugins have statuses of their own, and none of those is published.
+        let approved = value("approved");
+        let status = match approved.as_str() {
+            "1" | "0" | "spam" => approved,
+            _ => "rejected".to_owned(),
         };
-        cells.push((field, decision.to_owned()));
+        cells.push((Field::Status, status));
 
-        Some(cells)
+        let details = Details {
+            comment_type: value("type"),
+            local_date: value("date"),
+            is_published_honest: true,
+        };
+        wordpress::interpret(cells, &details)
     }
 
     fn remember_disqus_thread(&mut self) {

@@ -9,6 +9,7 @@ use super::decode::{BOM, END_OF_FILE_MARK};
 use super::field::Field;
 use super::raw::{Cells, Content, Found, Rows, number_rows};
 use super::records::Record;
+use super::wordpress::{self, Details};
 use crate::output::restore;
 
 /// The header is looked for among this many rows.
@@ -108,10 +109,11 @@ struct Header {
     fields: Vec<Option<Field>>,
     /// How many cells a row must have: those up to the last column that has a name.
     width: usize,
+    columns: Arc<Columns>,
 }
 
 impl Header {
-    fn new(names: Vec<String>, columns: &Columns) -> Result<Self> {
+    fn new(names: Vec<String>, columns: &Arc<Columns>) -> Result<Self> {
         if let Some(name) = columns.missing(&names) {
             bail!(
                 "there is no column called {name:?}; there are {}",
@@ -127,6 +129,7 @@ impl Header {
             names,
             fields,
             width,
+            columns: Arc::clone(columns),
         })
     }
 
@@ -134,7 +137,7 @@ impl Header {
     fn read(&self, record: Record) -> Option<Found> {
         let content = match record.cells {
             Ok(cells) if is_blank(&cells) || self.is_repeated_in(&cells) => return None,
-            Ok(cells) if self.fits(&cells) => Content::Cells(self.pair_with_fields(&cells)),
+            Ok(cells) if self.fits(&cells) => Content::Cells(self.interpret(&cells)?),
             Ok(cells) => Content::Unreadable(format!(
                 "it has {} cells, and the header {}; check its quotes and separators",
                 cells.len(),
@@ -161,6 +164,15 @@ impl Header {
         let mut beyond = cells.iter().skip(self.names.len());
 
         cells.len() >= self.width && !beyond.any(|cell| is_filled(cell))
+    }
+
+    fn interpret(&self, cells: &[String]) -> Option<Cells> {
+        let pairs = self.pair_with_fields(cells);
+
+        match Details::in_row(&self.names, cells, &self.columns.options) {
+            Some(details) => wordpress::interpret(pairs, &details),
+            None => Some(pairs),
+        }
     }
 
     fn pair_with_fields(&self, cells: &[String]) -> Cells {

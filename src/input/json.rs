@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use super::columns::Columns;
 use super::decode::{END_OF_FILE_MARK, Text};
 use super::field::plain;
+use super::json_cells;
 use super::raw::{Content, Found, MAX_ROW_BYTES, Rows, number_rows};
 
 /// The keys under which an object may hold the array of rows.
@@ -32,7 +33,17 @@ enum Layout {
 }
 
 pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Result<Rows> {
-    Ok(number_rows(Splitter::new(text)?, columns))
+    let for_sifting = Arc::clone(columns);
+    let sift = move |found: Found| {
+        let content = match found.content {
+            Content::Json(bytes) => json_cells::sift_wordpress(bytes, &for_sifting)?,
+            other => other,
+        };
+        Some(Found { content, ..found })
+    };
+
+    let found = Splitter::new(text)?.filter_map(move |found| found.map(&sift).transpose());
+    Ok(number_rows(found, columns))
 }
 
 struct Splitter {

@@ -6,15 +6,41 @@ use serde_json::{Map, Value};
 use super::columns::Columns;
 use super::decode::{BOM, NOT_UTF8};
 use super::field::plain;
-use super::raw::Cells;
+use super::raw::{Cells, Content};
+use super::wordpress::{self, APPROVED_COLUMN, Details};
 
 /// The keys that may hold an object of further fields.
 const GROUPS: [&str; 4] = ["author", "context", "form", "fields"];
 
 pub(super) fn parse(bytes: &[u8], columns: &Columns) -> Result<Cells> {
+    let (names, values) = parse_entries(bytes)?;
+    pair_with_fields(&names, values, columns)
+}
+
+/// Reads a row of the `wp_comments` table at once, since it may prove to be no visitor's comment,
+/// and then gives `None`. Any other row is left for later.
+pub(super) fn sift_wordpress(bytes: Vec<u8>, columns: &Columns) -> Option<Content> {
+    let is_mentioned = memchr::memmem::find(&bytes, APPROVED_COLUMN.as_bytes()).is_some();
+    if is_mentioned && let Ok((names, values)) = parse_entries(&bytes) {
+        let as_text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+        let texts: Vec<String> = values.iter().map(as_text).collect();
+
+        if let Some(details) = Details::in_row(&names, &texts, &columns.options)
+            && let Ok(cells) = pair_with_fields(&names, values, columns)
+        {
+            return wordpress::interpret(cells, &details).map(Content::Cells);
+        }
+    }
+    Some(Content::Json(bytes))
+}
+
+fn parse_entries(bytes: &[u8]) -> Result<(Vec<String>, Vec<Value>)> {
     let object = parse_object(bytes)?;
-    let (names, values): (Vec<String>, Vec<Value>) = flatten(object).into_iter().unzip();
-    let fields = columns.assign(&names)?;
+    Ok(flatten(object).into_iter().unzip())
+}
+
+fn pair_with_fields(names: &[String], values: Vec<Value>, columns: &Columns) -> Result<Cells> {
+    let fields = columns.assign(names)?;
 
     let mut cells = Cells::new();
     for (index, (field, value)) in fields.into_iter().zip(values).enumerate() {

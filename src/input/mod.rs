@@ -22,6 +22,7 @@ mod records;
 mod row;
 mod sheet;
 mod table;
+mod wordpress;
 
 pub use decode::read_text;
 pub use labelled::{Labelled, read_labelled, short_name};

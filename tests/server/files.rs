@@ -334,3 +334,72 @@ fn a_wordpress_table_keeps_its_time_and_publishes_nothing_by_mistake() {
     });
     assert_eq!(all_spam[0].status().unwrap(), None);
 }
+
+#[test]
+fn a_wordpress_table_reads_as_its_export_does() {
+    let names = [
+        "comment_id",
+        "comment_author_url",
+        "comment_author_IP",
+        "comment_date",
+        "comment_date_gmt",
+        "comment_content",
+        "comment_approved",
+        "comment_type",
+        "user_id",
+    ];
+    let comments = [
+        "1,https://a.example/?b&c,unknown,2024-03-05 11:00:00,0000-00-00 00:00:00,Yes,1,,0",
+        "2,,192.0.2.1,2024-03-06 11:00:00,2024-03-06 10:00:00,Buy,spam,comment,7",
+        "3,,,2024-03-07 11:00:00,2024-03-07 10:00:00,Wait,0,comment,0",
+        "4,,,2024-03-08 11:00:00,2024-03-08 10:00:00,Gone,trash,comment,0",
+        "5,,,2024-03-09 11:00:00,2024-03-09 10:00:00,Shipped,1,order_note,0",
+    ];
+
+    let mut xml = String::new();
+    let mut json_lines = String::new();
+    for comment in comments {
+        let pairs = names.into_iter().zip(comment.split(','));
+        let element = |(name, value): (&str, &str)| {
+            let name = name.replace("user_id", "comment_user_id");
+            format!("<wp:{name}>{value}</wp:{name}>")
+        };
+        let elements: String = pairs.clone().map(element).collect();
+        xml += &format!("<wp:comment>{elements}</wp:comment>");
+        json_lines += &format!("{}\n", pairs.collect::<Value>());
+    }
+
+    let rows_of = |name: &str, text: String| -> Vec<Value> {
+        let mut reader = Reader::from_bytes(name, text.into(), &Options::default()).unwrap();
+        let describe = |raw: &RawRow| {
+            let row = raw.read().unwrap();
+            let (status, date) = (row.status().unwrap(), row.created_at().unwrap());
+            json!([row.submission, row.label().unwrap(), status, date])
+        };
+        reader
+            .next_batch()
+            .unwrap()
+            .unwrap()
+            .iter()
+            .map(describe)
+            .collect()
+    };
+    let exported = rows_of(
+        "a.xml",
+        format!("<rss><channel><item>{xml}</item></channel></rss>"),
+    );
+    let table = format!("{}\n{}", names.join(","), comments.join("\n"));
+
+    let first = json!({
+        "content": "Yes",
+        "author": {"url": "https://a.example/?b&c"},
+        "external_id": "1",
+    });
+    assert_eq!(
+        exported[0],
+        json!([first, "ham", "approved", "2024-03-05T11:00:00.000Z"])
+    );
+    assert_eq!(exported.len(), 4);
+    assert_eq!(rows_of("a.csv", table), exported);
+    assert_eq!(rows_of("a.jsonl", json_lines), exported);
+}
