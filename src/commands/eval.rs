@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 use rayon::prelude::*;
-use sluicegate_engine::{Engine, Lesson, Memory, Trace};
+use sluicegate_engine::Engine;
 
 use super::shared::{EngineFlags, Format};
-use crate::evaluation::{Judged, JudgedFile, Report};
+use crate::evaluation::{Habit, Judged, JudgedFile, Report, replay};
 use crate::input::{self, Labelled};
 use crate::output::write_json_line;
 
@@ -18,15 +18,21 @@ use crate::output::write_json_line;
 #[derive(Args)]
 #[command(after_help = "Examples:
   sluicegate eval labelled.csv
-  sluicegate eval blog.jsonl shop.jsonl --learn --chart accuracy.svg")]
+  sluicegate eval blog.jsonl shop.jsonl --learn=queue --chart accuracy.svg")]
 pub struct Eval {
     /// CSV, TSV, JSON, JSON Lines or xlsx; - for standard input
     #[arg(required = true)]
     files: Vec<PathBuf>,
 
-    /// Replay each file in order, learning every label straight after its verdict
-    #[arg(long)]
-    learn: bool,
+    /// Replay each file in order, learning from a moderator who has this habit
+    #[arg(
+        long,
+        value_name = "HABIT",
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = "everything"
+    )]
+    learn: Option<Habit>,
 
     /// Draw spam caught against honest text held, as SVG
     #[arg(long, value_name = "FILE")]
@@ -67,10 +73,9 @@ impl Eval {
     fn judge_file(&self, engine: &Engine, path: &Path) -> Result<JudgedFile> {
         let labelled = input::read_labelled(path, &self.reading, engine)?;
 
-        let rows = if self.learn {
-            judge_and_learn(engine, &labelled)?
-        } else {
-            judge_each_alone(engine, &labelled)?
+        let rows = match self.learn {
+            Some(habit) => replay(engine, &labelled, habit)?,
+            None => judge_each_alone(engine, &labelled)?,
         };
 
         Ok(JudgedFile {
@@ -87,27 +92,4 @@ fn judge_each_alone(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
             Ok(Judged::new(row, verdict))
         })
         .collect()
-}
-
-/// Judges as a server would, except that no rate limit or sender's record applies.
-fn judge_and_learn(engine: &Engine, rows: &[Labelled]) -> Result<Vec<Judged>> {
-    /// Every row arrives at this same moment.
-    const NOW: i64 = 0;
-
-    let mut memory = Memory::new();
-    let mut judged = Vec::new();
-
-    for (id, row) in (0..).zip(rows) {
-        let mut analysis = engine.analyse(&row.submission)?;
-        memory.consult(&mut analysis, NOW);
-
-        if let Some(trace) = Trace::of(&analysis) {
-            memory.observe(id, trace, NOW);
-        }
-        memory.teach(id, Lesson::new(&analysis, row.label, NOW));
-
-        judged.push(Judged::new(row, analysis.into_verdict()));
-    }
-
-    Ok(judged)
 }

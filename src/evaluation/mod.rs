@@ -2,9 +2,11 @@
 
 mod chart;
 mod judged;
+mod replay;
 mod report;
 mod share;
 mod text;
 
 pub use judged::{Judged, JudgedFile, signals_against};
+pub use replay::{Habit, replay};
 pub use report::Report;

@@ -107,6 +107,18 @@ fn eval_catches_more_when_it_learns_and_keeps_none_of_it() {
 }
 
 #[test]
+fn eval_with_the_queue_habit_learns_only_after_every_twenty_rows() {
+    let scratch = Installation::on_sqlite();
+    let quiet = "Our neighbour got his garage door springs replaced by the crew from Halvorsen,1\n";
+    let file = scratch.write("in.csv", format!("text,spam\n{}", quiet.repeat(25)));
+
+    let report = scratch.run(&["eval", "--learn=queue", &file, "--format", "json"]);
+
+    let report: Value = serde_json::from_str(&report).unwrap();
+    assert_eq!(report["spam_caught"]["count"], 5);
+}
+
+#[test]
 fn eval_names_the_row_with_an_unknown_label() {
     let scratch = Installation::on_sqlite();
     let file = scratch.write("bad.csv", "text,label\na,spam\nb,maybe\n");
