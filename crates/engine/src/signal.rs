@@ -152,7 +152,8 @@ signals! {
         "The trained classifier, which reads the words, the links and the name. Its weight is its \
          own estimate times this factor, and is negative for text that looks honest.";
     Learned = "model.learned", Model, 1.0,
-        "The correction that the site's moderators have taught for this kind, times this factor.";
+        "The correction that the site's moderators have taught for this kind, times this factor. \
+         Never helps to block.";
 
     KnownSpam = "campaign.known_spam", Campaign, 5.0,
         "A near-copy of text that a moderator marked as spam in this kind.";

@@ -260,6 +260,19 @@ mod tests {
     }
 
     #[test]
+    fn what_a_site_has_learned_holds_but_never_helps_to_block() {
+        let kind = Kind::new(Profile::Comment, &BTreeMap::new(), 0.99);
+        let outcome_with = |id| {
+            let estimate = Finding::new(id, "").with_strength(6.0);
+            let findings = vec![estimate, Finding::new(Gibberish, "")];
+            weigh(findings, &kind, &Policy::default()).outcome
+        };
+
+        assert_eq!(outcome_with(TextModel), Outcome::Block);
+        assert_eq!(outcome_with(Learned), Outcome::Review);
+    }
+
+    #[test]
     fn the_allow_list_outranks_the_deny_list_but_not_a_suspension() {
         let suspended = verdict(&[Allowed, SuspendedAccount]);
 

@@ -15,7 +15,7 @@ pub(super) fn is_circumstantial(id: SignalId) -> bool {
         id,
         TokenMissing | TokenExpired | ChallengeUnanswered | PageRate | SiteRate | Language
     );
-    is_circumstance || id == LanguageModel || id.group() == Group::Purpose
+    is_circumstance || matches!(id, LanguageModel | Learned) || id.group() == Group::Purpose
 }
 
 /// The log-odds that a block may rest on. Whatever speaks for the submission counts in full.
