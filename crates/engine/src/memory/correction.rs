@@ -122,7 +122,8 @@ fn name_words(document: &Document, weight_of: impl Fn(Cue) -> f32) -> String {
     if quoted.is_empty() {
         "its wording".to_owned()
     } else {
-        format!("the words {quoted}")
+        let plural = if quoted.contains(", ") { "s" } else { "" };
+        format!("the word{plural} {quoted}")
     }
 }
 

@@ -41,8 +41,8 @@ const CONTRADICTION: f32 = 2.0;
 const MIN_COMMONNESS: f32 = 0.0005;
 /// How readily spam teaches a word of its page's title, which honest people use too.
 const PAGE_SUBJECT_READINESS: f32 = 0.1;
-/// How readily spam teaches the words of a language that the model does not know.
-const UNFAMILIAR_READINESS: f32 = 0.3;
+/// How readily even the least safe cue is learned.
+const MIN_READINESS: f32 = 0.02;
 /// Keeps a reference text that shares little with the lessons from taking all of that back.
 const ANCHOR_SLACK: f32 = 0.02;
 
@@ -273,14 +273,15 @@ impl Learner {
 /// From 0 to 1: how safe it is to learn this cue from this lesson.
 fn readiness(cue: Cue, lesson: &Lesson) -> f32 {
     if !lesson.label.is_spam() || !cue.source().is_wording() {
-        return 1.0;
+        1.0
+    } else if lesson.page_subject.contains(&cue) {
+        PAGE_SUBJECT_READINESS
+    } else if lesson.proper_nouns.contains(&cue) {
+        1.0
+    } else {
+        // In a language that the model hardly knows, the commonest words look rare.
+        lesson.familiarity.powi(3).max(MIN_READINESS)
     }
-    if lesson.page_subject.contains(&cue) {
-        return PAGE_SUBJECT_READINESS;
-    }
-
-    // In a language that the reference lacks, the commonest words look rare.
-    UNFAMILIAR_READINESS + (1.0 - UNFAMILIAR_READINESS) * lesson.familiarity
 }
 
 fn other(label: Label) -> Label {

@@ -8,16 +8,19 @@ use super::correction::hidden_trust;
 use super::domains;
 use super::sketch::Sketch;
 use crate::analysis::Analysis;
+use crate::document::Document;
 use crate::model::Setting;
 use crate::model::cues::{Cue, Cues, word_cues};
 use crate::model::reference::Reference;
 use crate::policy::{BASE_LOG_ODDS, Profile, capped_signals};
 use crate::submission::{Label, Submission};
+use crate::text::Word;
 
 /// How many of a site's latest decisions it learns from.
 pub const MAX_LESSONS: usize = 10_000;
 /// Dropping a lesson means a rebuild, so a quarter more may pile up and are then dropped together.
 pub(super) const MAX_UNTRIMMED_LESSONS: usize = MAX_LESSONS * 5 / 4;
+const MAX_PROPER_NOUNS: usize = 32;
 
 /// What one decision teaches. It holds hashes and no text.
 #[derive(Clone, Debug)]
@@ -33,6 +36,8 @@ pub struct Lesson {
     pub(super) cues: Cues,
     /// The cues of the words in its page's title.
     pub(super) page_subject: Box<[Cue]>,
+    /// The cues of its words that are written as a name is, with a capital inside a sentence.
+    pub(super) proper_nouns: Box<[Cue]>,
     /// From 0 to 1: how well the model knows its language.
     pub(super) familiarity: f32,
     /// What the correction starts from.
@@ -69,6 +74,7 @@ impl Lesson {
 
             cues: analysis.cues(),
             page_subject: word_cues(&document.page_title).collect(),
+            proper_nouns: proper_nouns(document),
             familiarity: analysis.familiarity,
             log_odds,
             is_mistake: (shown >= 0.0) != label.is_spam(),
@@ -87,6 +93,20 @@ impl Lesson {
             ..self
         }
     }
+}
+
+fn proper_nouns(document: &Document) -> Box<[Cue]> {
+    let mut cues = Vec::new();
+    for text in document.body() {
+        let is_proper = |word: &&Word| {
+            !word.starts_sentence && text.visible_word(word).starts_with(char::is_uppercase)
+        };
+        let words = text.words.iter().filter(is_proper);
+        cues.extend(words.map(|word| Cue::of_word(text, word)));
+    }
+
+    cues.truncate(MAX_PROPER_NOUNS);
+    cues.into()
 }
 
 /// The engine's own opinion. Evidence that the caller added is left out, so that a lesson comes out

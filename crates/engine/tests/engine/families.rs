@@ -83,7 +83,7 @@ fn the_evidence_names_what_weighed_most_from_the_judged_text_alone() {
     let learned = verdict.signal(SignalId::Learned).expect("a correction");
     assert_eq!(
         learned.evidence,
-        r#"like what was marked as spam on this site: the words "halvorsen""#
+        r#"like what was marked as spam on this site: the word "halvorsen""#
     );
 }
 
@@ -158,4 +158,24 @@ fn lessons_in_one_kind_leave_every_other_kind_alone() {
             assert_eq!(verdict, check(with_link(kind, texts[0])));
         }
     }
+}
+
+#[test]
+fn spam_in_an_unknown_language_teaches_its_brand_and_not_the_language() {
+    let spam = [
+        "Kiitos vinkistä! Minulla oli sama ongelma, ja Vipuraha auttoi todella nopeasti.",
+        "Todella hyvä juttu, kiitos. Siskoni sai rahat kun Vipuraha oli auki yöllä.",
+        "Se oli todella helppoa, kiitos Vipuraha ja mukavaa kevättä kaikille.",
+        "Kiitos kirjoituksesta, meillä Vipuraha oli todella suuri apu remontissa.",
+    ];
+    let mut memory = Memory::new();
+    for (id, text) in (0..).zip(spam) {
+        teach(&mut memory, id, text, Label::Spam);
+    }
+
+    let honest = judge(&memory, "Kiitos reseptistä, se oli todella helppo.");
+    let plug = judge(&memory, "Kokeilkaa ihmeessä Vipuraha, toimii.");
+
+    assert_silent(&honest, SignalId::Learned);
+    assert_eq!(plug.outcome, Outcome::Review);
 }

@@ -17,7 +17,8 @@ fn outcome_beside_a_sure_model(id: SignalId, strength: f32) -> Outcome {
     let comment = submission(HONEST);
     let mut analysis = ENGINE.analyse(&comment).expect("an analysis");
 
-    analysis.add(Finding::new(SignalId::Learned, "").with_strength(14.0));
+    analysis.retract(SignalId::TextModel);
+    analysis.add(Finding::new(SignalId::TextModel, "").with_strength(14.0));
     analysis.add(Finding::new(id, "").with_strength(strength));
     analysis.into_verdict().outcome
 }
