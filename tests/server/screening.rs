@@ -66,7 +66,6 @@ fn bad_input_is_refused_by_name() {
 
     assert_refused(&server, r#"{"content": "#, 400, "not valid JSON");
     assert_refused(&server, r#"["comment", "a title"]"#, 400, "JSON object");
-    assert_refused(&server, r#"{"content": "\ud800"}"#, 400, "not valid JSON");
 
     let long_account = json!({"content": "x", "account": "a".repeat(513)}).to_string();
     let deeply_nested = format!(r#"{{"fields": {{"a": {}"#, "[".repeat(200_000));
@@ -75,7 +74,7 @@ fn bad_input_is_refused_by_name() {
             r#"{"kind": "poem", "content": "x"}"#,
             "kind: \"poem\" is not a kind",
         ),
-        (r#"{"content": 5}"#, "content: invalid type"),
+        (r#"{"content": {}}"#, "content: invalid type"),
         (r#"{"contnet": "x"}"#, "contnet"),
         (
             r#"{"content": "x", "author": ["Ada"]}"#,

@@ -41,4 +41,4 @@ pub mod flows;
 pub use app::{App, Options};
 pub use ledger::excerpt;
 pub use site::{Actor, Channel, Identity, Site, SiteConfig};
-pub use support::{Challenge, ChallengeProvider, Clock, Error, Result};
+pub use support::{Challenge, ChallengeProvider, Clock, Error, Result, mend_half_characters};

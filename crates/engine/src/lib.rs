@@ -50,7 +50,7 @@ pub use policy::{
 pub use signal::{Finding, Group, SignalId, UnknownSignal};
 pub use submission::{
     Author, Context, Form, InvalidSubmission, Label, MAX_FIELDS, MAX_ID_BYTES,
-    MAX_SUBMISSION_BYTES, Submission, canonical_email,
+    MAX_SUBMISSION_BYTES, Submission, canonical_email, deserialize, normalise_ip, parse_ip,
 };
 pub use text::{fold, is_invisible};
 pub use verdict::{LearningEffect, Outcome, Signal, Skipped, Verdict};

@@ -9,6 +9,7 @@ use http_body::Body as _;
 use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
 use serde_json::error::Category;
+use sluicegate_app::mend_half_characters;
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
@@ -112,16 +113,39 @@ pub(crate) fn parse_json<T: DeserializeOwned>(bytes: &[u8]) -> Reply<T> {
 
     // Serde would also fill a struct from an array, by position.
     if !json.starts_with(b"{") {
-        let detail = "the body must be a JSON object";
-        return Err(Problem::new(StatusCode::BAD_REQUEST, detail));
+        return Err(not_json(json));
     }
 
-    serde_json::from_slice(json).map_err(|error| explain_json_error::<T>(json, &error))
+    serde_json::from_slice(json).or_else(|_| {
+        let json = mend_half_characters(json);
+        serde_json::from_slice(&json).map_err(|error| explain_json_error::<T>(&json, &error))
+    })
+}
+
+/// A 400 that says what the body seems to be instead.
+fn not_json(body: &[u8]) -> Problem {
+    let is_form = || {
+        let name = body.split(|&byte| byte == b'=').next().unwrap_or(body);
+        name.len() < body.len() && name.first().is_some_and(u8::is_ascii_alphabetic)
+    };
+    let cause = match body {
+        [0x1f, 0x8b, ..] => ", and not compressed",
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..] => " in UTF-8, not UTF-16",
+        _ if is_form() => ", not a URL-encoded form",
+        _ if body.starts_with(b"{") => " in UTF-8; this one has bytes of another encoding",
+        _ => "",
+    };
+
+    let detail = format!("the body must be a JSON object{cause}");
+    Problem::new(StatusCode::BAD_REQUEST, detail)
 }
 
 /// Tracking the path to a field slows parsing. It is therefore done in a second pass, once there
 /// is an error to explain.
 fn explain_json_error<T: DeserializeOwned>(json: &[u8], error: &serde_json::Error) -> Problem {
+    if str::from_utf8(json).is_err() || json.starts_with(b"{\0") {
+        return not_json(json);
+    }
     if error.classify() == Category::Data {
         let mut deserializer = serde_json::Deserializer::from_slice(json);
         if let Err(located) = serde_path_to_error::deserialize::<_, T>(&mut deserializer) {
@@ -187,7 +211,7 @@ mod tests {
 
     #[test]
     fn a_value_of_the_wrong_type_is_named_by_its_path() {
-        let problem = refusal(r#"{"author": {"name": []}}"#);
+        let problem = refusal(r#"{"author": {"name": {}}}"#);
 
         assert_eq!(problem.status, 422);
         assert_eq!(problem.field.as_deref(), Some("author.name"));

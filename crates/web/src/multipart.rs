@@ -24,6 +24,8 @@ pub(crate) async fn read_submission(body: Body, boundary: String) -> Reply<Incom
 
         match name.as_str() {
             "submission" => parts.add_submission(&content)?,
+            // A browser sends this when no file was chosen.
+            "image" if content.is_empty() => {}
             "image" => parts.add_image(&content)?,
             other => return Err(unexpected_part(other)),
         }

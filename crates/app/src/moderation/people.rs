@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 use sluicegate_engine::canonical_email;
+use sluicegate_engine::deserialize::optional_text;
 use sluicegate_store::{Filter, Item, Paging, Report, ReporterId, Revision, Role, Status};
 use utoipa::ToSchema;
 
@@ -19,6 +20,7 @@ const ITEMS_PER_PAGE: usize = 200;
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Person {
+    #[serde(deserialize_with = "optional_text")]
     pub author_id: Option<String>,
     /// Matched in canonical form, so every spelling of the mailbox counts.
     pub email: Option<String>,

@@ -38,7 +38,7 @@ impl Query {
     fn to_filter(&self) -> Result<Filter> {
         let mut filter = Filter {
             status: self.status,
-            kind: non_empty(&self.kind).cloned(),
+            kind: non_empty(self.kind.to_lowercase()),
             signal: self.signal,
             author_id: non_empty(&self.author_id).cloned(),
             // What is no mail address stays a condition, which then matches nothing.

@@ -4,7 +4,8 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use serde::Deserialize;
-use sluicegate_engine::MAX_ID_BYTES;
+use sluicegate_engine::deserialize::{optional_object, optional_text};
+use sluicegate_engine::{MAX_ID_BYTES, normalise_ip};
 use sluicegate_store::{
     AuditAction, Item, ItemId, Report, ReportId, ReportStatus, ReporterId, ReporterRecord, Role,
     Status, SubjectType, Window,
@@ -36,9 +37,9 @@ const MAX_REPORTS_BY_CROWD: u32 = 30;
 pub struct NewReport {
     /// A short category, such as `spam` or `scam`.
     pub reason: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "optional_text")]
     pub details: Option<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "optional_object")]
     pub reporter: Option<Reporter>,
 }
 
@@ -47,6 +48,7 @@ pub struct NewReport {
 #[serde(default, deny_unknown_fields)]
 pub struct Reporter {
     /// The caller's id for a signed-in person.
+    #[serde(deserialize_with = "optional_text")]
     pub id: Option<String>,
     pub ip: Option<String>,
 }
@@ -214,7 +216,7 @@ impl Complaint {
         if let Some(id) = &id {
             check_length("reporter.id", id, MAX_ID_BYTES)?;
         }
-        let network = match ip.and_then(non_empty) {
+        let network = match ip.map(normalise_ip).and_then(non_empty) {
             Some(ip) => Some(network_of(parse_ip(&ip)?)),
             None => None,
         };

@@ -1,7 +1,8 @@
 //! What a visitor submitted.
 
-mod deserialize;
+pub mod deserialize;
 mod email;
+mod ip;
 mod label;
 mod parts;
 mod validate;
@@ -12,11 +13,12 @@ use std::net::IpAddr;
 use serde::{Deserialize, Serialize};
 
 pub use email::canonical_email;
+pub use ip::{normalise_ip, parse_ip};
 pub use label::Label;
 pub use parts::{Author, Context, Form};
 pub use validate::{InvalidSubmission, MAX_FIELDS, MAX_ID_BYTES, MAX_SUBMISSION_BYTES};
 
-use deserialize::{given_fields, object, or_default};
+use deserialize::{fields, object, text};
 
 /// Something that a visitor submitted. Every field is optional, but there must be something to
 /// judge.
@@ -26,22 +28,22 @@ use deserialize::{given_fields, object, or_default};
 #[non_exhaustive]
 pub struct Submission {
     /// The name of the policy to apply; empty means `comment`.
-    #[serde(deserialize_with = "or_default")]
+    #[serde(deserialize_with = "text")]
     #[serde(skip_serializing_if = "String::is_empty")]
     pub kind: String,
 
     /// A subject, a listing's title or an organisation's name.
-    #[serde(deserialize_with = "or_default")]
+    #[serde(deserialize_with = "text")]
     #[serde(skip_serializing_if = "String::is_empty")]
     pub title: String,
 
     /// The text: plain, HTML, Markdown or BBCode.
-    #[serde(deserialize_with = "or_default")]
+    #[serde(deserialize_with = "text")]
     #[serde(skip_serializing_if = "String::is_empty")]
     pub content: String,
 
     /// A listing's own link.
-    #[serde(deserialize_with = "or_default")]
+    #[serde(deserialize_with = "text")]
     #[serde(skip_serializing_if = "String::is_empty")]
     pub url: String,
 
@@ -54,17 +56,17 @@ pub struct Submission {
     pub context: Context,
 
     /// The team or organisation acting.
-    #[serde(deserialize_with = "or_default")]
+    #[serde(deserialize_with = "text")]
     #[serde(skip_serializing_if = "String::is_empty")]
     pub account: String,
 
     /// The caller's own id for this submission.
-    #[serde(deserialize_with = "or_default")]
+    #[serde(deserialize_with = "text")]
     #[serde(skip_serializing_if = "String::is_empty")]
     pub external_id: String,
 
     /// Any other form fields, screened like `content`.
-    #[serde(deserialize_with = "given_fields")]
+    #[serde(deserialize_with = "fields")]
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub fields: BTreeMap<String, String>,
 

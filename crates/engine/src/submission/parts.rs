@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::deserialize::or_default;
+use super::deserialize::{ip, text};
 
 /// Declares a struct of optional text fields, where `null`, `""` and absence all mean "not given".
+/// Each field names the function that reads it.
 macro_rules! text_fields {
-    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)* }) => {
+    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $read:literal,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
         #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -14,7 +15,7 @@ macro_rules! text_fields {
         #[non_exhaustive]
         pub struct $name {$(
             $(#[$field_doc])*
-            #[serde(deserialize_with = "or_default", skip_serializing_if = "String::is_empty")]
+            #[serde(deserialize_with = $read, skip_serializing_if = "String::is_empty")]
             pub $field: String,
         )*}
 
@@ -39,15 +40,15 @@ text_fields! {
     /// Who submitted it.
     Author {
         /// The caller's id for a signed-in person.
-        id,
+        id: "text",
         /// The person's name.
-        name,
+        name: "text",
         /// Their mail address.
-        email,
+        email: "text",
         /// Their phone number.
-        phone,
+        phone: "text",
         /// Their website.
-        url,
+        url: "text",
     }
 }
 
@@ -55,19 +56,19 @@ text_fields! {
     /// Where and how the visitor submitted it.
     Context {
         /// The visitor's IP address.
-        ip,
+        ip: "ip",
         /// The visitor's `User-Agent` header.
-        user_agent,
+        user_agent: "text",
         /// The visitor's `Referer` header.
-        referrer,
+        referrer: "text",
         /// The address of the page that holds the form.
-        page,
+        page: "text",
         /// That page's title, for judging relevance.
-        page_title,
+        page_title: "text",
         /// That page's language.
-        language,
+        language: "text",
         /// An opaque device id.
-        fingerprint,
+        fingerprint: "text",
     }
 }
 
@@ -75,10 +76,10 @@ text_fields! {
     /// What a protected form sent along.
     Form {
         /// The form's signed token.
-        token,
+        token: "text",
         /// The value of the field that people never see.
-        honeypot,
+        honeypot: "text",
         /// The answer to a challenge.
-        captcha,
+        captcha: "text",
     }
 }

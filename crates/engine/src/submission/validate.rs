@@ -90,6 +90,7 @@ impl Submission {
 
     fn text_bytes(&self) -> usize {
         self.body_texts()
+            .chain(self.fields.keys())
             .chain(self.author.texts())
             .chain(self.context.texts())
             .chain(self.form.texts())

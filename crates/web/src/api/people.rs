@@ -3,6 +3,7 @@
 use axum::Json;
 use serde::{Deserialize, Serialize};
 use sluicegate_app::moderation::{self, Person};
+use sluicegate_engine::deserialize::optional_text;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -40,7 +41,7 @@ async fn export_person(
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct Erasure {
-    #[serde(default)]
+    #[serde(default, deserialize_with = "optional_text")]
     author_id: Option<String>,
     #[serde(default)]
     email: Option<String>,
