@@ -1,7 +1,8 @@
 //! Writes results so that submitted text stays inert, in a terminal and in a spreadsheet.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
+use std::sync::LazyLock;
 
 use anyhow::Result;
 use serde::Serialize;
@@ -12,11 +13,29 @@ const FORMULA_STARTS: [char; 10] = ['=', '+', '-', '@', '\t', '\r', '＝', '＋'
 /// A writer is made for each row, so its buffer is smaller than the default.
 const CSV_BUFFER_BYTES: usize = 1024;
 
-/// Replaces what a terminal would act on, such as an escape sequence or a direction override.
-pub fn printable(text: &str) -> String {
-    let is_unsafe = |c: char| c == '\r' || sluicegate_engine::is_invisible(c);
+const MAX_QUOTED_CHARS: usize = 40;
 
+static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| std::io::stdout().is_terminal());
+
+/// Whether a terminal would act on it, as on an escape sequence or a direction override.
+fn is_unsafe(character: char) -> bool {
+    // Emoji and Persian are spelled with these joiners and selectors.
+    let is_spelling = matches!(character, '\u{200c}' | '\u{200d}' | '\u{fe0e}' | '\u{fe0f}');
+
+    character == '\r' || (sluicegate_engine::is_invisible(character) && !is_spelling)
+}
+
+/// Replaces what a terminal would act on.
+pub fn printable(text: &str) -> String {
     text.replace(is_unsafe, "\u{fffd}")
+}
+
+/// The start of a value from a file, in quotes, for a message.
+pub(crate) fn quoted(text: &str) -> String {
+    let start: String = text.chars().take(MAX_QUOTED_CHARS).collect();
+    let ellipsis = if start.len() < text.len() { "..." } else { "" };
+
+    format!("{start:?}{ellipsis}")
 }
 
 /// Looks past apostrophes, so that [`restore`] can tell one that was added from one that was there.
@@ -58,12 +77,27 @@ pub(crate) fn write_csv_row<T: AsRef<str>>(
         .from_writer(Vec::new());
     row.write_record(defused)?;
 
-    out.write_all(&row.into_inner()?)?;
+    // A file keeps every character, so that it can be read back.
+    let mut row = String::from_utf8(row.into_inner()?)?;
+    if *IS_TERMINAL {
+        row = printable(&row);
+    }
+
+    out.write_all(row.as_bytes())?;
     Ok(())
 }
 
 pub(crate) fn write_json_line(out: &mut impl Write, value: &impl Serialize) -> Result<()> {
-    let json = serde_json::to_string(value)?;
+    let mut json = String::new();
+    for character in serde_json::to_string(value)?.chars() {
+        if is_unsafe(character) {
+            for unit in character.encode_utf16(&mut [0; 2]) {
+                json += &format!("\\u{unit:04x}");
+            }
+        } else {
+            json.push(character);
+        }
+    }
 
     writeln!(out, "{json}")?;
     Ok(())
@@ -123,6 +157,15 @@ mod tests {
             );
             assert_eq!(restore(&defused), cell);
         }
+    }
+
+    #[test]
+    fn json_escapes_what_a_terminal_would_act_on_and_keeps_emoji() {
+        let mut out = Vec::new();
+
+        write_json_line(&mut out, &"\u{9b}\u{202e}❤️").unwrap();
+
+        assert_eq!(out, "\"\\u009b\\u202e❤️\"\n".as_bytes());
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use rayon::prelude::*;
 use sluicegate_engine::Engine;
@@ -50,6 +50,10 @@ pub struct Eval {
 
 impl Eval {
     pub fn run(self) -> Result<()> {
+        let is_habit = |path: &PathBuf| (path == "queue" || path == "everything") && !path.exists();
+        if self.learn.is_some() && self.files.iter().any(is_habit) {
+            bail!("write the habit after an equals sign, as in --learn=queue");
+        }
         let engine = self.engine.load()?;
 
         let mut files = Vec::new();

@@ -53,7 +53,7 @@ enum Format {
     Csv,
 }
 
-/// Write a site's submissions to standard output, oldest first
+/// Write a site's submissions to standard output, in the order in which they were stored
 ///
 /// `import`, `eval` and `train` read the result. In CSV, a cell that a spreadsheet would take for a
 /// formula gets an apostrophe before it. Erased items are left out.

@@ -23,8 +23,8 @@ const ROWS_PER_TRANSACTION: usize = 200;
 
 /// Bring in a site's history, with its labels, so that it starts trained
 ///
-/// Running it twice adds nothing. A bad row is reported by its number and skipped, and the exit
-/// status is then 1.
+/// Running it again corrects what has changed, and doubles nothing. A bad row is reported by its
+/// number and skipped, and the exit status is then 1.
 #[derive(Args)]
 #[command(after_help = "Examples:
   sluicegate import wp_comments.csv
@@ -109,6 +109,11 @@ impl FileImport<'_> {
             match outcome {
                 RowOutcome::Added => self.tally.added.count(label),
                 RowOutcome::AlreadyThere => self.tally.already_there += 1,
+                RowOutcome::Corrected => self.tally.corrected += 1,
+                RowOutcome::DecidedHere => {
+                    self.tally.already_there += 1;
+                    self.tally.decided_here += 1;
+                }
                 RowOutcome::Invalid(cause) => {
                     self.report_bad_row(place, cause);
                     continue;

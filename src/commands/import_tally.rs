@@ -7,7 +7,7 @@ use sluicegate_engine::Label;
 const ONLY_HONEST: &str = "\
 note: these rows hold no spam. They teach the site its subjects and its regulars, so that fewer \
 honest people are held, but nothing about the spam that it gets. WordPress and Disqus leave spam \
-out of their exports; to bring a blog's spam, import its wp_comments table as CSV.";
+out of their XML exports. A blog's wp_comments table has whatever spam has not yet been deleted.";
 
 const ONLY_SPAM: &str = "\
 note: these rows hold nothing that is labelled honest. They teach the site its spammers' texts, \
@@ -56,6 +56,9 @@ pub struct Tally {
     pub found: ByLabel,
     pub added: ByLabel,
     pub already_there: usize,
+    pub corrected: usize,
+    /// Those that were already there, with another label that is not the import's to change.
+    pub decided_here: usize,
     pub bad_rows: usize,
 }
 
@@ -80,6 +83,20 @@ impl fmt::Display for Tally {
             self.added, self.already_there, self.bad_rows
         )?;
 
+        if self.corrected > 0 {
+            write!(
+                formatter,
+                "\nCorrected from an earlier import: {}.",
+                self.corrected
+            )?;
+        }
+        if self.decided_here > 0 {
+            write!(
+                formatter,
+                "\nLeft with another label, because they were screened or decided on here: {}.",
+                self.decided_here
+            )?;
+        }
         if self.found != self.added {
             write!(formatter, "\nIn all, the rows were {}.", self.found)?;
         }

@@ -105,7 +105,16 @@ fn describe(error: &toml::de::Error, text: &str) -> String {
     let before = text.get(..offset).unwrap_or_default();
     let line = before.matches('\n').count() + 1;
 
-    format!("line {line}: {}", error.message())
+    let has_backslash = text
+        .lines()
+        .nth(line - 1)
+        .is_some_and(|line| line.contains('\\'));
+    let advice = if has_backslash {
+        "; put a Windows path in single quotes"
+    } else {
+        ""
+    };
+    format!("line {line}: {}{advice}", error.message())
 }
 
 /// A misspelt variable would otherwise do nothing, without a word.

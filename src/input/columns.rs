@@ -1,6 +1,7 @@
 //! Decides which column, or JSON key, is which field.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, bail};
@@ -8,6 +9,7 @@ use anyhow::{Result, bail};
 use super::field::{Field, plain};
 use super::options::Options;
 use super::wordpress::BOOKKEEPING_COLUMNS;
+use crate::output::quoted;
 
 /// What `export` adds to a submission, and so is passed over without a note.
 const EXPORTED_NAMES: &[&str] = &[
@@ -27,7 +29,7 @@ const EXPORTED_NAMES: &[&str] = &[
 ];
 
 const MAX_NOTED_NAMES: usize = 12;
-const MAX_NOTED_NAME_CHARS: usize = 40;
+const KINDS_WITHOUT_TEXT: [&str; 3] = ["signup", "organization", "invitation"];
 
 /// Why a column is taken for a field, from the strongest reason to the weakest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +62,7 @@ pub(super) struct Columns {
     claims: HashMap<String, Claim>,
     /// The names that were met and not read, in quotes, for a note at the end.
     ignored: Mutex<BTreeSet<String>>,
+    notes_left_out: AtomicUsize,
 }
 
 impl Columns {
@@ -68,17 +71,18 @@ impl Columns {
             options: options.clone(),
             claims: HashMap::new(),
             ignored: Mutex::default(),
+            notes_left_out: AtomicUsize::default(),
         };
 
         for field in Field::FIXED {
+            for name in field.last_resorts() {
+                columns.set_claim(name, field.clone(), Rank::LastResort);
+            }
             for alias in field.aliases() {
                 columns.set_claim(alias, field.clone(), Rank::Alias);
             }
             columns.set_claim(field.name(), field.clone(), Rank::OwnName);
         }
-
-        // WordPress writes this in the blog's time zone, usually with the date in UTC beside it.
-        columns.set_claim("comment_date", Field::CreatedAt, Rank::LastResort);
 
         // In a list of businesses, the name and the website are the business's.
         if matches!(options.kind.as_deref(), Some("listing" | "organization")) {
@@ -99,6 +103,9 @@ impl Columns {
     }
 
     fn claim_of(&self, name: &str) -> Option<Claim> {
+        if self.is_to_be_ignored(name) {
+            return None;
+        }
         if let Some(claim) = self.claims.get(&plain(name)) {
             return Some(claim.clone());
         }
@@ -107,6 +114,63 @@ impl Columns {
             field: Field::custom(name.trim())?,
             rank: Rank::OwnName,
         })
+    }
+
+    fn is_to_be_ignored(&self, name: &str) -> bool {
+        let mut ignored = self.options.ignore.iter();
+        ignored.any(|ignored| plain(ignored) == plain(name))
+    }
+
+    pub fn could_be_content(&self, name: &str) -> bool {
+        let claim = self.claim_of(name);
+        claim.is_some_and(|claim| claim.field == Field::Content)
+    }
+
+    /// Whether the user has named it with `--column`.
+    pub fn is_chosen(&self, name: &str) -> bool {
+        let claim = self.claim_of(name);
+        claim.is_some_and(|claim| claim.rank == Rank::Chosen)
+    }
+
+    /// Whether a column that is not read may hold something that the user would miss.
+    pub fn would_be_missed(&self, name: &str) -> bool {
+        let plain_name = plain(name);
+        let mut expected = EXPORTED_NAMES.iter().chain(&BOOKKEEPING_COLUMNS);
+        let is_expected = plain_name.is_empty() || expected.any(|name| *name == plain_name);
+
+        !is_expected && !self.is_to_be_ignored(name)
+    }
+
+    /// Fails if rows of this kind have a text, and it seems to be under one of the `unread` names.
+    /// `kind` is empty where the row names none.
+    pub fn require_text(&self, kind: &str, fields: &[Field], unread: &[&String]) -> Result<()> {
+        let kind = match (kind, &self.options.kind) {
+            ("", Some(default)) => default,
+            _ => kind,
+        };
+        let is_text =
+            |field| matches!(field, &Field::Content | Field::AllCustom | Field::Custom(_));
+        let needs_none = KINDS_WITHOUT_TEXT.contains(&plain(kind).as_str());
+        if unread.is_empty() || needs_none || fields.iter().any(is_text) {
+            return Ok(());
+        }
+
+        let shown = unread.iter().take(MAX_NOTED_NAMES);
+        let names: Vec<String> = shown.map(|name| quoted(name)).collect();
+        bail!(
+            "no column is called content, text, comment or the like, and these are not read: {}; \
+             name the text's with --column, or each of them with --ignore",
+            names.join(", ")
+        )
+    }
+
+    pub fn count_note_left_out(&self) {
+        self.notes_left_out.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// How many of WordPress's rows were no visitor's comment.
+    pub fn notes_left_out(&self) -> usize {
+        self.notes_left_out.load(Ordering::Relaxed)
     }
 
     /// How many of these names are known, or `None` if none of them holds something to judge.
@@ -149,10 +213,8 @@ impl Columns {
         Ok(fields)
     }
 
-    /// A name given with `--column` that is not among these.
-    pub fn missing(&self, names: &[String]) -> Option<&str> {
-        let is_present = |wanted: &str| names.iter().any(|name| plain(name) == plain(wanted));
-
+    /// A name given with `--column` that is not present.
+    pub fn missing(&self, is_present: impl Fn(&str) -> bool) -> Option<&str> {
         self.options
             .column
             .iter()
@@ -166,17 +228,14 @@ impl Columns {
         self.lock_ignored().iter().cloned().collect()
     }
 
-    fn note_ignored(&self, name: &str) {
-        let plain_name = plain(name);
-        let mut expected = EXPORTED_NAMES.iter().chain(&BOOKKEEPING_COLUMNS);
-        if plain_name.is_empty() || expected.any(|name| *name == plain_name) {
+    pub fn note_ignored(&self, name: &str) {
+        if !self.would_be_missed(name) {
             return;
         }
 
         let mut ignored = self.lock_ignored();
         if ignored.len() < MAX_NOTED_NAMES {
-            let shortened: String = name.chars().take(MAX_NOTED_NAME_CHARS).collect();
-            ignored.insert(format!("{shortened:?}"));
+            ignored.insert(quoted(name));
         }
     }
 
@@ -201,12 +260,17 @@ fn chosen_field(name: &str) -> Result<Field> {
     Ok(field)
 }
 
+/// Whether these are the keys of an item that `export` wrote.
+pub(super) fn is_exported(names: &[String]) -> bool {
+    let has = |wanted: &str| names.iter().any(|name| name == wanted);
+    has("verdict") && has("proceed")
+}
+
 /// Each name with its index, except for the `message` of an exported item.
 ///
 /// That is what the visitor was told. It would be taken for the content of an item that has none.
 fn readable_names(names: &[String]) -> impl Iterator<Item = (usize, &String)> {
-    let has = |wanted: &str| names.iter().any(|name| name == wanted);
-    let is_exported = has("verdict") && has("proceed");
+    let is_exported = is_exported(names);
 
     names
         .iter()

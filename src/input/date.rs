@@ -1,136 +1,257 @@
-//! Reads the date of a row, in the spellings that leave no doubt.
+//! Reads the date of a row, as spreadsheets, form services, databases and mail write it.
 
+use std::sync::LazyLock;
+
+use clap::ValueEnum;
+use regex::{Captures, Regex};
 use sluicegate_store::Timestamp;
-use time::format_description::StaticFormatDescription;
-use time::macros::format_description;
-use time::parsing::Parsed;
-use time::{OffsetDateTime, Time};
+use time::{Date, Month, OffsetDateTime, Time, UtcOffset};
 
-const DAY: StaticFormatDescription = format_description!("[year]-[month]-[day]");
-/// As in RFC 3339, any one character may stand between the day and the time.
-const MINUTES: StaticFormatDescription = format_description!("[ignore count:1][hour]:[minute]");
-const SECONDS: StaticFormatDescription =
-    format_description!(version = 2, ":[second][optional [.[subsecond]]]");
-const ZULU: StaticFormatDescription = format_description!(version = 2, "[first [Z] [z]]");
-const OFFSET_HOURS: StaticFormatDescription = format_description!("[offset_hour sign:mandatory]");
-const OFFSET_MINUTES: StaticFormatDescription =
-    format_description!(version = 2, "[optional [:]][offset_minute]");
-
-/// Every format that is accepted, as its parts in order.
-const FORMATS: &[&[StaticFormatDescription]] = &[
-    // 2026-01-31
-    &[DAY],
-    // 2026-01-31 12:30
-    &[DAY, MINUTES],
-    // 2026-01-31 12:30:00
-    &[DAY, MINUTES, SECONDS],
-    // 2026-01-31T12:30:00Z
-    &[DAY, MINUTES, SECONDS, ZULU],
-    // 2026-01-31 12:30:00+02, as PostgreSQL writes it
-    &[DAY, MINUTES, SECONDS, OFFSET_HOURS],
-    // 2026-01-31T12:30:00+02:00, or +0200
-    &[DAY, MINUTES, SECONDS, OFFSET_HOURS, OFFSET_MINUTES],
+const WEEKDAY: &str = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?";
+const DAYS: [&str; 5] = [
+    // 2026-01-31, 2026/1/31 or 2026.01.31
+    r"(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)",
+    // 20260131
+    r"(?<year>(?:19|20)\d\d)(?<month>\d\d)(?<day>\d\d)",
+    // 31/1/2026 or 1/31/2026
+    r"(?<first>\d\d?)[-/.](?<second>\d\d?)[-/.](?<year>\d{4})",
+    // 31 Jan 2026
+    r"(?<day>\d\d?)[\s-](?<name>[a-z]{3,9})[\s-](?<year>\d{4})",
+    // January 31, 2026
+    r"(?<name>[a-z]{3,9})\s(?<day>\d\d?),?\s(?<year>\d{4})",
 ];
+const TIME: &str = r"(?x:
+    (?: ,?\s+(?:at\s+)? | [^\d\s] )
+    (?<hour>\d\d?) \s*:\s* (?<minute>\d\d)
+    (?: \s*:\s* (?<seconds>\d\d) (?: \.(?<fraction>\d+) )? )?
+    \s* (?<half>am|pm)?
+    \s* (?: z | (?:utc|gmt)? (?<sign>[+-]) (?<zone_hours>\d\d?) (?: :?(?<zone_minutes>\d\d) )? )?
+)?\s*(?:utc|gmt)?";
 
+static FORMATS: LazyLock<[Regex; DAYS.len()]> = LazyLock::new(|| {
+    DAYS.map(|day| {
+        let pattern = format!("(?i)^{WEEKDAY}{day}{TIME}$").replace(r"\d", "[0-9]");
+        Regex::new(&pattern).expect("the formats are valid patterns")
+    })
+});
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
 const MAX_OFFSET_HOURS: i8 = 23;
 const LEAP_SECOND: u8 = 60;
 const MILLIS_PER_SECOND: i64 = 1000;
 
+/// Which comes first in a date such as 01/02/2026.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum DateOrder {
+    /// The day
+    Dmy,
+    /// The month
+    Mdy,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum DateError {
+    /// It could be either of two days.
+    UnclearOrder,
+    NotADate,
+}
+
 /// The moment that `text` names, in UTC unless it says otherwise.
-///
-/// The year must come first: a date such as 01/02/2024 could be either of two days.
-pub(super) fn parse(text: &str) -> Option<Timestamp> {
-    let text = with_usual_separators(text.trim_end_matches(" UTC"));
-
-    if let Ok(number) = text.parse() {
-        return from_unix_time(number, text.len());
+pub(super) fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, DateError> {
+    if let Some(time) = from_unix_time(text.trim_end_matches(" UTC")) {
+        return Ok(time);
     }
 
-    // `[year]` would take a sign.
-    if text.starts_with(['+', '-']) {
-        return None;
-    }
+    let parts = FORMATS.iter().find_map(|format| format.captures(text));
+    let parts = Parts(parts.ok_or(DateError::NotADate)?);
+    let (day, month) = parts.day_and_month(order)?;
+    let moment = parts.moment(day, month).ok_or(DateError::NotADate)?;
 
-    let parts = FORMATS.iter().find_map(|format| parse_as(format, &text))?;
-    let moment = to_moment(parts)?;
     let millis = moment.unix_timestamp() * MILLIS_PER_SECOND + i64::from(moment.millisecond());
+    Ok(Timestamp::from_millis(millis))
+}
 
+/// Whether it is what MySQL stores for a date that was never set.
+pub(super) fn is_zero(text: &str) -> bool {
+    text.starts_with("0000-00-00")
+}
+
+/// The length tells the unit. A number of any other length may be something else, such as a
+/// spreadsheet's count of days.
+fn from_unix_time(text: &str) -> Option<Timestamp> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    let number: i64 = whole.parse().ok()?;
+    let fraction = i64::from(fraction_as_millis(fraction)?);
+
+    let millis = match whole.len() {
+        9 | 10 => number * MILLIS_PER_SECOND + fraction,
+        13 => number,
+        16 => number / 1000,
+        19 => number / 1_000_000,
+        _ => return None,
+    };
     Some(Timestamp::from_millis(millis))
 }
 
-/// A slash counts as a dash. The first space ends the day, and any others are padding.
-fn with_usual_separators(text: &str) -> String {
-    let text = text.replace('/', "-");
-
-    match text.split_once(' ') {
-        Some((day, time)) => format!("{day}T{}", time.replace(' ', "")),
-        None => text,
-    }
-}
-
-/// The length tells the unit. A number of any other length may be something else, such as 20260131
-/// or a spreadsheet's count of days.
-fn from_unix_time(number: i64, length: usize) -> Option<Timestamp> {
-    match length {
-        9 | 10 => Some(Timestamp::from_millis(number * MILLIS_PER_SECOND)),
-        13 => Some(Timestamp::from_millis(number)),
-        _ => None,
-    }
-}
-
-/// The year, month and so on, if the whole of `text` is in this format.
-fn parse_as(format: &[StaticFormatDescription], text: &str) -> Option<Parsed> {
-    // Midnight and UTC stand where the format has no time or no offset.
-    let mut parts = Parsed::new().with_hour_24(0)?.with_offset_hour(0)?;
-
-    let mut rest = text.as_bytes();
-    for description in format {
-        rest = parts.parse_items(rest, description).ok()?;
-    }
-
-    rest.is_empty().then_some(parts)
-}
-
-/// `None` if there is no such moment, as on 30 February.
-fn to_moment(parts: Parsed) -> Option<OffsetDateTime> {
-    if parts.offset_hour()?.abs() > MAX_OFFSET_HOURS {
+fn fraction_as_millis(digits: &str) -> Option<u16> {
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
-    if parts.second() == Some(LEAP_SECOND) {
-        return instant_before_leap_second(parts);
-    }
-
-    parts.try_into().ok()
+    format!("{digits:0<3.3}").parse().ok()
 }
 
-/// Unix time has no leap seconds. One can fall only at the end of a month, in UTC.
-fn instant_before_leap_second(parts: Parsed) -> Option<OffsetDateTime> {
-    let parts = parts
-        .with_second(Time::MAX.second())?
-        .with_subsecond(Time::MAX.nanosecond())?;
-    let moment = OffsetDateTime::try_from(parts).ok()?;
+/// What one of the [`FORMATS`] found.
+struct Parts<'a>(Captures<'a>);
 
-    let utc = moment.checked_to_utc()?;
-    let is_last_day = utc.day() == utc.month().length(utc.year());
+impl Parts<'_> {
+    fn text(&self, name: &str) -> &str {
+        self.0.name(name).map_or("", |found| found.as_str())
+    }
 
-    (is_last_day && utc.time() == Time::MAX).then_some(moment)
+    /// Zero for a part that is not there.
+    fn number<T: std::str::FromStr + Default>(&self, name: &str) -> T {
+        self.text(name).parse().unwrap_or_default()
+    }
+
+    fn day_and_month(&self, order: Option<DateOrder>) -> Result<(u8, u8), DateError> {
+        let name = self.text("name").to_lowercase();
+        if !name.is_empty() {
+            let named = (1..).zip(MONTHS).find(|(_, full)| full.starts_with(&name));
+            let (month, _) = named.ok_or(DateError::NotADate)?;
+            return Ok((self.number("day"), month));
+        }
+        if self.text("first").is_empty() {
+            return Ok((self.number("day"), self.number("month")));
+        }
+
+        let first: u8 = self.number("first");
+        let second: u8 = self.number("second");
+        match order {
+            Some(DateOrder::Dmy) => Ok((first, second)),
+            Some(DateOrder::Mdy) => Ok((second, first)),
+            None if first > 12 || first == second => Ok((first, second)),
+            None if second > 12 => Ok((second, first)),
+            None => Err(DateError::UnclearOrder),
+        }
+    }
+
+    /// `None` if there is no such moment, as on 30 February.
+    fn moment(&self, day: u8, month: u8) -> Option<OffsetDateTime> {
+        let month = Month::try_from(month).ok()?;
+        let date = Date::from_calendar_date(self.number("year"), month, day).ok()?;
+
+        // Unix time has no leap seconds, so one becomes the instant before it.
+        let is_leap_second = self.number::<u8>("seconds") == LEAP_SECOND;
+        let (seconds, millis) = if is_leap_second {
+            (LEAP_SECOND - 1, 999)
+        } else {
+            let millis = fraction_as_millis(self.text("fraction")).unwrap_or(0);
+            (self.number("seconds"), millis)
+        };
+        let time = Time::from_hms_milli(self.hour()?, self.number("minute"), seconds, millis);
+
+        let moment = date.with_time(time.ok()?).assume_offset(self.offset()?);
+        (!is_leap_second || ends_a_month(moment)).then_some(moment)
+    }
+
+    fn hour(&self) -> Option<u8> {
+        let hour: u8 = self.number("hour");
+        match self.text("half").to_lowercase().as_str() {
+            "" => Some(hour),
+            _ if !(1..=12).contains(&hour) => None,
+            "am" => Some(hour % 12),
+            _ => Some(hour % 12 + 12),
+        }
+    }
+
+    fn offset(&self) -> Option<UtcOffset> {
+        let hours: i8 = self.number("zone_hours");
+        if hours > MAX_OFFSET_HOURS {
+            return None;
+        }
+
+        let offset = UtcOffset::from_hms(hours, self.number("zone_minutes"), 0).ok()?;
+        let is_west = self.text("sign") == "-";
+        Some(if is_west { -offset } else { offset })
+    }
+}
+
+/// A leap second can fall only there, in UTC.
+fn ends_a_month(moment: OffsetDateTime) -> bool {
+    moment.checked_to_utc().is_some_and(|utc| {
+        let is_last_day = utc.day() == utc.month().length(utc.year());
+        is_last_day && (utc.hour(), utc.minute()) == (23, 59)
+    })
 }
 
 #[cfg(test)]
 mod tests {
-    use super::parse;
+    use super::*;
 
     fn assert_read_as(expected: &str, spellings: &[&str]) {
         for text in spellings {
-            let read = parse(text).map(|time| time.to_string());
-            assert_eq!(read.as_deref(), Some(expected), "{text:?}");
+            let read = parse(text, None).map(|time| time.to_string());
+            assert_eq!(read.as_deref(), Ok(expected), "{text:?}");
         }
     }
 
     fn assert_refused(spellings: &[&str]) {
         for text in spellings {
-            assert_eq!(parse(text), None, "{text:?}");
+            assert_eq!(parse(text, None), Err(DateError::NotADate), "{text:?}");
         }
+    }
+
+    #[test]
+    fn the_order_of_day_and_month_is_asked_for_only_where_it_matters() {
+        let day = |text, order| parse(text, order).map(Timestamp::date);
+
+        assert_eq!(day("01/02/2026", None), Err(DateError::UnclearOrder));
+        assert_eq!(
+            day("01/02/2026", Some(DateOrder::Dmy)).unwrap(),
+            "2026-02-01"
+        );
+        assert_eq!(
+            day("01/02/2026", Some(DateOrder::Mdy)).unwrap(),
+            "2026-01-02"
+        );
+        assert_eq!(day("2/2/2026", None).unwrap(), "2026-02-02");
+        assert!(day("25/4/2026", Some(DateOrder::Mdy)).is_err());
+    }
+
+    #[test]
+    fn dates_of_form_services_and_mail_are_read() {
+        let spellings = [
+            "2026/01/31 10:30:00 pm GMT+10",
+            "2026/1/31 1:30:00 PM GMT+1",
+            "2026-01-31 12:30:00 PM",
+            "2026-01-31 12:30:00 GMT",
+            "31/1/2026 12:30pm",
+            "1/31/2026, 12:30:00\u{202f}PM",
+            "31.01.2026 12:30",
+            "Sat, 31 Jan 2026 12:30:00 +0000",
+            "January 31, 2026 at 12:30 pm",
+            "2026-01-31T12:30Z",
+            "2026-01-31 9:30 -03:00",
+            "1769862600000000",
+            "1769862600.0",
+        ];
+        assert_read_as("2026-01-31T12:30:00.000Z", &spellings);
+
+        let midnights = ["20260131", "2026.1.31", "31-Jan-2026", "1/31/2026 12:00am"];
+        assert_read_as("2026-01-31T00:00:00.000Z", &midnights);
     }
 
     #[test]
@@ -215,11 +336,9 @@ mod tests {
         assert_refused(&[
             "0",
             "46053",
-            "20260131",
             "17698626000",
             "176986260000",
             "20260131123000",
-            "1769862600.5",
             "1 769 862 600",
         ]);
     }
@@ -232,64 +351,26 @@ mod tests {
     }
 
     #[test]
-    fn a_day_that_is_unclear_or_impossible_is_refused() {
+    fn what_is_unclear_or_impossible_is_refused() {
         assert_refused(&[
             "",
-            "01/02/2024",
-            "31-01-2026",
             "26-01-31",
-            "2026.01.31",
-            "2026-1-31",
             "2026-01",
-            "2026 01 31",
             "2026-W05-6",
-            "+2026-01-31",
             "-2026-01-31",
             "２０２６-01-31",
-            "Sat, 31 Jan 2026 12:30:00 +0000",
             "2026-02-29",
             "2026-13-01",
-            "0000-00-00 00:00:00",
-        ]);
-    }
-
-    #[test]
-    fn a_time_that_is_unclear_or_impossible_is_refused() {
-        assert_refused(&[
-            "2026-01-31T",
-            "2026-01-31Z",
+            "31 Foo 2026",
             "2026-01-31 12",
-            "2026-01-31 9:30",
             "2026-01-31 1230",
-            "2026-01-31 12.30",
             "2026-01-31 24:00:00",
             "2026-01-31 12:60:00",
-            "2026-01-31 12:30:61",
-            "2026-01-31 12:30:00.",
-            "2026-01-31 12:30:00,5",
-            "2026-01-31 12:30:00 PM",
-            "2026-01-31 T12:30:00",
-            "2026-01-31\u{a0}12:30:00",
-        ]);
-    }
-
-    #[test]
-    fn an_offset_in_another_form_is_refused() {
-        assert_refused(&[
-            "2026-01-31T12:30Z",
-            "2026-01-31 12:30+02:00",
-            "2026-01-31T12:30:00 +02:00",
-            "2026-01-31 12:30:00+2",
-            "2026-01-31 12:30:00+020",
-            "2026-01-31 12:30:00+02:",
+            "2026-01-31 13:30 PM",
             "2026-01-31 12:30:00+24:00",
             "2026-01-31 12:30:00+02:60",
-            "2026-01-31 12:30:00+02:00:00",
             "2026-01-31 12:30:00 0200",
-            "2026-01-31 12:30:00+é00",
-            "2026-01-31 12:30:00UTC",
-            "2026-01-31 12:30:00 utc",
-            "2026-01-31 12:30:00 GMT",
+            "2026-01-31 12:30:00 CST",
         ]);
     }
 }

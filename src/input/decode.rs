@@ -195,6 +195,7 @@ fn guess_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding>
                 line.drain(..error.valid_up_to());
                 continue;
             }
+            Err(_) if has_one_stray_byte(&line) => utf8_lines += 1,
             Err(_) => {
                 other_lines += 1;
                 if bytes_fed < HEAD_BYTES {
@@ -211,6 +212,25 @@ fn guess_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding>
         return Ok(None);
     }
     Ok(Some(detector.guess(None, Utf8Detection::Deny)))
+}
+
+/// Whether a line is UTF-8 but for one byte. Next to ASCII, a legacy code page hardly ever looks so.
+fn has_one_stray_byte(line: &[u8]) -> bool {
+    let bad_bytes: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let has_accented_word = line.utf8_chunks().any(|chunk| {
+        let mut pairs = chunk.valid().as_bytes().windows(2);
+        pairs.any(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii())
+    });
+
+    bad_bytes == 1 && has_accented_word
+}
+
+/// Puts U+FFFD in place of whatever is not UTF-8.
+pub(super) fn replace_bad_bytes(text: Text) -> Text {
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    decoder.encoding(Some(UTF_8));
+
+    BufReader::new(Box::new(decoder.build(text)))
 }
 
 fn transcode(source: Box<dyn Read>, encoding: &'static Encoding) -> impl Read {

@@ -4,14 +4,13 @@
 //! the comment's own element closes.
 
 use std::collections::HashMap;
-use std::net::IpAddr;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use quick_xml::events::{BytesStart, Event};
 
 use super::columns::Columns;
-use super::decode::Text;
+use super::decode::{Text, replace_bad_bytes};
 use super::field::Field;
 use super::raw::{Cells, Content, Found, MAX_ROW_BYTES, Rows, number_rows};
 use super::wordpress::{self, Details};
@@ -26,7 +25,8 @@ const DISQUS_THREAD: &str = "disqus/thread";
 const DISQUS_POST: &str = "disqus/post";
 
 pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Rows {
-    let mut reader = quick_xml::Reader::from_reader(text);
+    // One bad byte, perhaps in a post's title, must not end the whole export.
+    let mut reader = quick_xml::Reader::from_reader(replace_bad_bytes(text));
     reader.config_mut().expand_empty_elements = true;
     // WordPress writes an author's website as it is stored, which may be with a bare `&`.
     reader.config_mut().allow_dangling_amp = true;
@@ -37,6 +37,8 @@ pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Rows {
         values: HashMap::new(),
         disqus_threads: HashMap::new(),
         is_root_closed: false,
+        is_feed: false,
+        columns: Arc::clone(columns),
     };
 
     number_rows(export, columns)
@@ -58,6 +60,9 @@ struct Export {
     /// By id. Disqus lists all threads first, and its posts refer to them.
     disqus_threads: HashMap<String, Page>,
     is_root_closed: bool,
+    /// Whether it is RSS, with nothing so far that only an export has.
+    is_feed: bool,
+    columns: Arc<Columns>,
 }
 
 impl Iterator for Export {
@@ -97,6 +102,9 @@ impl Export {
                         return Ok(Some(comment));
                     }
                 }
+                Event::Eof if self.is_root_closed && self.is_feed => {
+                    bail!("it is an RSS feed, not a WordPress export")
+                }
                 Event::Eof if self.is_root_closed => return Ok(None),
                 Event::Eof => bail!("the XML ends early"),
                 _ => {}
@@ -114,6 +122,12 @@ impl Export {
             self.path.len() <= MAX_DEPTH,
             "elements are nested more than {MAX_DEPTH} deep"
         );
+
+        if self.path == ["rss"] {
+            self.is_feed = true;
+        } else if element.name().as_ref().starts_with("wp:") {
+            self.is_feed = false;
+        }
 
         // A malformed attribute is passed over, since only the id is needed.
         let mut attributes = element.attributes().flatten();
@@ -209,7 +223,7 @@ impl Export {
             local_date: value("date"),
             is_published_honest: true,
         };
-        wordpress::interpret(cells, &details)
+        wordpress::interpret(cells, &details, &self.columns)
     }
 
     fn remember_disqus_thread(&mut self) {
@@ -259,12 +273,9 @@ fn is_wanted(path: &str) -> bool {
 }
 
 fn context_cells(page: Page, ip: String) -> Cells {
-    let mut cells = vec![(Field::Page, page.url), (Field::PageTitle, page.title)];
-
-    // Old and anonymised comments have all sorts of things for an IP address.
-    if ip.parse::<IpAddr>().is_ok() {
-        cells.push((Field::Ip, ip));
-    }
-
-    cells
+    vec![
+        (Field::Page, page.url),
+        (Field::PageTitle, page.title),
+        (Field::Ip, ip),
+    ]
 }

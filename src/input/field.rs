@@ -144,6 +144,21 @@ impl Field {
         aliases.split_whitespace()
     }
 
+    /// Names that it is given only if no column has a better one.
+    pub fn last_resorts(&self) -> &'static [&'static str] {
+        match self {
+            Self::Content => &["comments", "feedback", "yourmessage", "yourcomment"],
+            Self::Title => &["yoursubject"],
+            Self::AuthorName => &["yourname"],
+            Self::AuthorEmail => &["youremail"],
+            Self::AuthorPhone => &["yourphone"],
+            Self::AuthorUrl => &["yourwebsite"],
+            // WordPress writes this in the blog's time zone, usually with UTC beside it.
+            Self::CreatedAt => &["commentdate"],
+            _ => &[],
+        }
+    }
+
     /// Whether it is something that the visitor wrote, or says who they are.
     pub fn is_something_to_judge(&self) -> bool {
         matches!(
@@ -161,18 +176,9 @@ impl Field {
         )
     }
 
-    /// Whether a JSON number or boolean in it must be a mistake, as it need not be in an id.
-    pub fn must_be_text(&self) -> bool {
-        matches!(
-            self,
-            Self::Content
-                | Self::Title
-                | Self::Url
-                | Self::Kind
-                | Self::AuthorName
-                | Self::AuthorEmail
-                | Self::AuthorUrl
-        )
+    /// Whether `NULL` in it is a database's word for nothing, and not something that was typed.
+    pub fn may_be_null(&self) -> bool {
+        !matches!(self, Self::Content | Self::Title | Self::AuthorName)
     }
 }
 

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow, bail};
 
 use super::columns::Columns;
+use super::date;
 use super::decode::{BOM, END_OF_FILE_MARK};
-use super::field::Field;
+use super::field::{Field, plain};
 use super::raw::{Cells, Content, Found, Rows, number_rows};
 use super::records::Record;
 use super::wordpress::{self, Details};
-use crate::output::restore;
+use crate::output::{quoted, restore};
 
 /// The header is looked for among this many rows.
 pub(super) const MAX_ROWS_SEARCHED: usize = 20;
@@ -30,11 +31,19 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
-    fn new(index: usize, row: &[String], columns: &Columns) -> Option<Self> {
+    fn new(index: usize, rows: &[Vec<String>], columns: &Columns) -> Option<Self> {
+        let row = &rows[index];
         let score = Score {
             known_names: columns.recognise(row)?,
-            filled_cells: row.iter().filter(|cell| is_filled(cell)).count(),
+            filled_cells: count_filled(row),
         };
+
+        // A row of data may have a cell such as "comment" too.
+        let is_certain = score.known_names * 2 > score.filled_cells
+            || row.iter().any(|name| columns.is_chosen(name));
+        if !is_certain && is_data(row, &rows[..index]) {
+            return None;
+        }
 
         Some(Self {
             index,
@@ -44,12 +53,24 @@ impl Candidate {
     }
 }
 
+/// Whether a row holds values that no column is named by, or follows rows as full as itself.
+fn is_data(row: &[String], above: &[Vec<String>]) -> bool {
+    let is_value = |cell: &String| cell.contains('@') || date::parse(cell, None).is_ok();
+    let width = count_filled(row);
+    let as_full = above.iter().filter(|other| count_filled(other) >= width);
+
+    // Above a single column, one such row may be a title.
+    let titles_allowed = usize::from(width == 1);
+    row.iter().any(is_value) || as_full.count() > titles_allowed
+}
+
+fn count_filled(row: &[String]) -> usize {
+    row.iter().filter(|cell| is_filled(cell)).count()
+}
+
 /// The header among the first rows of a table.
 pub(super) fn find(rows: &[Vec<String>], columns: &Columns) -> Option<Candidate> {
-    let mut candidates = rows
-        .iter()
-        .enumerate()
-        .filter_map(|(index, row)| Candidate::new(index, row, columns));
+    let mut candidates = (0..rows.len()).filter_map(|index| Candidate::new(index, rows, columns));
 
     // The first wins, because a row of data may hold a column's name too.
     let first = candidates.next()?;
@@ -77,12 +98,12 @@ pub(super) fn not_found(rows: &[Vec<String>]) -> anyhow::Error {
         .into_iter()
         .flatten()
         .take(MAX_NAMES_SHOWN)
-        .map(|name| format!("{name:.30?}"))
+        .map(|name| quoted(name))
         .collect();
 
     anyhow!(
-        "no column is called content, text, comment or the like; name one with --column (the \
-         header may be {})",
+        "no column is called content, text, comment or the like; name one with --column, or add \
+         a header if there is none (the first row is {})",
         names.join(", ")
     )
 }
@@ -114,7 +135,8 @@ struct Header {
 
 impl Header {
     fn new(names: Vec<String>, columns: &Arc<Columns>) -> Result<Self> {
-        if let Some(name) = columns.missing(&names) {
+        let is_present = |wanted: &str| names.iter().any(|name| plain(name) == plain(wanted));
+        if let Some(name) = columns.missing(is_present) {
             bail!(
                 "there is no column called {name:?}; there are {}",
                 names.join(", ")
@@ -122,6 +144,8 @@ impl Header {
         }
 
         let fields = columns.assign(&names)?;
+        require_text(&names, &fields, columns)?;
+
         let last_named = names.iter().rposition(|name| is_filled(name));
         let width = last_named.map_or(0, |index| index + 1);
 
@@ -170,7 +194,7 @@ impl Header {
         let pairs = self.pair_with_fields(cells);
 
         match Details::in_row(&self.names, cells, &self.columns.options) {
-            Some(details) => wordpress::interpret(pairs, &details),
+            Some(details) => wordpress::interpret(pairs, &details, &self.columns),
             None => Some(pairs),
         }
     }
@@ -179,13 +203,30 @@ impl Header {
         let mut pairs = Cells::new();
 
         for (field, cell) in self.fields.iter().zip(cells) {
-            if let Some(field) = field {
+            if let Some(field) = field
+                && !is_null(field, cell)
+            {
                 pairs.push((field.clone(), restore(cell).to_owned()));
             }
         }
 
         pairs
     }
+}
+
+fn require_text(names: &[String], fields: &[Option<Field>], columns: &Columns) -> Result<()> {
+    let unread: Vec<&String> = (names.iter().zip(fields))
+        .filter(|(name, field)| field.is_none() && columns.would_be_missed(name))
+        .map(|(name, _)| name)
+        .collect();
+    let read: Vec<Field> = fields.iter().flatten().cloned().collect();
+
+    columns.require_text("", &read, &unread)
+}
+
+/// How databases' own tools write a missing value.
+fn is_null(field: &Field, cell: &str) -> bool {
+    cell == r"\N" || (cell == "NULL" && field.may_be_null())
 }
 
 fn is_filled(cell: &str) -> bool {

@@ -3,24 +3,14 @@
 use std::io::{BufRead, Read};
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::columns::Columns;
 use super::decode::{END_OF_FILE_MARK, Text};
 use super::field::plain;
+use super::json_array::array_start;
 use super::json_cells;
 use super::raw::{Content, Found, MAX_ROW_BYTES, Rows, number_rows};
-
-/// The keys under which an object may hold the array of rows.
-const ARRAY_KEYS: [&str; 7] = [
-    "items",
-    "data",
-    "rows",
-    "comments",
-    "submissions",
-    "results",
-    "records",
-];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -32,7 +22,9 @@ enum Layout {
     Objects,
 }
 
-pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Result<Rows> {
+pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
+    require_chosen_keys(text.fill_buf()?, columns)?;
+
     let for_sifting = Arc::clone(columns);
     let sift = move |found: Found| {
         let content = match found.content {
@@ -42,7 +34,7 @@ pub(super) fn rows(text: Text, columns: &Arc<Columns>) -> Result<Rows> {
         Some(Found { content, ..found })
     };
 
-    let found = Splitter::new(text)?.filter_map(move |found| found.map(&sift).transpose());
+    let found = Splitter::new(text, columns)?.filter_map(move |found| found.map(&sift).transpose());
     Ok(number_rows(found, columns))
 }
 
@@ -56,10 +48,10 @@ struct Splitter {
 }
 
 impl Splitter {
-    fn new(mut text: Text) -> Result<Self> {
+    fn new(mut text: Text, columns: &Columns) -> Result<Self> {
         let head = text.fill_buf()?;
 
-        let (layout, first_row_offset) = match array_start(head) {
+        let (layout, first_row_offset) = match array_start(head, columns) {
             Some(offset) => (Layout::Array, offset),
             None if starts_with_spread_object(head) => (Layout::Objects, 0),
             None => (Layout::RowPerLine, 0),
@@ -180,23 +172,24 @@ fn found_at(line: usize, bytes: Vec<u8>) -> Found {
     }
 }
 
-/// The offset after the `[` of a file that is one array of objects, or that wraps one, as
-/// `{"items": [` does.
-fn array_start(head: &[u8]) -> Option<usize> {
-    let bracket = head.iter().position(|&byte| byte == b'[')?;
-    let before = String::from_utf8_lossy(&head[..bracket]);
-    let after = head[bracket + 1..].trim_ascii_start();
+/// Fails if a key that `--column` names is nowhere in the file's first rows.
+fn require_chosen_keys(head: &[u8], columns: &Columns) -> Result<()> {
+    let is_present = |wanted: &str| {
+        let head = String::from_utf8_lossy(head);
+        let pieces: Vec<&str> = head.split('"').collect();
+        let mut keys = (pieces.windows(2))
+            .filter(|pair| pair[1].trim_start().starts_with(':'))
+            .map(|pair| plain(pair[0]));
 
-    // If an object has ended already, this array is only a value in some row.
-    if before.contains('}') {
-        return None;
+        // In `author.nick`, the group's name is another key.
+        let member = wanted.rsplit('.').next().unwrap_or(wanted);
+        keys.any(|key| key == plain(wanted) || key == plain(member))
+    };
+
+    match columns.missing(is_present) {
+        Some(name) => bail!("there is no key called {name:?}"),
+        None => Ok(()),
     }
-
-    let key = before.rsplit(',').next()?;
-    let is_where_rows_are = before.trim().is_empty() || ARRAY_KEYS.contains(&plain(key).as_str());
-    let holds_objects = matches!(after.first(), Some(b'{' | b']'));
-
-    (is_where_rows_are && holds_objects).then_some(bracket + 1)
 }
 
 /// Whether the first object is spread over several lines.
@@ -216,14 +209,14 @@ fn starts_with_spread_object(head: &[u8]) -> bool {
 
 /// How deep in brackets and quotes a stream of JSON is.
 #[derive(Default)]
-struct Nesting {
+pub(super) struct Nesting {
     depth: usize,
     in_string: bool,
     after_backslash: bool,
 }
 
 impl Nesting {
-    fn follow(&mut self, byte: u8) {
+    pub fn follow(&mut self, byte: u8) {
         if self.after_backslash {
             self.after_backslash = false;
         } else if self.in_string {
@@ -242,22 +235,18 @@ impl Nesting {
         }
     }
 
-    fn is_outside(&self) -> bool {
-        self.depth == 0 && !self.in_string
+    pub fn is_outside(&self) -> bool {
+        self.is_at_depth(0)
+    }
+
+    pub fn is_at_depth(&self, depth: usize) -> bool {
+        self.depth == depth && !self.in_string
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn only_an_array_of_rows_is_entered() {
-        assert_eq!(array_start(br#" [{"text":"a"}]"#), Some(2));
-        assert_eq!(array_start(br#"{"n":0,"items":[]}"#), Some(16));
-        assert_eq!(array_start(br#"{"text":"a","tags":[{}]}"#), None);
-        assert_eq!(array_start(br#"{"text":"a","data":[1]}"#), None);
-    }
 
     #[test]
     fn brackets_and_escaped_quotes_in_a_string_end_nothing() {

@@ -2,10 +2,12 @@
 
 use anyhow::{Result, anyhow, bail};
 use serde_json::{Map, Value};
+use sluicegate_app::mend_half_characters;
+use sluicegate_engine::deserialize::optional_text;
 
-use super::columns::Columns;
+use super::columns::{Columns, is_exported};
 use super::decode::{BOM, NOT_UTF8};
-use super::field::plain;
+use super::field::{Field, plain};
 use super::raw::{Cells, Content};
 use super::wordpress::{self, APPROVED_COLUMN, Details};
 
@@ -28,7 +30,7 @@ pub(super) fn sift_wordpress(bytes: Vec<u8>, columns: &Columns) -> Option<Conten
         if let Some(details) = Details::in_row(&names, &texts, &columns.options)
             && let Ok(cells) = pair_with_fields(&names, values, columns)
         {
-            return wordpress::interpret(cells, &details).map(Content::Cells);
+            return wordpress::interpret(cells, &details, columns).map(Content::Cells);
         }
     }
     Some(Content::Json(bytes))
@@ -43,23 +45,46 @@ fn pair_with_fields(names: &[String], values: Vec<Value>, columns: &Columns) -> 
     let fields = columns.assign(names)?;
 
     let mut cells = Cells::new();
-    for (index, (field, value)) in fields.into_iter().zip(values).enumerate() {
-        let Some(field) = field else { continue };
-
-        let text = match value {
-            Value::Null => continue,
-            Value::String(text) => text,
-            Value::Number(_) | Value::Bool(_) if !field.must_be_text() => value.to_string(),
-            _ => bail!("{:.60}: expected text", names[index]),
+    let mut unread_texts = Vec::new();
+    for ((name, field), value) in names.iter().zip(fields).zip(values) {
+        let Some(field) = field else {
+            if let Value::String(text) = value {
+                unread_texts.push((name, text));
+            }
+            continue;
         };
-        cells.push((field, text));
+
+        match optional_text(&value) {
+            Ok(text) => cells.push((field, text.unwrap_or_default())),
+            Err(_) if field == Field::Content => bail!("{name:.60}: expected text"),
+            Err(_) => columns.note_ignored(name),
+        }
     }
 
+    if !is_exported(names) {
+        require_text(&cells, &unread_texts, columns)?;
+    }
     Ok(cells)
 }
 
+/// JSON leaves empty values out, so a row with a title may well have no text. There, only words
+/// with spaces between them are taken for one.
+fn require_text(cells: &Cells, unread: &[(&String, String)], columns: &Columns) -> Result<()> {
+    let value_of = |wanted| cells.iter().find(|(field, _)| *field == wanted);
+    let has_title = value_of(Field::Title).is_some();
+    let kind = value_of(Field::Kind).map_or("", |(_, kind)| kind);
+
+    let suspects: Vec<&String> = (unread.iter())
+        .filter(|(name, text)| columns.would_be_missed(name) && (!has_title || text.contains(' ')))
+        .map(|&(name, _)| name)
+        .collect();
+    let fields: Vec<Field> = cells.iter().map(|(field, _)| field.clone()).collect();
+    columns.require_text(kind, &fields, &suspects)
+}
+
 fn parse_object(bytes: &[u8]) -> Result<Map<String, Value>> {
-    let text = std::str::from_utf8(bytes).map_err(|_| anyhow!(NOT_UTF8))?;
+    let bytes = mend_half_characters(bytes);
+    let text = std::str::from_utf8(&bytes).map_err(|_| anyhow!(NOT_UTF8))?;
 
     match serde_json::from_str(text.trim_start_matches(BOM)) {
         Ok(Value::Object(object)) => Ok(object),

@@ -11,8 +11,10 @@ mod date;
 mod decode;
 mod exports;
 mod field;
+mod format;
 mod header;
 mod json;
+mod json_array;
 mod json_cells;
 mod labelled;
 mod options;
@@ -24,6 +26,7 @@ mod sheet;
 mod table;
 mod wordpress;
 
+pub use date::DateOrder;
 pub use decode::read_text;
 pub use labelled::{Labelled, read_labelled, short_name};
 pub use options::Options;

@@ -2,6 +2,8 @@
 
 use clap::Args;
 
+use super::date::DateOrder;
+
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Reading files")]
 pub struct Options {
@@ -9,6 +11,14 @@ pub struct Options {
     /// author.name=Who)
     #[arg(long, value_name = "[FIELD=]NAME")]
     pub column: Vec<String>,
+
+    /// Leave a column unread
+    #[arg(long, value_name = "NAME")]
+    pub ignore: Vec<String>,
+
+    /// Which comes first in a date such as 01/02/2026
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<DateOrder>,
 
     /// The kind of rows that name none
     #[arg(long)]

@@ -1,18 +1,18 @@
 //! Opens a file, tells its format, and hands out its rows in batches.
 
 use std::fs::File;
-use std::io::{BufRead, Cursor, Read};
+use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::columns::Columns;
-use super::decode::{self, Decoded, Text};
+use super::decode::{self, Decoded};
 use super::options::Options;
 use super::raw::{MAX_ROW_BYTES, RawRow, Rows};
-use super::{exports, json, sheet, table};
+use super::{format, sheet};
 use crate::output::printable;
 
 const MAX_BATCH_ROWS: usize = 1024;
@@ -67,7 +67,7 @@ impl Reader {
                 if let Some(encoding) = guessed {
                     progress.suspend(|| note_guessed_encoding(name, encoding));
                 }
-                text_rows(name, text, &columns)?
+                format::rows(name, text, &columns)?
             }
         };
 
@@ -128,6 +128,12 @@ impl Drop for Reader {
                 self.name
             );
         }
+
+        let notes = self.columns.notes_left_out();
+        if notes > 0 {
+            let name = &self.name;
+            eprintln!("note: {name}: rows left out, as plugins' own notes: {notes}");
+        }
     }
 }
 
@@ -150,6 +156,8 @@ impl Source {
         if !metadata.is_file() {
             return Ok(Self::pipe(file));
         }
+
+        ensure!(metadata.len() > 0, "it is empty");
 
         Ok(Self {
             bytes: Box::new(file),
@@ -182,24 +190,6 @@ fn note_guessed_encoding(name: &str, encoding: &str) {
     );
 }
 
-/// The start of the text tells its format. The file's name decides only where that is in doubt.
-fn text_rows(name: &str, mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
-    let lower_name = name.to_ascii_lowercase();
-    let is_named_as_table = [".csv", ".tsv", ".tab"]
-        .iter()
-        .any(|ending| lower_name.ends_with(ending));
-    let is_named_as_json_lines = name.ends_with(".jsonl") || name.ends_with(".ndjson");
-
-    match text.fill_buf()?.trim_ascii_start() {
-        [] => Ok(Box::new(std::iter::empty())),
-        [b'{', b'"', ..] | [b'[', b'{', ..] => json::rows(text, columns),
-        [b'{' | b'[', ..] if !is_named_as_table => json::rows(text, columns),
-        [b'<', ..] if !is_named_as_table => Ok(exports::rows(text, columns)),
-        _ if is_named_as_json_lines => json::rows(text, columns),
-        _ => table::rows(text, columns),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use serde_json::Value;
@@ -213,7 +203,11 @@ mod tests {
     /// The submission, as JSON, in a table that has one row and a column with this name.
     fn read_with_column(name: &str) -> Value {
         // A header needs something to judge. The cell suits both a text field and `fields`.
-        let table = format!("fields.other\t{name}\nx\t{{\"a\":\"b\"}}\n");
+        let cell = match name {
+            "context.ip" => "192.0.2.1",
+            _ => r#"{"a":"b"}"#,
+        };
+        let table = format!("fields.other\t{name}\nx\t{cell}\n");
 
         let mut reader = Reader::from_bytes("rows.tsv", table.into(), &Options::default()).unwrap();
         let batch = reader.next_batch().unwrap().unwrap();

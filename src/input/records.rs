@@ -72,9 +72,7 @@ impl<R: BufRead> Records<R> {
         let cells = if !splitter.has_stray_quote {
             to_strings(splitter.finish())
         } else if self.lines_read == line {
-            // On one line, as in `"Best" post ever`, the quotes were part of the text.
-            let cells = raw.trim_ascii_end().split(|&byte| byte == self.separator);
-            to_strings(cells.map(Vec::from).collect())
+            to_strings(split_loosely(raw.trim_ascii_end(), self.separator))
         } else {
             Err(format!(
                 "a stray quote runs from here to line {}",
@@ -92,6 +90,28 @@ impl<R: BufRead> Iterator for Records<R> {
     fn next(&mut self) -> Option<Self::Item> {
         self.read_record().transpose()
     }
+}
+
+/// Splits one line whose quotes break the rules.
+fn split_loosely(line: &[u8], separator: u8) -> Vec<Vec<u8>> {
+    // MySQL and PHP escape a quote with a backslash.
+    let mut splitter = CellSplitter::new(separator);
+    for (index, &byte) in line.iter().enumerate() {
+        let escapes_quote = byte == b'\\' && line.get(index + 1) == Some(&b'"');
+        splitter.push(if escapes_quote { b'"' } else { byte });
+    }
+    if !splitter.has_stray_quote && splitter.position != Position::Quoted {
+        return splitter.finish();
+    }
+
+    // Otherwise, as in `"Best" post ever`, quotes are text unless they enclose the whole cell.
+    let unquoted = |cell: &[u8]| match cell {
+        [b'"', inner @ .., b'"'] => inner.to_vec(),
+        _ => cell.to_vec(),
+    };
+    line.split(|&byte| byte == separator)
+        .map(unquoted)
+        .collect()
 }
 
 fn to_strings(cells: Vec<Vec<u8>>) -> Result<Vec<String>, String> {

@@ -1,15 +1,18 @@
 //! Reads a raw row, of any format, into a submission and what is known of its past.
 
-use std::collections::BTreeMap;
-
 use anyhow::{Result, anyhow, bail};
-use sluicegate_engine::{Label, Submission};
+use sluicegate_engine::deserialize::optional_fields;
+use sluicegate_engine::{Label, Submission, normalise_ip, parse_ip};
 use sluicegate_store::{Status, Timestamp};
 
+use super::date::{self, DateError, DateOrder};
 use super::field::{CUSTOM_PREFIX, Field, plain};
+use super::json_cells;
 use super::options::Options;
 use super::raw::{Cells, Content, RawRow};
-use super::{date, json_cells};
+use crate::output::quoted;
+
+const IGNORE_ADVICE: &str = "leave its column out with --ignore NAME";
 
 impl RawRow {
     pub fn read(&self) -> Result<Row> {
@@ -33,11 +36,15 @@ pub struct Row {
     label: String,
     status: String,
     created_at: String,
+    date_order: Option<DateOrder>,
 }
 
 impl Row {
     fn from_cells(cells: Cells, options: &Options) -> Result<Self> {
-        let mut row = Self::default();
+        let mut row = Self {
+            date_order: options.date_order,
+            ..Self::default()
+        };
         row.submission.kind = options.kind.clone().unwrap_or_default();
 
         for (field, value) in cells {
@@ -73,7 +80,9 @@ impl Row {
             Field::AuthorEmail => submission.author.email = text,
             Field::AuthorPhone => submission.author.phone = text,
             Field::AuthorUrl => submission.author.url = text,
-            Field::Ip => submission.context.ip = text,
+            // Old and anonymised rows have all sorts of things for an IP address.
+            Field::Ip if parse_ip(&text).is_none() => {}
+            Field::Ip => submission.context.ip = normalise_ip(text),
             Field::UserAgent => submission.context.user_agent = text,
             Field::Referrer => submission.context.referrer = text,
             Field::Page => submission.context.page = text,
@@ -86,9 +95,10 @@ impl Row {
             Field::Status => self.status = text,
             Field::CreatedAt => self.created_at = text,
             Field::AllCustom => {
-                let custom: BTreeMap<String, String> = serde_json::from_str(value)
+                let mut json = serde_json::Deserializer::from_str(value);
+                let custom = optional_fields(&mut json)
                     .map_err(|_| anyhow!("fields: expected a JSON object of text"))?;
-                submission.fields.extend(custom);
+                submission.fields.extend(custom.unwrap_or_default());
             }
             Field::Custom(name) => {
                 let name = name.trim_start_matches(CUSTOM_PREFIX);
@@ -124,8 +134,8 @@ impl Row {
                 Ok(Some(Label::Ham))
             }
             _ => bail!(
-                "the label {:.40?} is not one of spam or ham, 1 or 0, true or false",
-                self.label
+                "the label {} is not one of spam or ham, 1 or 0, true or false; {IGNORE_ADVICE}",
+                quoted(&self.label)
             ),
         }
     }
@@ -140,26 +150,34 @@ impl Row {
         match parse_status(&self.status) {
             Some(status) => Ok(Some(status)),
             None => bail!(
-                "the status {:.40?} is not one of approved, pending, flagged, rejected, spam or \
-                 the like",
-                self.status
+                "the status {} is not one of approved, pending, flagged, rejected, spam or the \
+                 like; {IGNORE_ADVICE}",
+                quoted(&self.status)
             ),
         }
     }
 
     /// In UTC unless it says otherwise. A date that could be either of two days is refused.
     pub fn created_at(&self) -> Result<Option<Timestamp>> {
-        if self.created_at.is_empty() {
+        if self.created_at.is_empty() || date::is_zero(&self.created_at) {
             return Ok(None);
         }
 
-        match date::parse(&self.created_at) {
-            Some(time) => Ok(Some(time)),
-            None => bail!(
-                "the date {:.40?} is not clear; write it as 2026-01-31 12:00:00",
-                self.created_at
-            ),
-        }
+        date::parse(&self.created_at, self.date_order)
+            .map(Some)
+            .map_err(|error| {
+                let date = quoted(&self.created_at);
+                match error {
+                    DateError::UnclearOrder => anyhow!(
+                        "the date {date} could be either of two days; say which with \
+                         --date-order dmy or --date-order mdy"
+                    ),
+                    DateError::NotADate => anyhow!(
+                        "the date {date} is not clear; write it as 2026-01-31 12:00:00, or \
+                         {IGNORE_ADVICE}"
+                    ),
+                }
+            })
     }
 }
 

@@ -72,6 +72,11 @@ fn open_workbook(source: Box<dyn Read>) -> Result<Workbook> {
 /// Unpacks everything and counts the bytes, because the sizes that an archive states may be false.
 fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).context("it is a damaged ZIP archive")?;
+    ensure!(
+        archive.index_for_name("_rels/.rels").is_some(),
+        "it is a ZIP archive, but not an xlsx workbook; unzip it first"
+    );
+
     let mut room = MAX_UNPACKED_BYTES;
 
     for index in 0..archive.len() {
@@ -152,9 +157,13 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Sheet> {
         let (row_index, column) = cell.get_position();
         let column = column as usize;
         let text = text_of(cell.get_value());
-        if text.is_empty() || column >= MAX_COLUMNS {
+        if text.is_empty() {
             continue;
         }
+        ensure!(
+            column < MAX_COLUMNS,
+            "sheet {name} is wider than the limit of {MAX_COLUMNS} columns; save it as CSV"
+        );
 
         let cells = sheet.entry(row_index as usize + 1).or_default();
         if cells.len() <= column {

@@ -1,6 +1,8 @@
 //! What the values of a WordPress comment mean, whether it comes from an export or straight from
 //! the `wp_comments` table.
 
+use super::columns::Columns;
+use super::date;
 use super::field::Field;
 use super::options::Options;
 use super::raw::Cells;
@@ -50,8 +52,9 @@ impl Details {
 /// Turns WordPress's values into ours. `None` for a comment that no visitor wrote.
 ///
 /// The status that is given is `comment_approved`, and the date is the one in UTC.
-pub(super) fn interpret(given: Cells, details: &Details) -> Option<Cells> {
+pub(super) fn interpret(given: Cells, details: &Details, columns: &Columns) -> Option<Cells> {
     if !VISITORS_TYPES.contains(&details.comment_type.as_str()) {
+        columns.count_note_left_out();
         return None;
     }
 
@@ -71,15 +74,12 @@ pub(super) fn interpret(given: Cells, details: &Details) -> Option<Cells> {
             // Everyone who was not signed in is user 0.
             Field::AuthorId if value_text == "0" => {}
             Field::CreatedAt if !is_set(value_text) => {}
-            // Old and anonymised comments have all sorts of things for an IP address.
-            Field::Ip if value_text.parse::<std::net::IpAddr>().is_err() => {}
             field => cells.push((field, value)),
         }
     }
     Some(cells)
 }
 
-/// A date that was never set is all zeros.
-fn is_set(date: &str) -> bool {
-    !date.is_empty() && !date.starts_with("0000")
+fn is_set(text: &str) -> bool {
+    !text.is_empty() && !date::is_zero(text)
 }

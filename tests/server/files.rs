@@ -235,7 +235,7 @@ fn what_cannot_be_read_for_certain_is_named() {
     let two_documents = "{\"items\": [{\"text\": \"a\"}]}\n{\"text\": \"b\"}";
     let deeply_nested = format!("{{\"content\": {}", "[".repeat(10_000));
     assert_refused("a.json", two_documents, "more follows the array");
-    assert_refused("a.jsonl", r#"{"content": 5}"#, "content: expected text");
+    assert_refused("a.jsonl", r#"{"content": {}}"#, "content: expected text");
     assert_refused("a.jsonl", deeply_nested, "not valid JSON");
     assert_refused("a.json", r#"[{"content": "a"}, {"content": "#, "ends early");
 

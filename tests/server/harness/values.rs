@@ -68,3 +68,8 @@ pub fn fired(verdict: &Value, id: &str) -> bool {
 pub fn weight_of(verdict: &Value, id: &str) -> Option<f64> {
     signal(verdict, id)?["weight"].as_f64()
 }
+
+/// The path of a small, model-written file, saved as some program would save it.
+pub fn sample(name: &str) -> String {
+    format!("{}/tests/fixtures/files/{name}", env!("CARGO_MANIFEST_DIR"))
+}

@@ -9,7 +9,7 @@ use sluicegate_store::{
     ApiKey, AuditAction, Callback, Filter, Item, ItemId, KeyId, Paging, Role, Status, Window,
 };
 
-use super::match_key::match_key;
+use super::match_key::{IMPORT_PREFIX, match_key};
 use crate::access;
 use crate::app::App;
 use crate::figures::{self, Stats};
@@ -214,7 +214,11 @@ async fn store_labelled(
 async fn find_by_guid(app: &App, client: &Client, guid: &str) -> Result<Option<Item>> {
     let id = ItemId::new(guid);
     let item = app.store.item(client.actor.site.id, &id).await?;
-    Ok(item.filter(|item| item.match_key.is_some()))
+    let came_by_protocol = |item: &Item| {
+        let key = item.match_key.as_ref();
+        key.is_some_and(|key| !key.starts_with(IMPORT_PREFIX))
+    };
+    Ok(item.filter(came_by_protocol))
 }
 
 /// Among the comment's copies, the latest from the same IP address, or failing that the latest.

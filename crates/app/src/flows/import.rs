@@ -1,43 +1,27 @@
 //! Takes in a site's history with its labels. That raises no alert or webhook, and counts against
 //! no limit.
 
-use sluicegate_engine::{Analysis, Label, Lesson, Outcome, Repeats, Submission};
-use sluicegate_store::{Item, ItemId, Role, Status, Timestamp};
+use sluicegate_engine::{Analysis, Lesson, Repeats};
+use sluicegate_store::{Item, ItemId, Role};
 
+use super::import_correction::correct;
+use super::import_match::{Matcher, loose_key};
+use super::import_row::status_for;
+pub use super::import_row::{HistoryRow, RowOutcome};
+use super::match_key::IMPORT_PREFIX;
 use crate::app::App;
 use crate::ledger::arrival::{self, PastItem};
 use crate::ledger::record;
 use crate::site::Actor;
 use crate::support::text::to_json;
-use crate::support::{Error, Result, secret};
-
-/// One submission from a site's history.
-#[derive(Clone, Debug, Default)]
-pub struct HistoryRow {
-    pub submission: Submission,
-    pub label: Option<Label>,
-    /// Without one the label decides, and without either the verdict does.
-    pub status: Option<Status>,
-    /// Its id where it came from, which may be this very site.
-    pub id: String,
-    /// How many rows just like it came earlier in its file. Each of them is an item of its own.
-    pub repeat: usize,
-    pub created_at: Option<Timestamp>,
-}
-
-/// What became of one row.
-#[derive(Debug)]
-pub enum RowOutcome {
-    Added,
-    AlreadyThere,
-    Invalid(Error),
-}
+use crate::support::{Result, secret};
 
 /// One import, of any number of batches.
 pub struct Importer<'a> {
     app: &'a App,
     actor: &'a Actor,
     repeats: Repeats,
+    matcher: Matcher,
 }
 
 impl<'a> Importer<'a> {
@@ -48,10 +32,12 @@ impl<'a> Importer<'a> {
             app,
             actor,
             repeats: Repeats::new(),
+            matcher: Matcher::default(),
         })
     }
 
-    /// Stores, in one transaction, the rows that are not yet here. Returns an outcome for each row.
+    /// Stores, in one transaction, the rows that are not yet here, and corrects the items of those
+    /// that are. Returns an outcome for each row.
     pub async fn import(&mut self, rows: Vec<HistoryRow>) -> Result<Vec<RowOutcome>> {
         let (app, actor) = (self.app, self.actor);
         let config = actor.site.config();
@@ -73,6 +59,12 @@ impl<'a> Importer<'a> {
                 outcomes.push(RowOutcome::AlreadyThere);
                 continue;
             }
+            if let Some(stored) = self.matcher.find(app, &item).await? {
+                self.matcher.note(&stored);
+                outcomes.push(correct(app, actor, &stored, &row).await?);
+                continue;
+            }
+            self.matcher.note(&item);
 
             let label = row.label;
             if let Some(label) = label {
@@ -93,24 +85,16 @@ fn item_for(app: &App, actor: &Actor, row: &HistoryRow, analysis: &Analysis) -> 
 
     // The same row gets the same key in every release, so importing it again adds nothing.
     let content = to_json(&(&*item.body, row.created_at, row.repeat));
-    item.idempotency_key = Some(format!("import:{}", secret::hash(&[&content])));
+    item.idempotency_key = Some(format!("{IMPORT_PREFIX}{}", secret::hash(&[&content])));
+    if item.external_id.is_none() {
+        item.match_key = Some(loose_key(&item.body, row.created_at));
+    }
     item.created_at = row.created_at.unwrap_or(item.created_at);
     item.status = status_for(row, &item);
     item
 }
 
-fn status_for(row: &HistoryRow, judged: &Item) -> Status {
-    let is_suspect = judged.verdict.outcome != Outcome::Allow;
-    match (row.status, row.label) {
-        // Other systems have one queue, and here the suspect items have their own.
-        (Some(Status::Pending), None) if is_suspect => Status::Flagged,
-        (Some(status), _) => status,
-        (None, Some(label)) => record::labelled_status(label),
-        (None, None) => judged.status,
-    }
-}
-
-/// Whether the row is in this batch already, was exported from this site, or was imported before.
+/// Whether the row is in this batch already, or was exported from this site.
 async fn is_known(app: &App, row: &HistoryRow, item: &Item, batch: &[PastItem]) -> Result<bool> {
     let has_same_key = |other: &PastItem| other.item.idempotency_key == item.idempotency_key;
     if batch.iter().any(has_same_key) {
@@ -118,13 +102,5 @@ async fn is_known(app: &App, row: &HistoryRow, item: &Item, batch: &[PastItem]) 
     }
 
     let own_id = ItemId::new(&row.id);
-    if app.store.item(item.site, &own_id).await?.is_some() {
-        return Ok(true);
-    }
-
-    let Some(key) = &item.idempotency_key else {
-        return Ok(false);
-    };
-    let imported = app.store.item_with_idempotency_key(item.site, key).await?;
-    Ok(imported.is_some())
+    Ok(app.store.item(item.site, &own_id).await?.is_some())
 }

@@ -4,6 +4,9 @@ use sluicegate_engine::{Submission, fold};
 
 use crate::support::secret;
 
+/// What the keys of imported items start with.
+pub(super) const IMPORT_PREFIX: &str = "import:";
+
 /// A hash of a comment's text and author.
 ///
 /// It survives what happens to a comment between its check and a moderator's feedback: WordPress
@@ -17,7 +20,7 @@ pub(super) fn match_key(submission: &Submission) -> String {
 }
 
 /// The folded words outside any tags, run together.
-fn bare_letters(text: &str) -> String {
+pub(super) fn bare_letters(text: &str) -> String {
     let mut outside_tags = String::new();
     let mut is_in_tag = false;
     for character in text.chars() {

@@ -3,6 +3,9 @@
 pub mod akismet;
 pub mod demo;
 pub mod import;
+mod import_correction;
+mod import_match;
+mod import_row;
 mod match_key;
 pub mod rescan;
 mod scan_task;

@@ -1,13 +1,12 @@
 //! Stores new items.
 
 use sluicegate_engine::Label;
-use sluicegate_store::{
-    Account, AuditAction, AuditEntry, Item, Status, SubjectType, Timestamp, Writes,
-};
+use sluicegate_store::{Account, AuditAction, AuditEntry, Item, SubjectType, Timestamp, Writes};
 
 use super::accounts;
 use super::alerts;
 use super::counts;
+use super::record;
 use super::reputation;
 use super::state::Ledger;
 use crate::site::{Actor, SiteConfig};
@@ -60,8 +59,7 @@ pub(crate) async fn store_history(
             item.lesson = Some(transaction.next_lesson(item.site).await?);
         }
 
-        // Only a person gives these, and no rescan may overturn them.
-        if label.is_some() || matches!(item.status, Status::Rejected | Status::Escalated) {
+        if record::is_persons_word(label, item.status) {
             item.decided_by = Some(actor.name());
         }
 

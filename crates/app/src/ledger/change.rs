@@ -1,8 +1,8 @@
 //! A change to one stored item.
 
 use sluicegate_store::{
-    AuditAction, AuditEntry, Item, ItemId, ReportStatus, Review, Status, SubjectType, Timestamp,
-    Transaction, UndoStep, Writes,
+    Account, AuditAction, AuditEntry, Item, ItemId, ReportStatus, Review, Status, SubjectType,
+    Timestamp, Transaction, UndoStep, Writes,
 };
 
 use super::accounts;
@@ -160,12 +160,41 @@ impl<'a> Change<'a> {
     /// Commits the item as its next version, with all that follows. The site's memory hears of a
     /// new label when it next learns.
     pub async fn save(mut self, action: AuditAction, reason: &str) -> Result<Item> {
+        if self.changes_lesson() {
+            self.record_lesson().await?;
+            self.settle_reputations();
+        }
+        self.record_version(action, reason).await?;
+
+        let jobs = outbox::jobs_for_change(self.actor, &self.before, &self.item, self.now);
+        self.writes.jobs.extend(jobs);
+
+        self.commit().await
+    }
+
+    /// Commits what a repeated import has corrected. As with the first import, nobody is told and
+    /// nobody earns anything.
+    pub async fn save_correction(mut self) -> Result<Item> {
+        self.item.extras.corrected_in = Some(self.next_version());
+        if self.item.label.is_some() || self.before.label.is_some() {
+            self.record_lesson().await?;
+            self.item.labelled_at = self.item.label.map(|_| self.item.created_at);
+        }
+        if let Some(id) = &self.item.account {
+            let account = Account::new(self.item.site, id.clone(), self.now);
+            self.writes.accounts.push(account);
+        }
+
+        let reason = "corrected by an import";
+        self.record_version(AuditAction::Edit, reason).await?;
+        self.commit().await
+    }
+
+    /// Makes the item its next version, in the totals and in the audit log.
+    async fn record_version(&mut self, action: AuditAction, reason: &str) -> Result<()> {
         self.item.version = self.next_version();
         self.item.updated_at = self.now;
 
-        if self.changes_lesson() {
-            self.record_lesson().await?;
-        }
         if self.item.trace != self.before.trace || self.item.edited_at != self.before.edited_at {
             let number = self.transaction.next_lesson(self.item.site).await?;
             self.item.trace_change = Some(number);
@@ -182,11 +211,7 @@ impl<'a> Change<'a> {
             .because(reason);
         entry.idempotency_key = self.idempotency_key.take();
         self.writes.audit.push(entry);
-
-        let jobs = outbox::jobs_for_change(self.actor, &self.before, &self.item, self.now);
-        self.writes.jobs.extend(jobs);
-
-        self.commit().await
+        Ok(())
     }
 
     /// Commits one more open report, and no other change to the item. The version stays, so that a
@@ -220,13 +245,15 @@ impl<'a> Change<'a> {
         let lesson = lesson_of(&site.config().engine, &self.item);
         self.item.is_copy = lesson.is_some_and(|lesson| site.memory.is_repeat(&lesson));
         self.item.lesson = Some(self.transaction.next_lesson(site.id).await?);
+        Ok(())
+    }
 
+    fn settle_reputations(&mut self) {
         // An erasure removes the sender's reputation or leaves it, and never writes one anew.
         if self.item.status != Status::Erased {
             let changes = reputation::for_relabelling(&self.before, &self.item, self.now);
             self.writes.reputations.extend(changes);
         }
-        Ok(())
     }
 
     async fn commit(self) -> Result<Item> {

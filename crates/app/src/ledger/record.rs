@@ -81,3 +81,21 @@ pub(crate) fn new_item(ledger: &Ledger, site: &Site, analysis: &Analysis) -> Ite
         body: Json(body),
     }
 }
+
+/// Gives a stored item the text and the verdict of `screened`.
+pub(crate) fn take_text(item: &mut Item, screened: Item) {
+    item.extras.learning_effect = screened.extras.learning_effect;
+    item.author_id = screened.author_id;
+    item.email = screened.email;
+    // An earlier text may still hold one.
+    item.has_address |= screened.has_address;
+    item.body = screened.body;
+    item.verdict = screened.verdict;
+    item.terms = screened.terms;
+    item.trace = screened.trace;
+}
+
+/// Whether only a person can have given this label or status, so that no rescan may overturn it.
+pub(crate) fn is_persons_word(label: Option<Label>, status: Status) -> bool {
+    label.is_some() || matches!(status, Status::Rejected | Status::Escalated)
+}

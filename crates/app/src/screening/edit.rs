@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Deserialize;
+use sluicegate_engine::deserialize::{optional_fields, optional_object, optional_text};
 use sluicegate_engine::{Analysis, Author, Context, Finding, Group, Submission, Trace};
 use sluicegate_store::{AuditAction, Item, ItemId, Revision, Role, Status, Window};
 use utoipa::ToSchema;
@@ -22,11 +23,17 @@ const MAX_EDITS_PER_HOUR: u32 = 60;
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Edit {
+    #[serde(deserialize_with = "optional_text")]
     pub title: Option<String>,
+    #[serde(deserialize_with = "optional_text")]
     pub content: Option<String>,
+    #[serde(deserialize_with = "optional_text")]
     pub url: Option<String>,
+    #[serde(deserialize_with = "optional_object")]
     pub author: Option<Author>,
+    #[serde(deserialize_with = "optional_object")]
     pub context: Option<Context>,
+    #[serde(deserialize_with = "optional_fields")]
     pub fields: Option<BTreeMap<String, String>>,
     /// The version that was edited; any other gets 409.
     pub version: Option<i64>,
@@ -137,12 +144,5 @@ fn replace_text(item: &mut Item, screened: Item, earlier: Revision) {
 
     item.updated_at = earlier.replaced_at;
     item.edited_at = Some(earlier.replaced_at);
-    item.extras.learning_effect = screened.extras.learning_effect;
-    item.author_id = screened.author_id;
-    item.email = screened.email;
-    item.has_address = screened.has_address;
-    item.body = screened.body;
-    item.verdict = screened.verdict;
-    item.terms = screened.terms;
-    item.trace = screened.trace;
+    record::take_text(item, screened);
 }

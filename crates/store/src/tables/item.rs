@@ -125,6 +125,9 @@ pub struct Extras {
     /// How the site's lessons changed its verdict, if they did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub learning_effect: Option<LearningEffect>,
+    /// The version that the last correction by an import made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrected_in: Option<i64>,
 }
 
 /// How an item stood before a decision.
