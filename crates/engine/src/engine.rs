@@ -101,6 +101,12 @@ impl Engine {
         })
     }
 
+    /// Roughly the number of states in the lists' patterns. At worst, the memory that they take
+    /// grows with it, and the time with it and the length of the text.
+    pub fn pattern_weight(&self) -> usize {
+        self.lists.pattern_weight()
+    }
+
     /// Every kind by name, with its settings resolved.
     pub fn kinds(&self) -> &BTreeMap<String, Kind> {
         &self.kinds

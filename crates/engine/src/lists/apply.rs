@@ -36,6 +36,11 @@ impl Lists {
         })
     }
 
+    pub fn pattern_weight(&self) -> usize {
+        let allowed = self.allowed.patterns.weight();
+        allowed.saturating_add(self.denied.patterns.weight())
+    }
+
     /// Takes allowed names and links out of the document, so that nothing is raised by them.
     pub fn remove_allowed(&self, document: &mut Document) {
         if self.allowed.has_name(&document.author_name) {

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 use ipnet::IpNet;
-use regex::{Regex, RegexBuilder, RegexSet, RegexSetBuilder};
 
 use super::entry::{EntryType, ListEntry};
+use super::patterns::Patterns;
 use crate::document::Document;
 use crate::phrases::Phrases;
 use crate::policy::InvalidPolicy;
@@ -16,8 +16,6 @@ use crate::submission::canonical_email;
 use crate::text::{self, Link, Syntax, Text};
 
 const MAX_VALUE_BYTES: usize = 500;
-/// The most memory that one list's compiled patterns may take.
-const MAX_COMPILED_PATTERN_BYTES: usize = 8 * 1024 * 1024;
 /// Searching again after each match can be quadratic, so a pattern's matches are bounded.
 const MAX_PATTERN_MATCHES: usize = 50;
 
@@ -25,10 +23,7 @@ const MAX_PATTERN_MATCHES: usize = 50;
 #[derive(Debug, Default)]
 pub(super) struct Matcher {
     phrases: Option<Phrases>,
-    /// Tells which patterns match.
-    patterns: Option<RegexSet>,
-    /// The same patterns one by one, which tell where they match.
-    each_pattern: Vec<Regex>,
+    pub patterns: Patterns,
     /// As [`name_key`] gives them.
     names: HashSet<String>,
     /// By host.
@@ -81,13 +76,7 @@ impl Matcher {
         if !phrases.is_empty() {
             matcher.phrases = Some(Phrases::new(phrases));
         }
-        if !patterns.is_empty() {
-            matcher.patterns = Some(compile_patterns(&patterns)?);
-            matcher.each_pattern = patterns
-                .into_iter()
-                .map(compile_pattern)
-                .collect::<Result<_, _>>()?;
-        }
+        matcher.patterns = Patterns::new(&patterns).map_err(invalid_value)?;
 
         Ok(matcher)
     }
@@ -125,11 +114,9 @@ impl Matcher {
         if let Some(phrases) = &self.phrases {
             ranges.extend(phrases.find(text).map(|found| found.visible));
         }
-        if let Some(set) = &self.patterns {
-            for index in set.matches(&text.visible) {
-                let matches = self.each_pattern[index].find_iter(&text.visible);
-                ranges.extend(matches.take(MAX_PATTERN_MATCHES).map(|found| found.range()));
-            }
+        for pattern in self.patterns.candidates(&text.visible) {
+            let matches = pattern.find_iter(&text.visible);
+            ranges.extend(matches.take(MAX_PATTERN_MATCHES).map(|found| found.range()));
         }
 
         ranges
@@ -188,10 +175,10 @@ impl Matcher {
     }
 
     fn match_pattern(&self, text: &Text) -> Option<String> {
-        let set = self.patterns.as_ref()?;
-        let index = set.matches(&text.visible).into_iter().next()?;
+        let mut candidates = self.patterns.candidates(&text.visible);
+        let pattern = candidates.find(|pattern| pattern.is_match(&text.visible))?;
 
-        Some(format!("the pattern {}", quote(&set.patterns()[index])))
+        Some(format!("the pattern {}", quote(pattern.as_str())))
     }
 }
 
@@ -243,27 +230,6 @@ fn parse_ip_range(value: &str) -> Result<IpNet, InvalidPolicy> {
     } else {
         Err(invalid_value("is not an IP address or range"))
     }
-}
-
-fn compile_patterns(patterns: &[&str]) -> Result<RegexSet, InvalidPolicy> {
-    let set = RegexSetBuilder::new(patterns)
-        .case_insensitive(true)
-        .size_limit(MAX_COMPILED_PATTERN_BYTES)
-        .build()
-        .map_err(invalid_value)?;
-
-    if set.is_match("") {
-        return Err(invalid_value("matches empty text, and so everything"));
-    }
-
-    Ok(set)
-}
-
-fn compile_pattern(pattern: &str) -> Result<Regex, InvalidPolicy> {
-    RegexBuilder::new(pattern)
-        .case_insensitive(true)
-        .build()
-        .map_err(invalid_value)
 }
 
 /// A name's words and links, so that an allowed name cannot carry a link in with it.

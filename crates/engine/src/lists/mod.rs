@@ -3,6 +3,7 @@
 mod apply;
 mod entry;
 mod matcher;
+mod patterns;
 
 pub use entry::{EntryType, List, ListEntry};
 

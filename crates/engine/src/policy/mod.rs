@@ -15,7 +15,9 @@ pub use built_in::BUILT_IN_KINDS;
 pub use kind::{Kind, Profile};
 pub(crate) use languages::Languages;
 pub use odds::BASE_LOG_ODDS;
-pub(crate) use odds::{REVIEW_WEIGHT, logistic, logit};
+#[cfg(feature = "train")]
+pub(crate) use odds::logit;
+pub(crate) use odds::{REVIEW_WEIGHT, logistic};
 pub use rate::{RateLimit, Scope};
 pub use resolve::InvalidPolicy;
 pub use settings::{KindSettings, Policy};
