@@ -27,7 +27,8 @@ pub async fn open_installation(storage: StorageFlags, if_missing: IfMissing) -> 
     open_configured(&config, if_missing).await
 }
 
-pub async fn open_configured(config: &Config, if_missing: IfMissing) -> Result<Arc<App>> {
+/// Where the database is. It is not opened, and so not migrated.
+pub fn locate(config: &Config, if_missing: IfMissing) -> Result<Location> {
     let database = config.location()?;
 
     if let Location::Sqlite(file) = &database {
@@ -41,8 +42,12 @@ pub async fn open_configured(config: &Config, if_missing: IfMissing) -> Result<A
         create_private_folder(&config.data)?;
     }
 
+    Ok(database)
+}
+
+pub async fn open_configured(config: &Config, if_missing: IfMissing) -> Result<Arc<App>> {
     let options = sluicegate_app::Options {
-        database,
+        database: locate(config, if_missing)?,
         redis_url: config.redis_url().map(str::to_owned),
         geoip_files: config.geoip.clone(),
         model: load_model(config.model_file())?,

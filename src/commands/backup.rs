@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use sluicegate_store::{Location, Store};
 
-use crate::config::{StorageFlags, postgres_location};
-use crate::installation::{IfMissing, open_installation};
+use crate::config::{Config, ServerFlags, StorageFlags, postgres_location};
+use crate::installation::{IfMissing, locate, open_installation};
 use crate::output::write_table;
 
 /// What every SQLite database starts with.
@@ -18,7 +18,7 @@ const SQLITE_MAGIC: &[u8; 16] = b"SQLite format 3\0";
 /// Write a consistent copy of everything to one file, even while serving
 ///
 /// The file is a SQLite database, whichever database it came from. It holds every site's data and
-/// secrets.
+/// secrets. The database is left as it is, even if an earlier release wrote it.
 #[derive(Args)]
 #[command(after_help = "Example:
   sluicegate backup sluicegate-backup.db")]
@@ -37,14 +37,15 @@ impl Backup {
             "{} already exists",
             self.file.display()
         );
-        let app = open_installation(self.storage, IfMissing::Fail).await?;
+        let config = Config::load(self.storage, ServerFlags::default())?;
+        let database = locate(&config, IfMissing::Fail)?;
 
         // It has another name until it is whole, so that a cut-off backup never passes for one.
         let partial = self.file.with_added_extension("partial");
         let file = create_private_file(&partial)
             .with_context(|| format!("cannot create {}", partial.display()))?;
 
-        let written = app.store().back_up(&partial).await;
+        let written = sluicegate_store::back_up(&database, &partial).await;
         if let Err(error) = written {
             std::fs::remove_file(&partial)?;
             return Err(error.into());

@@ -7,7 +7,9 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use super::{backup, check, config, eval, export, import, key, scan, serve, site, train, user};
+use super::{
+    backup, check, config, eval, export, import, key, scan, scrub, serve, site, train, user,
+};
 
 /// Self-hosted spam defence and moderation
 #[derive(Parser)]
@@ -41,6 +43,7 @@ enum Command {
     Backup(backup::Backup),
     Restore(backup::Restore),
     Migrate(backup::Migrate),
+    Scrub(scrub::Scrub),
     Config(config::Show),
     /// Print a shell's completion script
     #[command(after_help = "Example:
@@ -68,6 +71,7 @@ impl Cli {
             Command::Backup(command) => block_on(command.run())?,
             Command::Restore(command) => block_on(command.run())?,
             Command::Migrate(command) => block_on(command.run())?,
+            Command::Scrub(command) => block_on(command.run())?,
             Command::Config(command) => command.run()?,
             Command::Completions { shell } => print_completions(shell)?,
         }

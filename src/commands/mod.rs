@@ -12,6 +12,7 @@ mod import;
 mod import_tally;
 mod key;
 mod scan;
+mod scrub;
 mod serve;
 mod shared;
 mod site;

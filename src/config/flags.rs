@@ -76,6 +76,26 @@ pub struct ServerFlags {
     )]
     pub(super) insecure_cookies: Option<bool>,
 
+    /// Do not serve /metrics, which needs no key
+    #[arg(
+        long,
+        env = "SLUICEGATE_NO_METRICS",
+        value_name = "BOOL",
+        num_args = 0..=1,
+        default_missing_value = "true"
+    )]
+    pub(super) no_metrics: Option<bool>,
+
+    /// Do not serve /demo, which needs no key
+    #[arg(
+        long,
+        env = "SLUICEGATE_NO_DEMO_PAGE",
+        value_name = "BOOL",
+        num_args = 0..=1,
+        default_missing_value = "true"
+    )]
+    pub(super) no_demo_page: Option<bool>,
+
     /// MaxMind-format files, for country and network rules
     #[arg(
         long,

@@ -30,6 +30,8 @@ pub struct Config {
     pub trusted_proxies: Vec<String>,
     pub forwarding_header: String,
     pub insecure_cookies: bool,
+    pub no_metrics: bool,
+    pub no_demo_page: bool,
     pub geoip: Vec<PathBuf>,
     pub model: PathBuf,
     pub log: String,
@@ -47,6 +49,8 @@ impl Default for Config {
             trusted_proxies: Vec::new(),
             forwarding_header: "x-forwarded-for".to_owned(),
             insecure_cookies: false,
+            no_metrics: false,
+            no_demo_page: false,
             geoip: Vec::new(),
             model: PathBuf::new(),
             log: "info".to_owned(),
@@ -120,6 +124,8 @@ impl Config {
             trusted_proxies,
             forwarding_header,
             insecure_cookies: self.insecure_cookies,
+            no_metrics: self.no_metrics,
+            no_demo: self.no_demo_page,
         })
     }
 }

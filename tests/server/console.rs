@@ -182,3 +182,74 @@ fn a_moderator_keeps_to_their_role_and_site() {
     installation.run(&["user", "password", "helper"]);
     assert_eq!(session.get("/sites/1/queue").status, 303);
 }
+
+#[test]
+fn strangers_cannot_lock_out_a_browser_or_a_network_that_has_signed_in() {
+    let server = Installation::new().serve(&["--trusted-proxies", "127.0.0.1"]);
+    let from = |ip: &str, cookie: &str, password: &str| {
+        sign_in(
+            &server,
+            "admin",
+            password,
+            &[("x-forwarded-for", ip), ("cookie", cookie)],
+        )
+    };
+    let first = from("198.51.100.1", "", &server.password);
+    let set_cookies = first.headers.get_all("set-cookie").iter();
+    let device = set_cookies
+        .last()
+        .unwrap()
+        .to_str()
+        .unwrap()
+        .split(';')
+        .next()
+        .unwrap();
+
+    for number in 0..100 {
+        assert_eq!(
+            from(&format!("192.0.2.{}", number / 5), "", "wrong").status,
+            401
+        );
+    }
+
+    assert_eq!(from("198.51.100.2", "", &server.password).status, 429);
+    assert_eq!(from("198.51.100.2", device, &server.password).status, 303);
+    assert_eq!(from("198.51.100.1", "", &server.password).status, 303);
+}
+
+#[test]
+fn two_sites_can_each_have_a_user_of_one_name() {
+    let server = Server::start();
+    let installation = &server.installation;
+    installation.run(&["site", "create", "other"]);
+    let create = ["key", "create", "--role", "admin", "--site", "other"];
+    let other = server.with_key(&installation.run(&create));
+    let user = |name, password| json!({"name": name, "role": "moderate", "password": password});
+
+    server.post("/v1/users", user("kim", "first-password")).ok();
+    other.post("/v1/users", user("kim", "second-password")).ok();
+    assert_eq!(
+        other
+            .post("/v1/users", user("kim", "third-password"))
+            .status,
+        409
+    );
+    assert_eq!(
+        other
+            .post("/v1/users", user("admin", "third-password"))
+            .status,
+        409
+    );
+
+    let home_of = |name, password| {
+        let session = Session::new(&server, &sign_in(&server, name, password, &[]));
+        session.get("/").header("location").unwrap().to_owned()
+    };
+    assert_eq!(home_of("kim", "first-password"), "/sites/1/queue");
+    assert_eq!(home_of("kim", "second-password"), "/sites/2/queue");
+    assert_eq!(home_of("other/kim", "second-password"), "/sites/2/queue");
+
+    installation.run(&["user", "remove", "other/kim"]);
+    assert_empty(&other.list("/v1/users"));
+    assert_eq!(column(&server.list("/v1/users"), "name"), ["kim"]);
+}

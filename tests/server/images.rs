@@ -95,6 +95,29 @@ fn a_qr_code_is_read_as_a_link() {
     assert_fired(&item, "link.known_spam_domain");
 }
 
+#[test]
+fn codes_are_read_side_by_side_and_on_a_whole_sheet() {
+    let server = Server::start();
+    let codes_in = |name| {
+        let image = std::fs::read(sample(name)).unwrap();
+        let item = send(&server, json!({"content": HONEST}), &[image]).ok();
+        item["fields"].as_object().map_or(0, serde_json::Map::len)
+    };
+
+    assert_eq!(codes_in("qr-four-aligned.png"), 4);
+    assert_ne!(codes_in("qr-sheet-196.png"), 0);
+}
+
+#[test]
+fn a_file_field_that_was_left_empty_is_no_image() {
+    let server = Server::start();
+
+    assert_eq!(
+        send(&server, json!({"content": HONEST}), &[Vec::new()]).status,
+        201
+    );
+}
+
 /// Only the header of a GIF of 60,000 by 60,000 pixels.
 const HUGE_GIF: &[u8] =
     b"GIF89a\x60\xea\x60\xea\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;";

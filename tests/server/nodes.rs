@@ -1,16 +1,13 @@
 //! Several nodes, on PostgreSQL and Redis, both over TLS.
 
-use std::net::{Shutdown, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex};
-
 use serde_json::json;
 use sluicegate_store::Location;
 
-use crate::durability::{assert_refuses_then_recovers, assert_still_taught, everything, fill};
+use crate::durability::{assert_still_taught, everything, fill};
 use crate::harness::*;
 use crate::mock::Mock;
 
-fn postgres_url(installation: &Installation) -> &str {
+pub fn postgres_url(installation: &Installation) -> &str {
     let Location::Postgres(url) = &installation.0.location else {
         panic!("set TEST_POSTGRES_URL")
     };
@@ -162,72 +159,4 @@ fn a_sqlite_installation_moves_to_postgres_whole() {
     let client = moved.with_key(&old.key);
     assert_eq!(everything(&client), everything(&old));
     assert_still_taught(&client);
-}
-
-/// A line to the database that a test can cut.
-struct Relay {
-    /// The database's URL, by way of the relay.
-    url: String,
-    /// Both ends of each connection that is being relayed. It is `None` while the line is cut.
-    streams: Arc<Mutex<Option<Vec<TcpStream>>>>,
-}
-
-impl Relay {
-    fn start(database_url: &str) -> Self {
-        let (_, after_user) = database_url.rsplit_once('@').unwrap();
-        let target = after_user.split('/').next().unwrap().to_owned();
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let streams = Arc::new(Mutex::new(Some(Vec::new())));
-        let relay = Self {
-            url: database_url.replace(&target, &listener.local_addr().unwrap().to_string()),
-            streams: Arc::clone(&streams),
-        };
-
-        std::thread::spawn(move || {
-            for client in listener.incoming().flatten() {
-                if let Some(open) = streams.lock().unwrap().as_mut() {
-                    let database = TcpStream::connect(&target).unwrap();
-                    forward(&client, &database);
-                    forward(&database, &client);
-                    open.extend([client, database]);
-                }
-            }
-        });
-        relay
-    }
-
-    fn cut(&self) {
-        let open = self.streams.lock().unwrap().take();
-        for stream in open.into_iter().flatten() {
-            // The other end may have closed it already.
-            let _ = stream.shutdown(Shutdown::Both);
-        }
-    }
-
-    fn mend(&self) {
-        *self.streams.lock().unwrap() = Some(Vec::new());
-    }
-}
-
-fn forward(from: &TcpStream, to: &TcpStream) {
-    let mut from = from.try_clone().unwrap();
-    let mut to = to.try_clone().unwrap();
-    std::thread::spawn(move || std::io::copy(&mut from, &mut to));
-}
-
-#[test]
-#[ignore = "needs PostgreSQL"]
-fn a_lost_database_is_a_503_until_it_is_back() {
-    let installation = Installation::new();
-    let relay = Relay::start(postgres_url(&installation));
-    let server = installation.serve(&["--database-url", &relay.url]);
-    let cut = || {
-        relay.cut();
-
-        assert_eq!(server.try_get("/readyz").status, 503);
-        assert_eq!(server.try_get("/healthz").status, 200);
-        assert_eq!(server.check(HONEST)["verdict"], "allow");
-    };
-
-    assert_refuses_then_recovers(&server, cut, || relay.mend());
 }

@@ -46,6 +46,7 @@ admin    GET    /v1/settings
 admin    PUT    /v1/settings {}
 admin    POST   /v1/settings/rotate-form-secret
 admin    GET    /v1/deliveries
+admin    POST   /v1/deliveries/{id}/retry
 admin    GET    /v1/keys
 admin    POST   /v1/keys {"role":"submit"}
 admin    DELETE /v1/keys/{id}

@@ -7,7 +7,7 @@ use sluicegate_engine::Model;
 use sluicegate_store::{ApiKey, Counters, Location, NodeId, Store};
 use tokio::sync::OnceCell;
 
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, recount};
 use crate::outside::Outside;
 use crate::site::{Site, Sites};
 use crate::support::{Cache, Clock, GeoIp, HeavyWork, Result, secret};
@@ -42,7 +42,10 @@ pub struct App {
     pub(crate) store: Store,
     pub(crate) counters: Counters,
     pub(crate) geoip: GeoIp,
+    /// For images and replays. Sign-ins and challenges each have their own, and never wait for these.
     pub(crate) heavy_work: HeavyWork,
+    pub(crate) password_work: HeavyWork,
+    pub(crate) challenge_work: HeavyWork,
     pub(crate) outside: Outside,
     pub(crate) sites: Sites,
     pub(crate) ledger: Ledger,
@@ -59,6 +62,7 @@ impl App {
         let counters = Counters::new(options.redis_url.as_deref())?;
 
         let store = Store::open(&options.database).await?;
+        recount::run_where_needed(&store).await?;
         let node = NodeId::new(i64::from_le_bytes(secret::random_bytes()?));
         let clock = options.clock;
 
@@ -66,6 +70,8 @@ impl App {
             counters,
             geoip,
             heavy_work: HeavyWork::default(),
+            password_work: HeavyWork::default(),
+            challenge_work: HeavyWork::default(),
             outside: Outside::default(),
             sites: Sites::new(store.clone(), options.model, node, clock.clone()),
             ledger: Ledger::new(store.clone(), node, clock.clone()),

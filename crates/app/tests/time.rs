@@ -58,9 +58,12 @@ async fn a_session_lasts_two_weeks() {
         ..
     } = start().await;
     let first = access::set_up(&app).await.unwrap().unwrap();
-    let from = Ipv4Addr::LOCALHOST.into();
+    let from = access::Origin {
+        ip: Ipv4Addr::LOCALHOST.into(),
+        device_token: None,
+    };
     let token = access::sign_in(&app, &first.user, &first.password, from);
-    let token = token.await.unwrap();
+    let token = token.await.unwrap().session_token;
 
     clock.advance(Duration::from_hours(14 * 24) - SECOND);
     assert!(access::session_user(&app, &token).await.unwrap().is_some());

@@ -1,9 +1,11 @@
 //! Group commit: writes that arrive while one transaction syncs to disk all go into the next.
 
+use std::time::{Duration, Instant};
+
 use tokio::sync::mpsc::error::TrySendError;
 use tokio::sync::{mpsc, oneshot};
 
-use crate::driver::Pool;
+use crate::driver::{Patience, Pool};
 use crate::error::{Error, Result};
 use crate::tables::accounts::Account;
 use crate::tables::audit::AuditEntry;
@@ -17,6 +19,7 @@ use crate::transaction::Transaction;
 const MAX_BATCH: usize = 256;
 /// Past this many waiting callers, further ones are refused at once.
 const MAX_WAITING: usize = 4096;
+const MAX_WAIT_BEHIND_FAILURE: Duration = Duration::from_secs(3);
 
 /// Rows to add and sums to adjust. None needs anything read first, so they can be batched.
 #[derive(Debug, Default)]
@@ -27,6 +30,7 @@ pub struct Writes {
     /// Each is added unless it exists.
     pub accounts: Vec<Account>,
     pub counts: Counts,
+    /// What is earned for good.
     pub reputations: Vec<ReputationChange>,
 }
 
@@ -49,7 +53,7 @@ impl Transaction {
         let items = gather(batch, |writes| &writes.items);
         let counts: Vec<&Counts> = batch.iter().map(|writes| &writes.counts).collect();
         self.add_accounts(accounts).await?;
-        self.change_reputations(&reputations).await?;
+        self.credit_reputations(&reputations).await?;
         self.add_items(&items).await?;
         self.add_counts(&counts).await
     }
@@ -75,7 +79,17 @@ impl Committer {
         tokio::spawn(async move {
             let mut batch = Vec::new();
             while receiver.recv_many(&mut batch, MAX_BATCH).await > 0 {
-                commit_and_reply(&writers, std::mem::take(&mut batch)).await;
+                let start = Instant::now();
+                let result = commit_and_reply(&writers, std::mem::take(&mut batch)).await;
+
+                // Those who queued behind a commit that timed out have waited long enough.
+                if let Err(error) = result
+                    && start.elapsed() > MAX_WAIT_BEHIND_FAILURE
+                {
+                    while let Ok(request) = receiver.try_recv() {
+                        let _ = request.reply.send(Err(error.clone()));
+                    }
+                }
             }
         });
         Self(sender)
@@ -91,7 +105,7 @@ impl Committer {
     }
 }
 
-async fn commit_and_reply(writers: &Pool, batch: Vec<Request>) {
+async fn commit_and_reply(writers: &Pool, batch: Vec<Request>) -> Result<()> {
     let all_writes: Vec<&Writes> = batch.iter().map(|request| &request.writes).collect();
     let shared_result = commit(writers, &all_writes).await;
 
@@ -107,10 +121,12 @@ async fn commit_and_reply(writers: &Pool, batch: Vec<Request>) {
         // The caller may have hung up. Its rows are stored all the same.
         let _ = request.reply.send(result);
     }
+
+    if retry_alone { Ok(()) } else { shared_result }
 }
 
 async fn commit(writers: &Pool, batch: &[&Writes]) -> Result<()> {
-    let transaction = Transaction::begin(writers).await?;
+    let transaction = Transaction::begin(writers, Patience::Short).await?;
     transaction.write_batch(batch).await?;
     transaction.commit().await
 }

@@ -1,12 +1,10 @@
-//! Whole-database copies: a backup, a restore, or a move from SQLite to PostgreSQL.
-
-use std::path::Path;
+//! Whole-database copies: a restore, or a move from SQLite to PostgreSQL.
 
 use crate::driver::Dialect;
 use crate::error::{During, Error, QueryResult, Result};
 use crate::paging::Paging;
 use crate::sql::{Record, Sql, sql};
-use crate::store::{Location, Store};
+use crate::store::Store;
 use crate::tables::accounts::Account;
 use crate::tables::audit::AuditEntry;
 use crate::tables::counts::Count;
@@ -31,36 +29,11 @@ pub struct CopiedTable {
 }
 
 impl Store {
-    /// Writes a consistent copy to a new SQLite file, while others go on writing.
-    pub async fn back_up(&self, path: &Path) -> Result<()> {
-        match self.dialect() {
-            Dialect::Sqlite => {
-                let path = path.to_str().ok_or(Error::PathNotUnicode)?;
-                let vacuum = sql!("VACUUM INTO :path", path);
-                self.rows(vacuum).await.during("writing a backup")?;
-            }
-            Dialect::Postgres => {
-                let target = Self::open(&Location::Sqlite(path.to_owned())).await?;
-                self.copy_to(&target).await?;
-                target.flush_log().await?;
-                target.close().await;
-            }
-        }
-        Ok(())
-    }
-
     /// Copies every row, as of one moment, into an empty database.
     pub async fn copy_to(&self, target: &Self) -> Result<Vec<CopiedTable>> {
-        let source = self.begin().await?;
-        let target = target.begin().await?;
-        if source.dialect() == Dialect::Postgres {
-            // By default each statement would see what was committed since the one before.
-            source
-                .executor
-                .execute_script("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-                .await
-                .during("taking a snapshot")?;
-        }
+        let source = self.begin_long().await?;
+        source.take_snapshot().await?;
+        let target = target.begin_long().await?;
 
         if !target.sites().await?.is_empty() || !target.users().await?.is_empty() {
             return Err(Error::TargetNotEmpty);
@@ -123,8 +96,11 @@ async fn copy<R: Record>(source: &Transaction, target: &Transaction) -> QueryRes
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
+
     use super::*;
-    use crate::sql::Column;
+    use crate::backup::table_names;
+    use crate::store::Location;
 
     async fn empty_store(folder: &Path, file: &str) -> Store {
         let location = Location::Sqlite(folder.join(file));
@@ -136,20 +112,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let source = empty_store(folder.path(), "source.db").await;
         let target = empty_store(folder.path(), "target.db").await;
-        // The target makes its own list of migrations, and its own search index.
-        let tables = sql!(
-            "SELECT name FROM sqlite_schema
-             WHERE type = 'table'
-               AND name <> 'migrations'
-               AND name NOT LIKE 'submission_search%'
-               AND name NOT LIKE 'sqlite_%'
-             ORDER BY name"
-        );
-        let rows = source.rows(tables).await.unwrap();
-        let in_schema: Vec<String> = rows
-            .iter()
-            .map(|row| String::read(row, "name").unwrap())
-            .collect();
+        let mut in_schema = table_names(&source).await.unwrap();
+        in_schema.sort_unstable();
 
         let copied = source.copy_to(&target).await.unwrap();
 

@@ -1,23 +1,24 @@
-//! The two sqlx drivers behind one set of types. No other file names a driver.
+//! The two sqlx drivers behind one set of types. Only this file and `postgres/` name a driver.
 
 use std::path::Path;
 use std::time::Duration;
 
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions, PgRow};
+use sqlx::postgres::PgRow;
 use sqlx::query::Query;
 use sqlx::sqlite::{
     SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous,
 };
 use sqlx::{
-    AssertSqlSafe, ConnectOptions as _, Connection as _, Decode, Encode, Executor as _, PgPool,
-    Postgres, Row as _, Sqlite, SqlitePool, Type,
+    AssertSqlSafe, ConnectOptions as _, Connection as _, Decode, Encode, Executor as _, Postgres,
+    Row as _, Sqlite, SqlitePool, Type,
 };
 use tokio::sync::Mutex;
 
+pub(crate) use crate::postgres::Patience;
+use crate::postgres::{Lease, PostgresPool};
+
 /// How long to wait for a connection, or for another process to let go of a SQLite file.
 const TIMEOUT: Duration = Duration::from_secs(5);
-/// A PostgreSQL connection that has been idle this long is tested before it is used.
-const PING_AFTER_IDLE: Duration = Duration::from_secs(1);
 
 /// Which database's SQL to speak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,13 +89,23 @@ impl Row {
             Self::Postgres(row) => row.try_get(column),
         }
     }
+
+    /// A column's value, for a caller that does not know its type.
+    pub fn value_of_any_type(&self, column: &str) -> sqlx::Result<Value> {
+        (self.get(column).map(Value::Integer))
+            .or_else(|_| self.get(column).map(Value::Text))
+            .or_else(|_| self.get(column).map(Value::Boolean))
+            .or_else(|_| self.get(column).map(Value::Float))
+            .or_else(|_| self.get(column).map(Value::Json))
+            .or_else(|_| self.get(column).map(Value::Bytes))
+    }
 }
 
 /// A set of connections. Clones share them.
 #[derive(Clone)]
 pub(crate) enum Pool {
     Sqlite(SqlitePool),
-    Postgres(PgPool),
+    Postgres(PostgresPool),
 }
 
 impl Pool {
@@ -113,6 +124,8 @@ impl Pool {
             .pragma("cache_size", "-16000")
             .pragma("temp_store", "MEMORY")
             .pragma("wal_autocheckpoint", "4000")
+            // A log that has grown behind a reader shrinks again.
+            .pragma("journal_size_limit", "33554432")
             .disable_statement_logging();
 
         let pool = SqlitePoolOptions::new()
@@ -126,28 +139,13 @@ impl Pool {
 
     /// Connects to the PostgreSQL database that a URL names.
     pub async fn postgres(url: &str, connections: u32) -> sqlx::Result<Self> {
-        let options: PgConnectOptions = url.parse()?;
-
-        let pool = PgPoolOptions::new()
-            .max_connections(connections)
-            .acquire_timeout(TIMEOUT)
-            // Testing a busy connection would add a round trip to every statement.
-            .test_before_acquire(false)
-            .before_acquire(|connection, metadata| {
-                Box::pin(async move {
-                    if metadata.idle_for >= PING_AFTER_IDLE {
-                        connection.ping().await?;
-                    }
-                    Ok(true)
-                })
-            })
-            .connect_with(options.disable_statement_logging())
-            .await?;
-        Ok(Self::Postgres(pool))
+        PostgresPool::open(url, connections)
+            .await
+            .map(Self::Postgres)
     }
 
     /// Starts a transaction that may write.
-    pub async fn begin(&self) -> sqlx::Result<Executor> {
+    pub async fn begin(&self, patience: Patience) -> sqlx::Result<Executor> {
         match self {
             Self::Sqlite(pool) => {
                 // A transaction that asks for the write lock midway fails instead of waiting.
@@ -155,8 +153,9 @@ impl Pool {
                 Ok(Executor::SqliteTransaction(Mutex::new(transaction)))
             }
             Self::Postgres(pool) => {
-                let transaction = pool.begin().await?;
-                Ok(Executor::PostgresTransaction(Mutex::new(transaction)))
+                let mut lease = pool.lease().await?;
+                lease.begin(patience).await?;
+                Ok(Executor::PostgresTransaction(Mutex::new(lease)))
             }
         }
     }
@@ -167,6 +166,28 @@ impl Pool {
             Self::Sqlite(pool) => Executor::SqlitePool(pool.clone()),
             Self::Postgres(pool) => Executor::PostgresPool(pool.clone()),
         }
+    }
+
+    /// Runs a statement that looks after SQLite's files, while this pool's connection is kept from
+    /// writing. It waits `patience` for other processes. On PostgreSQL it does nothing.
+    pub async fn maintain(
+        &self,
+        statement: &'static str,
+        patience: Duration,
+    ) -> sqlx::Result<Vec<Row>> {
+        let Self::Sqlite(pool) = self else {
+            return Ok(Vec::new());
+        };
+
+        // A rebuild makes a temporary copy of the whole database, which must not be in memory.
+        let options = (*pool.connect_options()).clone();
+        let options = options.busy_timeout(patience).pragma("temp_store", "FILE");
+
+        let _writer = pool.acquire().await?;
+        let mut connection = options.connect().await?;
+        let rows = connection.fetch_all(statement).await?;
+        connection.close().await?;
+        Ok(rows.into_iter().map(Row::Sqlite).collect())
     }
 
     /// Waits for the connections that are in use, and closes them all.
@@ -181,9 +202,9 @@ impl Pool {
 /// Where statements run. The mutexes let a query take `&self` on a transaction as on a pool.
 pub(crate) enum Executor {
     SqlitePool(SqlitePool),
-    PostgresPool(PgPool),
+    PostgresPool(PostgresPool),
     SqliteTransaction(Mutex<sqlx::Transaction<'static, Sqlite>>),
-    PostgresTransaction(Mutex<sqlx::Transaction<'static, Postgres>>),
+    PostgresTransaction(Mutex<Lease>),
 }
 
 impl Executor {
@@ -205,7 +226,7 @@ impl Executor {
                 Ok(from_sqlite(rows))
             }
             Self::PostgresPool(pool) => {
-                let rows = statement.into_query().fetch_all(pool).await?;
+                let rows = pool.lease().await?.fetch(statement.into_query()).await?;
                 Ok(from_postgres(rows))
             }
             Self::SqliteTransaction(transaction) => {
@@ -214,8 +235,8 @@ impl Executor {
                 Ok(from_sqlite(rows))
             }
             Self::PostgresTransaction(transaction) => {
-                let connection = &mut **transaction.lock().await;
-                let rows = statement.into_query().fetch_all(connection).await?;
+                let mut lease = transaction.lock().await;
+                let rows = lease.fetch(statement.into_query()).await?;
                 Ok(from_postgres(rows))
             }
         }
@@ -228,41 +249,33 @@ impl Executor {
                 let result = statement.into_query().execute(pool).await?;
                 Ok(result.rows_affected())
             }
-            Self::PostgresPool(pool) => {
-                let result = statement.into_query().execute(pool).await?;
-                Ok(result.rows_affected())
-            }
+            Self::PostgresPool(pool) => pool.lease().await?.execute(statement.into_query()).await,
             Self::SqliteTransaction(transaction) => {
                 let connection = &mut **transaction.lock().await;
                 let result = statement.into_query().execute(connection).await?;
                 Ok(result.rows_affected())
             }
             Self::PostgresTransaction(transaction) => {
-                let connection = &mut **transaction.lock().await;
-                let result = statement.into_query().execute(connection).await?;
-                Ok(result.rows_affected())
+                let mut lease = transaction.lock().await;
+                lease.execute(statement.into_query()).await
             }
         }
     }
 
     /// Runs any number of statements that take no values. The script must be the program's own.
     pub async fn execute_script(&self, script: &str) -> sqlx::Result<()> {
-        let script = AssertSqlSafe(script.to_owned());
+        let for_sqlite = || AssertSqlSafe(script.to_owned());
         match self {
-            Self::SqlitePool(pool) => {
-                pool.execute(script).await?;
-            }
-            Self::PostgresPool(pool) => {
-                pool.execute(script).await?;
-            }
+            Self::SqlitePool(pool) => pool.execute(for_sqlite()).await.map(drop),
+            Self::PostgresPool(pool) => pool.lease().await?.execute_script(script).await,
             Self::SqliteTransaction(transaction) => {
-                transaction.lock().await.execute(script).await?;
+                let mut transaction = transaction.lock().await;
+                transaction.execute(for_sqlite()).await.map(drop)
             }
             Self::PostgresTransaction(transaction) => {
-                transaction.lock().await.execute(script).await?;
+                transaction.lock().await.execute_script(script).await
             }
         }
-        Ok(())
     }
 
     /// Makes a transaction's statements permanent. A pool has already committed each of its own.

@@ -6,6 +6,7 @@
 //!
 //! This crate is internal to Sluicegate: its API may change in any release.
 
+mod backup;
 mod batch;
 mod copy;
 mod counters;
@@ -15,6 +16,8 @@ mod error;
 mod ids;
 mod migrate;
 mod paging;
+mod postgres;
+mod scrub;
 mod sql;
 mod store;
 mod tables;
@@ -23,6 +26,7 @@ pub mod testing;
 mod timestamp;
 mod transaction;
 
+pub use backup::back_up;
 pub use batch::Writes;
 pub use copy::CopiedTable;
 pub use counters::{Admission, Counters, Window};
@@ -39,13 +43,13 @@ pub use tables::accounts::{Account, AccountStatus};
 pub use tables::audit::{AuditAction, AuditEntry, AuditFilter, SubjectStatus, SubjectType};
 pub use tables::counts::{CountName, Counts, Totals};
 pub use tables::item::{Callback, Extras, Item, Status, UndoStep};
-pub use tables::jobs::{Job, JobStatus, Queue};
+pub use tables::jobs::{Job, JobStatus, Lane, Queue};
 pub use tables::keys::ApiKey;
 pub use tables::lessons::{LessonFilter, LessonSpan};
 pub use tables::lists::StoredListEntry;
 pub use tables::reporter::ReporterId;
 pub use tables::reports::{Report, ReportStatus, ReporterRecord, Review};
-pub use tables::reputations::ReputationChange;
+pub use tables::reputations::{Earning, MAX_SCORE, Reputation, ReputationChange};
 pub use tables::revisions::Revision;
 pub use tables::role::Role;
 pub use tables::search::Filter;

@@ -1,6 +1,7 @@
 //! Brings the schema up to date. A released migration is never edited: add another.
 
-use crate::driver::{Dialect, Pool};
+use crate::database::Database;
+use crate::driver::{Dialect, Patience, Pool};
 use crate::error::{During, Error, QueryResult, Result};
 use crate::sql::{Column, sql};
 use crate::transaction::Transaction;
@@ -24,7 +25,14 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: "",
         postgres: "",
     },
+    Migration {
+        shared: include_str!("../migrations/003_exactness.sql"),
+        sqlite: include_str!("../migrations/003_users.sqlite.sql"),
+        postgres: include_str!("../migrations/003_users.postgres.sql"),
+    },
 ];
+
+const LATEST: i64 = MIGRATIONS.len() as i64;
 
 /// Any number that nothing else in the database locks.
 const ADVISORY_LOCK: i64 = 0x0073_6c75_6963_6531;
@@ -63,24 +71,39 @@ struct Schema {
     release: String,
 }
 
+impl Schema {
+    fn known_number(self) -> Result<i64> {
+        if self.number > LATEST {
+            return Err(Error::TooNew {
+                release: self.release,
+                found: self.number,
+                known: LATEST,
+            });
+        }
+        Ok(self.number)
+    }
+}
+
 /// Applies the migrations that the database lacks, all in one transaction.
 pub(crate) async fn run(writers: &Pool) -> Result<()> {
-    let transaction = Transaction::begin(writers).await?;
-    let found = lock_schema(&transaction)
-        .await
-        .during("reading the schema's number")?;
-
-    let known = MIGRATIONS.len() as i64;
-    if found.number > known {
-        return Err(Error::TooNew {
-            release: found.release,
-            found: found.number,
-            known,
-        });
+    // Nearly every start has nothing to do, and need not wait for a lock to learn that.
+    let executor = writers.executor();
+    if let Ok(LATEST) = known_schema(&Database { executor }).await {
+        return Ok(());
     }
 
-    for (number, migration) in (1..).zip(MIGRATIONS) {
-        if number > found.number {
+    run_up_to(writers, LATEST).await
+}
+
+pub(crate) async fn run_up_to(writers: &Pool, last: i64) -> Result<()> {
+    let transaction = Transaction::begin(writers, Patience::Long).await?;
+    lock_schema(&transaction)
+        .await
+        .during("locking the schema")?;
+    let found = known_schema(&transaction).await?;
+
+    for (number, migration) in (1..=last).zip(MIGRATIONS) {
+        if number > found {
             apply(&transaction, number, migration)
                 .await
                 .during("migrating the schema")?;
@@ -89,8 +112,14 @@ pub(crate) async fn run(writers: &Pool) -> Result<()> {
     transaction.commit().await
 }
 
-/// Reads the schema's number, and keeps others from migrating until the transaction ends.
-async fn lock_schema(transaction: &Transaction) -> QueryResult<Schema> {
+/// The number of a database's schema, unless a newer release made it.
+pub(crate) async fn known_schema(database: &Database) -> Result<i64> {
+    let schema = read_schema(database).await;
+    schema.during("reading the schema's number")?.known_number()
+}
+
+/// Keeps others from migrating until the transaction ends.
+async fn lock_schema(transaction: &Transaction) -> QueryResult<()> {
     if transaction.dialect() == Dialect::Postgres {
         // Nodes that start together take turns, and all but the first find nothing to do.
         let lock = sql!("SELECT pg_advisory_xact_lock(:key)", key = ADVISORY_LOCK);
@@ -103,10 +132,12 @@ async fn lock_schema(transaction: &Transaction) -> QueryResult<Schema> {
              applied_by TEXT NOT NULL
          )"
     );
-    transaction.execute(create).await?;
+    transaction.execute(create).await
+}
 
+async fn read_schema(database: &Database) -> QueryResult<Schema> {
     let latest = sql!("SELECT * FROM migrations ORDER BY number DESC LIMIT 1");
-    let Some(row) = transaction.rows(latest).await?.pop() else {
+    let Some(row) = database.rows(latest).await?.pop() else {
         return Ok(Schema::default());
     };
     Ok(Schema {

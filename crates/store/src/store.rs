@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::batch::{Committer, Writes};
 use crate::database::Database;
-use crate::driver::{Dialect, Pool};
+use crate::driver::{Dialect, Patience, Pool};
 use crate::error::{During, Result};
 use crate::migrate;
 use crate::sql::sql;
@@ -26,6 +26,16 @@ pub enum Location {
     Postgres(String),
 }
 
+impl Location {
+    pub(crate) async fn connect(&self, connections: u32) -> Result<Pool> {
+        let pool = match self {
+            Self::Sqlite(path) => Pool::sqlite(path, connections).await,
+            Self::Postgres(url) => Pool::postgres(url, connections).await,
+        };
+        pool.during("connecting")
+    }
+}
+
 /// A migrated database. Clones share its connections.
 ///
 /// It reads as a [`Database`] does, and writes through [`Store::begin`] or [`Store::commit`].
@@ -34,7 +44,7 @@ pub enum Location {
 pub struct Store {
     database: Arc<Database>,
     readers: Pool,
-    writers: Pool,
+    pub(crate) writers: Pool,
     committer: Committer,
 }
 
@@ -49,8 +59,14 @@ impl Deref for Store {
 impl Store {
     /// Connects, and brings the schema up to date.
     pub async fn open(location: &Location) -> Result<Self> {
-        let (writers, readers) = connect(location).await.during("connecting")?;
+        let (writers, readers) = match location {
+            Location::Sqlite(_) => (SQLITE_WRITERS, SQLITE_READERS),
+            Location::Postgres(_) => (POSTGRES_WRITERS, POSTGRES_READERS),
+        };
+        let writers = location.connect(writers).await?;
         migrate::run(&writers).await?;
+        // Only now, or a connection to SQLite would go by the columns that it saw before.
+        let readers = location.connect(readers).await?;
 
         let executor = readers.executor();
         Ok(Self {
@@ -63,7 +79,12 @@ impl Store {
 
     /// Starts a transaction, for a change that must read before it writes.
     pub async fn begin(&self) -> Result<Transaction> {
-        Transaction::begin(&self.writers).await
+        Transaction::begin(&self.writers, Patience::Short).await
+    }
+
+    /// Starts a transaction whose statements may take minutes.
+    pub async fn begin_long(&self) -> Result<Transaction> {
+        Transaction::begin(&self.writers, Patience::Long).await
     }
 
     /// Writes atomically, and returns once the rows are on disk. Concurrent callers share a sync.
@@ -71,46 +92,23 @@ impl Store {
         self.committer.commit(writes).await
     }
 
-    /// Succeeds if the database answers a query.
+    /// Succeeds if the database answers, and would take a write.
     pub async fn ping(&self) -> Result<()> {
-        let query = sql!("SELECT seq FROM sites LIMIT 1");
-        self.rows(query).await.during("testing the connection")?;
-        Ok(())
-    }
-
-    /// Moves SQLite's write-ahead log into the file and empties it, so that text which was erased
-    /// is in neither.
-    pub async fn flush_log(&self) -> Result<()> {
-        if self.dialect() != Dialect::Sqlite {
-            return Ok(());
+        let operation = "testing the connection";
+        if self.dialect() == Dialect::Sqlite {
+            let query = sql!("SELECT seq FROM sites LIMIT 1");
+            return self.rows(query).await.map(drop).during(operation);
         }
 
-        self.writers
-            .executor()
-            .execute_script("PRAGMA wal_checkpoint(TRUNCATE)")
-            .await
-            .during("flushing the log")
+        // This changes no row, and yet a standby refuses it.
+        let write = "UPDATE sites SET name = name WHERE FALSE";
+        let tried = self.writers.executor().execute_script(write).await;
+        tried.during(operation)
     }
 
     /// Waits for the statements under way, and closes every connection.
     pub async fn close(&self) {
         self.readers.close().await;
         self.writers.close().await;
-    }
-}
-
-/// Opens the writers' pool and the readers'.
-async fn connect(location: &Location) -> sqlx::Result<(Pool, Pool)> {
-    match location {
-        Location::Sqlite(path) => {
-            let writers = Pool::sqlite(path, SQLITE_WRITERS).await?;
-            let readers = Pool::sqlite(path, SQLITE_READERS).await?;
-            Ok((writers, readers))
-        }
-        Location::Postgres(url) => {
-            let writers = Pool::postgres(url, POSTGRES_WRITERS).await?;
-            let readers = Pool::postgres(url, POSTGRES_READERS).await?;
-            Ok((writers, readers))
-        }
     }
 }

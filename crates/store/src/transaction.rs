@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use crate::database::Database;
-use crate::driver::{Dialect, Pool};
+use crate::driver::{Dialect, Patience, Pool};
 use crate::error::{Cause, During, QueryResult, Result};
 use crate::sql::{Record, Sql, sql};
 
@@ -29,9 +29,23 @@ enum Numbering {
 }
 
 impl Transaction {
-    pub(crate) async fn begin(pool: &Pool) -> Result<Self> {
-        let executor = pool.begin().await.during("starting a transaction")?;
+    pub(crate) async fn begin(pool: &Pool, patience: Patience) -> Result<Self> {
+        let executor = pool
+            .begin(patience)
+            .await
+            .during("starting a transaction")?;
         Ok(Self(Database { executor }))
+    }
+
+    /// Makes all statements see the database as of one moment. It must come before any of them.
+    pub(crate) async fn take_snapshot(&self) -> Result<()> {
+        if self.dialect() != Dialect::Postgres {
+            return Ok(());
+        }
+
+        let script = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ";
+        let taken = self.executor.execute_script(script).await;
+        taken.during("taking a snapshot")
     }
 
     /// Returns once the changes are on disk.

@@ -1,6 +1,5 @@
 //! Reads request bodies, within limits of size, time and memory.
 
-use std::cell::RefCell;
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
@@ -10,9 +9,9 @@ use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
 use serde_json::error::Category;
 use sluicegate_app::mend_half_characters;
-use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
+use crate::allowance;
 use crate::problem::{Problem, Reply};
 
 pub(crate) const KIB: usize = 1024;
@@ -21,43 +20,16 @@ pub(crate) const MIB: usize = 1024 * KIB;
 const READ_TIMEOUT: Duration = Duration::from_secs(30);
 const DISCARD_TIMEOUT: Duration = Duration::from_secs(3);
 /// Bodies up to this size are not charged to the budget, so large ones cannot crowd them out. The
-/// limit on the number of requests bounds the memory that they take.
+/// limit on the number of connections bounds the memory that they take.
 const MAX_UNCHARGED_BYTES: usize = 16 * KIB;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// The bytes of larger bodies that may be in memory at once, a permit for each. They are charged
-/// as they arrive, so that a client cannot use the budget up by declaring a length alone.
-static BUDGET: Semaphore = Semaphore::const_new(128 * MIB);
-
-tokio::task_local! {
-    /// The part of the budget that the current request holds.
-    static CHARGED: RefCell<Option<SemaphorePermit<'static>>>;
-}
-
-/// Runs a request's handler. What its body was charged returns to the budget only afterwards,
-/// because the handler holds the data until then.
-pub(crate) async fn within_budget<T>(handler: impl Future<Output = T>) -> T {
-    CHARGED.scope(RefCell::default(), handler).await
-}
-
-/// Takes `bytes` from the budget for the current request, or refuses the request.
-fn charge(bytes: usize) -> Reply<()> {
-    let permits = u32::try_from(bytes).map_err(|_| Problem::overloaded())?;
-    let permit = BUDGET
-        .try_acquire_many(permits)
-        .map_err(|_| Problem::overloaded())?;
-
-    // Only a request that was let through despite an overload runs outside `within_budget`.
-    CHARGED
-        .try_with(|charged| match &mut *charged.borrow_mut() {
-            Some(earlier) => earlier.merge(permit),
-            nothing_yet => *nothing_yet = Some(permit),
-        })
-        .map_err(|_| Problem::overloaded())
-}
-
 /// Reads a whole body of at most `limit` bytes.
-pub(crate) async fn read(mut body: Body, limit: usize) -> Reply<Bytes> {
+pub(crate) async fn read(body: Body, limit: usize) -> Reply<Bytes> {
+    allowance::without_slot(read_or_discard(body, limit)).await
+}
+
+async fn read_or_discard(mut body: Body, limit: usize) -> Reply<Bytes> {
     let declared_length = body.size_hint().lower();
     if declared_length <= limit as u64 {
         let Ok(reading) = timeout(READ_TIMEOUT, read_up_to(&mut body, limit)).await else {
@@ -81,7 +53,7 @@ async fn read_up_to(body: &mut Body, limit: usize) -> Reply<Option<Bytes>> {
         let data = frame.into_data().unwrap_or_default();
 
         if bytes.len() + data.len() > MAX_UNCHARGED_BYTES {
-            charge(data.len())?;
+            allowance::charge(data.len())?;
         }
         bytes.extend_from_slice(&data);
 

@@ -11,7 +11,7 @@ use sluicegate_app::{Actor, Error, access};
 use sluicegate_engine::{MAX_SUBMISSION_BYTES, Submission};
 
 use crate::problem::{Problem, Reply};
-use crate::{Shared, body, multipart};
+use crate::{Shared, allowance, body, multipart};
 
 /// A header's value, or the empty string if it is absent or is not ASCII text.
 pub(crate) fn header_text(headers: &HeaderMap, name: impl header::AsHeaderName) -> &str {
@@ -42,6 +42,7 @@ impl FromRequestParts<Arc<Shared>> for Caller {
         };
 
         let actor = access::authenticate(&shared.app, key).await?;
+        allowance::note_known_caller();
         Ok(Self(actor))
     }
 }

@@ -3,6 +3,7 @@
 //! This crate is internal to Sluicegate: its API may change in any release.
 
 mod akismet;
+mod allowance;
 mod api;
 mod assets;
 mod body;
@@ -35,7 +36,7 @@ use metrics::Metrics;
 use observe::Traffic;
 use problem::Problem;
 
-/// How the server sits behind a proxy, if it does.
+/// How the server sits behind a proxy, if it does, and what it offers to anyone.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// The path under which a proxy serves Sluicegate, such as `/spam`; empty for none.
@@ -46,6 +47,10 @@ pub struct Options {
     pub forwarding_header: ForwardingHeader,
     /// Lets the console be used over plain HTTP from another machine.
     pub insecure_cookies: bool,
+    /// Leaves out `/metrics`, which needs no key.
+    pub no_metrics: bool,
+    /// Leaves out `/demo`, which needs no key.
+    pub no_demo: bool,
 }
 
 /// What every handler can reach.
@@ -71,11 +76,17 @@ type State = axum::extract::State<Arc<Shared>>;
 type Routes = Router<Arc<Shared>>;
 
 fn router(shared: &Arc<Shared>) -> Router {
+    let demo = if shared.options.no_demo {
+        Routes::new()
+    } else {
+        widget::routes()
+    };
+
     Router::new()
         .merge(api::routes())
         .merge(akismet::routes())
         .merge(console::routes(&shared.options))
-        .merge(widget::routes())
+        .merge(demo)
         .merge(operations::routes(&shared.options))
         .merge(assets::routes())
         .fallback(no_such_route)

@@ -10,20 +10,16 @@ use axum::extract::{MatchedPath, Request};
 use axum::http::{HeaderMap, HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use tokio::sync::Semaphore;
 
 use crate::operations::LIVENESS_PATH;
-use crate::problem::{Fault, Problem};
-use crate::{State, body};
+use crate::problem::Fault;
+use crate::{State, allowance};
 
-const MAX_CONCURRENT_REQUESTS: usize = 1024;
 const REQUEST_ID_HEADER: &str = "x-request-id";
 const MAX_REQUEST_ID_BYTES: usize = 64;
 
 /// What the middleware keeps from one request to the next.
 pub(crate) struct Traffic {
-    /// A permit for each request that may be under way.
-    slots: Semaphore,
     next_id: AtomicU64,
 }
 
@@ -32,7 +28,6 @@ impl Traffic {
         // Ids start at a random number, so that those of different nodes and runs do not collide.
         let first_id = RandomState::new().hash_one(0);
         Self {
-            slots: Semaphore::new(MAX_CONCURRENT_REQUESTS),
             next_id: AtomicU64::new(first_id),
         }
     }
@@ -44,16 +39,16 @@ impl Traffic {
             _ => HeaderValue::from(self.next_id.fetch_add(1, Ordering::Relaxed)),
         }
     }
+}
 
-    /// Runs the handler, unless too many requests are under way.
-    async fn run_or_shed(&self, route: &str, request: Request, next: Next) -> Response {
-        match self.slots.try_acquire() {
-            Ok(_slot) => body::within_budget(next.run(request)).await,
-            // An overloaded node is alive, and must not be restarted for it.
-            Err(_) if route == LIVENESS_PATH => next.run(request).await,
-            Err(_) => Problem::overloaded().into_response(),
-        }
+/// Runs the handler, unless too many requests are under way.
+async fn run_or_shed(route: &str, request: Request, next: Next) -> Response {
+    // An overloaded node is alive, and must not be restarted for it.
+    if route == LIVENESS_PATH {
+        return next.run(request).await;
     }
+
+    allowance::admit(next.run(request)).await.into_response()
 }
 
 /// Whether an id from outside is safe to write to the log.
@@ -68,7 +63,7 @@ pub(crate) async fn watch(shared: State, request: Request, next: Next) -> Respon
     let method = request.method().clone();
     let route = route_pattern(&request).to_owned();
 
-    let mut response = shared.traffic.run_or_shed(&route, request, next).await;
+    let mut response = run_or_shed(&route, request, next).await;
 
     let elapsed = start.elapsed();
     log(&id, &method, &route, &response, elapsed);

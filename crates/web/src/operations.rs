@@ -25,10 +25,14 @@ const REFERENCE_SECURITY_POLICY: &str = "default-src 'self'; \
                                          frame-ancestors 'none'";
 
 pub(crate) fn routes(options: &Options) -> Routes {
-    Routes::new()
+    let mut routes = Routes::new();
+    if !options.no_metrics {
+        routes = routes.route("/metrics", get(metrics));
+    }
+
+    routes
         .route(LIVENESS_PATH, get(async || "ok\n"))
         .route("/readyz", get(readiness))
-        .route("/metrics", get(metrics))
         .route("/openapi.json", get(openapi_document))
         .merge(reference_routes(&options.prefix))
 }

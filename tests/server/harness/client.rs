@@ -2,6 +2,9 @@
 //!
 //! A method that returns a [`Reply`] accepts any status. The others require success.
 
+use std::io::Write;
+use std::net::TcpStream;
+
 use serde_json::{Value, json};
 
 use super::concurrency::TIMEOUT;
@@ -92,6 +95,15 @@ impl Client {
         body: impl AsRef<[u8]>,
     ) -> Reply {
         self.try_send(method, path, headers, body.as_ref()).unwrap()
+    }
+
+    /// Starts a POST of `length` bytes with `body`, and leaves the connection open and unread.
+    pub fn start_request(&self, path: &str, length: usize, body: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(self.url.trim_start_matches("http://")).unwrap();
+        let key = &self.key;
+        let head = format!("Host: a\r\nAuthorization: Bearer {key}\r\nContent-Length: {length}");
+        write!(stream, "POST {path} HTTP/1.1\r\n{head}\r\n\r\n{body}").unwrap();
+        stream
     }
 
     pub fn call(&self, method: &str, path: &str, body: Value) -> Reply {

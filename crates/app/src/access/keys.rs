@@ -1,5 +1,7 @@
 //! API keys.
 
+use std::collections::HashSet;
+
 use serde::Deserialize;
 use sluicegate_store::{ApiKey, AuditAction, KeyId, Role, SubjectType};
 use utoipa::ToSchema;
@@ -112,6 +114,14 @@ pub async fn revoke_key(app: &App, actor: &Actor, id: KeyId) -> Result<()> {
             .change_settings(actor, AuditAction::Forget, "callback key", forget)
             .await?;
     }
+    Ok(())
+}
+
+/// Forgets the keys that were revoked elsewhere, so that none comes back during an outage.
+pub(crate) async fn forget_revoked_keys(app: &App) -> Result<()> {
+    let valid: HashSet<KeyId> = app.store.key_ids().await?.into_iter().collect();
+    app.keys
+        .forget_where(|key| key.as_ref().is_some_and(|key| !valid.contains(&key.seq)));
     Ok(())
 }
 

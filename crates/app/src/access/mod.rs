@@ -1,5 +1,6 @@
 //! Who may do what: sites, keys, and the console's users.
 
+mod attempts;
 mod demo_site;
 mod keys;
 mod passwords;
@@ -9,9 +10,11 @@ mod setup;
 mod sites;
 mod users;
 
+pub use attempts::Origin;
 pub use demo_site::DEMO_KEY;
 pub(crate) use demo_site::demo_site;
 pub(crate) use keys::find_key;
+pub(crate) use keys::forget_revoked_keys;
 pub use keys::{IssuedKey, NewKey, authenticate, create_key, keys, revoke_key};
 pub use passwords::generate_password;
 pub use public_key::site_with_public_key;

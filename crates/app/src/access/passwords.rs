@@ -28,7 +28,7 @@ pub(super) async fn hash(app: &App, password: String) -> Result<String> {
 
     let operation = "hashing a password";
     let work = move || Argon2::default().hash_password(password.as_bytes());
-    let hashed = app.heavy_work.run(operation, work).await?;
+    let hashed = app.password_work.run(operation, work).await?;
     Ok(hashed.during(operation)?.to_string())
 }
 
@@ -39,7 +39,7 @@ pub(super) async fn matches(app: &App, user: &User, password: &str) -> Result<bo
     let password: String = password.chars().take(MAX_PASSWORD_CHARS + 1).collect();
 
     let work = move || Argon2::default().verify_password(password.as_bytes(), &stored);
-    let verified = app.heavy_work.run("checking a password", work).await?;
+    let verified = app.password_work.run("checking a password", work).await?;
     Ok(verified.is_ok())
 }
 

@@ -3,22 +3,26 @@
 use std::net::IpAddr;
 use std::time::Duration;
 
-use sluicegate_store::{Seq, Session, SiteId, User, Window};
+use sluicegate_store::{Seq, Session, SiteId, User};
 
+use super::attempts::{self, Origin};
 use super::passwords;
 use crate::app::App;
 use crate::site::{Actor, Channel, Identity};
-use crate::support::net::network_of;
 use crate::support::{Error, Result, limiter, secret};
 
 /// How long a sign-in lasts.
 pub const SESSION_SECONDS: u64 = 14 * 86_400;
 
-const ATTEMPT_SPAN: Duration = Duration::from_secs(15 * 60);
-const MAX_ATTEMPTS_BY_NAME_AND_NETWORK: u32 = 5;
-const MAX_ATTEMPTS_BY_NETWORK: u32 = 30;
-/// This one is loose, so that a stranger cannot easily lock the name's owner out.
-const MAX_ATTEMPTS_BY_NAME: u32 = 100;
+/// A name that more sites than this use must be given as `SITE/NAME` by the later ones.
+const MAX_NAMESAKES_TRIED: usize = 8;
+
+/// What a browser is given when it signs in.
+pub struct SignedIn {
+    pub session_token: String,
+    /// See [`Origin::device_token`].
+    pub device_token: String,
+}
 
 /// A random value for a cookie.
 pub fn new_token() -> Result<String> {
@@ -30,9 +34,10 @@ pub fn csrf_token(cookie: &str) -> String {
     secret::hash(&["csrf", cookie])
 }
 
-/// Starts a session, and returns its token.
-pub async fn sign_in(app: &App, name: &str, password: &str, from: IpAddr) -> Result<String> {
-    let Some(user) = verify(app, name, password, from).await? else {
+/// Starts a session.
+pub async fn sign_in(app: &App, name: &str, password: &str, from: Origin<'_>) -> Result<SignedIn> {
+    let users = users_called(app, name).await?;
+    let Some(user) = verify(app, name, users, password, from).await? else {
         return Err(Error::Unauthorized("the name or the password is wrong"));
     };
 
@@ -48,38 +53,55 @@ pub async fn sign_in(app: &App, name: &str, password: &str, from: IpAddr) -> Res
     let transaction = app.store.begin().await?;
     transaction.add_session(&session, now).await?;
     transaction.commit().await?;
-    Ok(token)
+    Ok(SignedIn {
+        session_token: token,
+        device_token: attempts::device_token(&user),
+    })
 }
 
-/// The user, if the name and the password are right. Wrong guesses are rate-limited.
-async fn verify(app: &App, name: &str, password: &str, from: IpAddr) -> Result<Option<User>> {
-    let attempts = attempt_windows(name, from);
-    limiter::admit(&app.counters, &attempts).await?;
+/// The users whom a name may mean. Sites choose names without knowing each other's.
+async fn users_called(app: &App, name: &str) -> Result<Vec<User>> {
+    let mut users = app.store.users_named(name).await?;
+    users.truncate(MAX_NAMESAKES_TRIED);
 
-    let Some(user) = app.store.user_named(name).await? else {
+    if let Some((site_name, user_name)) = name.split_once('/')
+        && let Some(site) = app.store.site_named(site_name).await?
+    {
+        let namesakes = app.store.users_named(user_name).await?;
+        users.extend(
+            namesakes
+                .into_iter()
+                .filter(|user| user.site == Some(site.seq)),
+        );
+    }
+    Ok(users)
+}
+
+/// The first of the users whose password this is. Wrong guesses are rate-limited.
+async fn verify(
+    app: &App,
+    name: &str,
+    users: Vec<User>,
+    password: &str,
+    from: Origin<'_>,
+) -> Result<Option<User>> {
+    // Naming the site must not give a guesser a second allowance.
+    let name = name.rsplit('/').next().unwrap_or(name);
+    let windows = attempts::windows(app, name, &users, from).await;
+    limiter::admit(&app.counters, &windows).await?;
+
+    if users.is_empty() {
         // This takes as long as a real check, so that timing does not tell which names exist.
         passwords::hash(app, new_token()?).await?;
-        return Ok(None);
-    };
-    if !passwords::matches(app, &user, password).await? {
-        return Ok(None);
     }
-
-    app.counters.refund(&attempts).await;
-    Ok(Some(user))
-}
-
-fn attempt_windows(name: &str, from: IpAddr) -> [Window; 3] {
-    let network = network_of(from);
-    let window = |key: &[&str], limit| Window::new(key, limit, ATTEMPT_SPAN);
-    [
-        window(
-            &["sign-in", name, &network],
-            MAX_ATTEMPTS_BY_NAME_AND_NETWORK,
-        ),
-        window(&["sign-in from", &network], MAX_ATTEMPTS_BY_NETWORK),
-        window(&["sign-in as", name], MAX_ATTEMPTS_BY_NAME),
-    ]
+    for user in users {
+        if passwords::matches(app, &user, password).await? {
+            app.counters.refund(&windows).await;
+            attempts::note_success(app, name, from).await;
+            return Ok(Some(user));
+        }
+    }
+    Ok(None)
 }
 
 /// Ends the session with this token, if there is one.
@@ -121,7 +143,14 @@ pub async fn change_password(
     let Identity::User(name) = &actor.identity else {
         return Err(Error::NotFound("user"));
     };
-    let Some(user) = verify(app, name, current, from).await? else {
+    let mut users = app.store.users_named(name).await?;
+    users.retain(|user| user.may_work_on(actor.site.id));
+
+    let from = Origin {
+        ip: from,
+        device_token: None,
+    };
+    let Some(user) = verify(app, name, users, current, from).await? else {
         return Err(Error::invalid("current password", "is wrong"));
     };
 

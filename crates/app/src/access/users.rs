@@ -53,20 +53,41 @@ pub async fn create_user(app: &App, actor: &Actor, new: NewUser) -> Result<User>
     let entry = actor.audit(SubjectType::User, &user.name, AuditAction::Create, now);
 
     let transaction = app.store.begin().await?;
-    let added = transaction.add_user(&user).await;
+    // Two people who work on one site must not share a name in its audit log.
+    let namesakes = transaction.users_named(&user.name).await?;
+    let added = if namesakes
+        .iter()
+        .any(|other| site.is_none_or(|site| other.may_work_on(site)))
+    {
+        Err(sluicegate_store::Error::Duplicate)
+    } else {
+        transaction.add_user(&user).await
+    };
     let user = added.map_err(|error| Error::name_taken(error, "user", &user.name))?;
     transaction.audit(&entry).await?;
     transaction.commit().await?;
     Ok(user)
 }
 
-/// The users that the actor may manage.
+/// The users that the actor may manage. Those who share a name are called `SITE/NAME`.
 pub async fn users(app: &App, actor: &Actor) -> Result<Vec<User>> {
     actor.require(Role::Admin)?;
 
     let mut users = app.store.users().await?;
     if !actor.spans_sites {
         users.retain(|user| user.site == Some(actor.site.id));
+    }
+
+    let sites = app.store.sites().await?;
+    for namesakes in users.chunk_by_mut(|a, b| a.name == b.name) {
+        if namesakes.len() == 1 {
+            continue;
+        }
+        for user in namesakes {
+            if let Some(site) = sites.iter().find(|site| Some(site.seq) == user.site) {
+                user.name = format!("{}/{}", site.name, user.name);
+            }
+        }
     }
     Ok(users)
 }

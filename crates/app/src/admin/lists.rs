@@ -13,6 +13,8 @@ use crate::support::validate::check_length;
 use crate::support::{Error, Result};
 
 const MAX_ENTRIES: usize = 10_000;
+/// Room for a full list of patterns that each have two classes as large as `\w`.
+const MAX_PATTERN_WEIGHT: usize = 20_000_000;
 const MAX_NOTE_CHARS: usize = 500;
 /// A longer value from an item is not offered for listing.
 const MAX_OFFERED_BYTES: usize = 200;
@@ -53,6 +55,8 @@ pub async fn add_list_entry(
     }
     let entry = ListEntry::new(new.list, new.entry_type, new.value.trim());
 
+    check_compiles(app, actor, &entry)?;
+
     let transaction = app.store.begin().await?;
     let mut site = transaction.lock_site(actor.site.id).await?;
     let existing = transaction.list_entries(site.seq).await?;
@@ -82,20 +86,30 @@ pub async fn add_list_entry(
     Ok(stored)
 }
 
-/// Refuses an entry that is there already, that is one too many, or that does not compile.
+/// Refuses an entry that is not valid, or that would make the site's patterns too heavy.
+fn check_compiles(app: &App, actor: &Actor, entry: &ListEntry) -> Result<()> {
+    let alone = app
+        .sites
+        .compile(Policy::default(), std::slice::from_ref(entry))?;
+
+    let added = alone.pattern_weight();
+    if added > 0 && added + actor.site.config().engine.pattern_weight() > MAX_PATTERN_WEIGHT {
+        let reason = "would make the site's patterns too large together; remove or simplify some";
+        return Err(Error::invalid("value", reason));
+    }
+    Ok(())
+}
+
+/// Refuses an entry that is there already, or that is one too many.
 fn check_fits(app: &App, existing: &[StoredListEntry], entry: &ListEntry) -> Result<()> {
-    let mut entries = app.sites.live_entries(existing);
+    let entries = app.sites.live_entries(existing);
     if entries.contains(entry) {
         return Err(Error::Conflict("that is already on the list".to_owned()));
     }
-    if existing.len() >= MAX_ENTRIES {
+    if entries.len() >= MAX_ENTRIES {
         let reason = format!("the lists are full at {MAX_ENTRIES} entries");
         return Err(Error::Conflict(reason));
     }
-
-    // It is compiled together with the rest, because all patterns share one size limit.
-    entries.push(entry.clone());
-    app.sites.compile(Policy::default(), &entries)?;
     Ok(())
 }
 

@@ -10,4 +10,4 @@ pub use policy::{
     VersionedPolicy, engine_under, policy, revert_policy, save_policy, switch_learning,
 };
 pub use replay::{Difference, Replay, Tally, replay_policy};
-pub use settings::{rotate_form_secret, save_settings, settings};
+pub use settings::{rotate_form_secret, save_settings, settings, settings_version};

@@ -14,15 +14,27 @@ pub fn settings(actor: &Actor) -> Result<Settings> {
     Ok(actor.site.config().settings().clone())
 }
 
-/// Replaces the settings, and returns them as they were stored.
-pub async fn save_settings(app: &App, actor: &Actor, mut settings: Settings) -> Result<Settings> {
+/// The version to name when saving a change. Read it before the settings, so that it is never
+/// newer than they are.
+pub fn settings_version(actor: &Actor) -> i64 {
+    actor.site.config().stored.version
+}
+
+/// Replaces the settings, and returns them as they were stored. `version`, if given, must be the
+/// one that the change was based on.
+pub async fn save_settings(
+    app: &App,
+    actor: &Actor,
+    mut settings: Settings,
+    version: Option<i64>,
+) -> Result<Settings> {
     actor.require(Role::Admin)?;
     validate_and_complete(&mut settings)?;
 
     let changed = changed_sections(actor.site.config().settings(), &settings);
     let replace = |stored: &mut StoredSettings| stored.settings = settings.clone();
     app.sites
-        .change_settings(actor, AuditAction::Change, &changed, replace)
+        .change_settings_at(actor, AuditAction::Change, &changed, version, replace)
         .await?;
     Ok(settings)
 }

@@ -7,9 +7,9 @@ use utoipa::ToSchema;
 
 use super::alert_text::heading;
 use crate::app::App;
-use crate::ledger::Task;
+use crate::ledger::{Task, jobs};
 use crate::site::Actor;
-use crate::support::Result;
+use crate::support::{Error, Result};
 
 /// One line of the delivery log.
 #[derive(Debug, Serialize, ToSchema)]
@@ -36,6 +36,15 @@ pub async fn deliveries(app: &App, actor: &Actor, paging: Paging) -> Result<Page
 
     let jobs = app.store.deliveries(actor.site.id, paging).await?;
     Ok(jobs.map(log_line))
+}
+
+/// Sends a delivery that has not arrived again, now, and with all its tries before it.
+pub async fn retry_delivery(app: &App, actor: &Actor, id: &JobId) -> Result<Delivery> {
+    actor.require(Role::Admin)?;
+
+    let job = jobs::requeue(&app.ledger, actor.site.id, id).await?;
+    job.map(log_line)
+        .ok_or(Error::NotFound("delivery that has not arrived"))
 }
 
 fn log_line(job: Job) -> Delivery {

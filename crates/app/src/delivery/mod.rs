@@ -11,4 +11,4 @@ mod webhook;
 
 pub(crate) use alerts::send_alerts;
 pub(crate) use dispatch::deliver;
-pub use log::{Delivery, deliveries};
+pub use log::{Delivery, deliveries, retry_delivery};

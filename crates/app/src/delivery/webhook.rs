@@ -9,7 +9,7 @@ use sluicegate_store::{AuditAction, JobId};
 
 use super::attempt::Attempt;
 use crate::app::App;
-use crate::settings::{Settings, StoredSettings, webhook_secret};
+use crate::settings::{StoredSettings, webhook_secret};
 use crate::site::{Actor, Identity, Site};
 use crate::support::{Result, secret};
 
@@ -21,14 +21,14 @@ pub(super) async fn send_webhook(
     url: &str,
     event: &Value,
 ) -> Result<Attempt> {
-    let Some(key) = signing_key(site.config().settings(), url) else {
+    let Some((url, key)) = receiver(&site.config().stored, url) else {
         return Ok(Attempt::Needless("the webhook was removed or disabled"));
     };
 
     let body = event.to_string();
     let timestamp = app.clock.now().seconds();
     let signature = signature(&key, id, timestamp, &body);
-    let request = app.outside.http.post(url).map(|request| {
+    let request = app.outside.http.post(&url).map(|request| {
         request
             .header(header::CONTENT_TYPE, "application/json")
             .header("webhook-id", id.as_str())
@@ -39,16 +39,16 @@ pub(super) async fn send_webhook(
     let attempt = Attempt::send(request).await;
 
     if matches!(attempt, Attempt::Refused(StatusCode::GONE)) {
-        disable(app, site, url).await?;
+        disable(app, site, &url).await?;
     }
     Ok(attempt)
 }
 
-/// The key is looked up for each try, so a job holds no secret and outlives a change of it.
-fn signing_key(settings: &Settings, url: &str) -> Option<Vec<u8>> {
-    let mut webhooks = settings.enabled_webhooks();
-    let webhook = webhooks.find(|webhook| webhook.url == url)?;
-    webhook_secret::key(&webhook.secret)
+/// The address and the signing key. They are looked up for each try, so a job holds no secret, and
+/// outlives a change of either.
+fn receiver(stored: &StoredSettings, url: &str) -> Option<(String, Vec<u8>)> {
+    let webhook = stored.webhook_for(url)?;
+    Some((webhook.url.clone(), webhook_secret::key(&webhook.secret)?))
 }
 
 fn signature(key: &[u8], id: &JobId, timestamp: i64, body: &str) -> String {

@@ -21,12 +21,13 @@ const MIN_RUN: usize = 20;
 const MIN_APPROVED_HONEYPOTS: usize = 2;
 /// A skipped check is worth a warning for this long, and within this many of the latest items.
 const SKIP_IS_RECENT_FOR: Duration = Duration::from_secs(3600);
+const TROUBLE_IS_RECENT_MILLIS: i64 = 3_600_000;
 const ITEMS_EXAMINED_FOR_SKIPS: usize = 20;
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Warning {
-    /// `one_address`, `no_tokens`, `honeypot_approved`, `redis`, or the id of a check that was
-    /// skipped.
+    /// `one_address`, `no_tokens`, `honeypot_approved`, `redis`, `scrub`, `akismet_keyless`,
+    /// `akismet_alert`, `challenge_host`, or the id of a check that was skipped.
     pub id: String,
     pub message: String,
 }
@@ -75,6 +76,15 @@ pub async fn warnings(app: &App, actor: &Actor) -> Result<Vec<Warning>> {
     warnings.extend(no_tokens(&site.config().settings().forms, latest));
     warnings.extend(honeypot_approved(latest));
     warnings.extend(skipped_checks(latest, app.clock.now()));
+    let an_hour_ago = Timestamp::from_millis(app.clock.now().millis() - TROUBLE_IS_RECENT_MILLIS);
+    for (id, message) in site.troubles_since(an_hour_ago) {
+        warnings.push(Warning::new(id, message));
+    }
+    if app.ledger.residue.waits_for_operator().await? {
+        let message = "Stray copies of erased text may be in the database file. Restart the server \
+                       or run `sluicegate scrub` to remove them.";
+        warnings.push(Warning::new("scrub", message));
+    }
     if app.counters.redis_is_up().await == Some(false) {
         let message = "Redis does not answer, so each node counts rate limits by itself.";
         warnings.push(Warning::new("redis", message));

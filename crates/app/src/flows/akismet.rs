@@ -194,7 +194,7 @@ async fn store_labelled(
     label: Label,
 ) -> Result<()> {
     let config = actor.site.config();
-    let analysis = config.engine.analyse(submission)?;
+    let analysis = actor.site.analyse(&config, submission).await?;
     let mut item = record::new_item(&app.ledger, &actor.site, &analysis);
     item.match_key = Some(match_key(submission));
     item.status = record::labelled_status(label);

@@ -6,6 +6,7 @@ pub mod import;
 mod import_correction;
 mod import_match;
 mod import_row;
+mod lanes;
 mod match_key;
 pub mod rescan;
 mod scan_task;

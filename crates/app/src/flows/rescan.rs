@@ -13,6 +13,8 @@ use crate::site::Actor;
 use crate::support::text::non_empty;
 use crate::support::{Error, Result, secret};
 
+const MAX_WAITING_SCANS: usize = 50;
+
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Scan {
     #[schema(value_type = String)]
@@ -47,6 +49,19 @@ pub async fn start_scan(app: &App, actor: &Actor, new: NewScan) -> Result<Scan> 
     if new.mode == ScanMode::Flag && config.is_shadow() {
         let reason = "shadow mode hides nothing; use a preview, or turn it off first";
         return Err(Error::Conflict(reason.to_owned()));
+    }
+
+    let latest = app
+        .store
+        .scans(site.id, Paging::newest(MAX_WAITING_SCANS))
+        .await?;
+    let waiting = latest
+        .items
+        .iter()
+        .filter(|job| job.status == JobStatus::Queued);
+    if waiting.count() >= MAX_WAITING_SCANS {
+        let reason = format!("{MAX_WAITING_SCANS} scans are waiting already");
+        return Err(Error::Conflict(reason));
     }
 
     let progress = ScanProgress {

@@ -1,6 +1,6 @@
 //! Carries out a queued rescan.
 
-use sluicegate_engine::{Outcome, SignalId};
+use sluicegate_engine::{Analysis, Finding, Group, Outcome, SignalId};
 use sluicegate_store::{
     AuditAction, Filter, Item, Job, JobStatus, Json, Paging, Status, search_terms,
 };
@@ -8,6 +8,7 @@ use sluicegate_store::{
 use super::scan_task::{ScanMode, ScanProgress, ScanTask};
 use crate::app::App;
 use crate::ledger::{Change, accounts, jobs};
+use crate::screening;
 use crate::site::{Actor, Identity, Site, SiteConfig, analyse_stored};
 use crate::support::Result;
 
@@ -68,7 +69,8 @@ async fn scan_item(
     }
 
     let config = actor.site.config();
-    let Some(flagged) = flagged_today(app, &actor.site, &config, item) else {
+    let trust = screening::trust_in_author(app, &actor.site, &item.body).await?;
+    let Some(flagged) = flagged_today(app, &actor.site, &config, item, trust) else {
         return Ok(());
     };
 
@@ -90,11 +92,21 @@ fn passed_unseen(item: &Item) -> bool {
 }
 
 /// The item as it would stand flagged, or `None` if today's rules allow it too.
-fn flagged_today(app: &App, site: &Site, config: &SiteConfig, item: &Item) -> Option<Item> {
+fn flagged_today(
+    app: &App,
+    site: &Site,
+    config: &SiteConfig,
+    item: &Item,
+    trust: Option<Finding>,
+) -> Option<Item> {
     let flagged = analyse_stored(&config.engine, &item.body, |mut analysis| {
         site.memory.consult(&mut analysis, app.clock.now());
         // An old item is no part of today's traffic.
         analysis.retract(SignalId::Burst);
+        if let Some(trust) = trust {
+            analysis.add(trust);
+        }
+        carry_credit(item, &mut analysis);
 
         let mut verdict = analysis.verdict();
         if verdict.judged() == Outcome::Allow {
@@ -117,6 +129,24 @@ fn flagged_today(app: &App, site: &Site, config: &SiteConfig, item: &Item) -> Op
         })
     });
     flagged.flatten()
+}
+
+/// Adds again what spoke for an item from outside its text, which cannot be observed a second time.
+fn carry_credit(item: &Item, analysis: &mut Analysis) {
+    use SignalId::{AddressRecord, Country, Network, TrustedAuthor};
+
+    for signal in &item.verdict.signals {
+        let is_from_outside =
+            matches!(signal.id, AddressRecord | Country | Network | TrustedAuthor)
+                || matches!(signal.id.group(), Group::Form | Group::Provider);
+        let full_weight = analysis.kind().weight(signal.id);
+
+        if is_from_outside && signal.weight < 0.0 && full_weight != 0.0 && !analysis.has(signal.id)
+        {
+            let finding = Finding::new(signal.id, signal.evidence.clone());
+            analysis.add(finding.with_strength(signal.weight as f32 / full_weight));
+        }
+    }
 }
 
 /// Stores an item's new verdict. Returns false if it was edited or decided on since it was read.

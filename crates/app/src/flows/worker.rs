@@ -3,23 +3,18 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::future::join_all;
 use sluicegate_store::{Queue, SiteId};
-use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
-use tracing::Instrument;
 
-use super::scanner;
+use super::lanes::Lanes;
+use crate::access;
 use crate::app::App;
-use crate::delivery;
-use crate::ledger::{jobs, turned_away};
+use crate::ledger::turned_away;
 use crate::moderation;
-use crate::support::{During, Result};
+use crate::support::Result;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 const RETENTION_INTERVAL: Duration = Duration::from_hours(1);
-const MAX_DELIVERIES_AT_ONCE: usize = 64;
-const MAX_ALERTS_PER_ROUND: usize = 2000;
 
 /// A node's background work. It stops when this is dropped.
 pub struct Workers {
@@ -29,14 +24,15 @@ pub struct Workers {
 
 impl Workers {
     pub fn start(app: &Arc<App>) -> Self {
-        let delivery_slots = Arc::new(Semaphore::new(MAX_DELIVERIES_AT_ONCE));
         let chores = [
             Chore::FollowChanges,
+            Chore::FollowKeys,
             Chore::CountRefusals,
             Chore::EndSuspensions,
-            Chore::Scan,
-            Chore::Alert,
-            Chore::Deliver(delivery_slots),
+            Chore::RunJobs(Lanes::of(Queue::Scans)),
+            Chore::RunJobs(Lanes::of(Queue::Alerts)),
+            Chore::RunJobs(Lanes::of(Queue::Deliveries)),
+            Chore::RemoveResidue,
             Chore::ApplyRetention,
         ];
 
@@ -52,7 +48,7 @@ impl Workers {
         }
     }
 
-    /// Stops the work, and stores what was still only counted in memory. A job that was cut short
+    /// Stops the work, and finishes what must not wait for a start. A job that was cut short
     /// is claimed again when its lease runs out.
     pub async fn stop(mut self) {
         self.tasks.shutdown().await;
@@ -60,30 +56,37 @@ impl Workers {
         if let Err(error) = Chore::CountRefusals.run(&self.app).await {
             tracing::warn!(%error, "the last rate-limit refusals were not counted");
         }
+
+        let residue = &self.app.ledger.residue;
+        if matches!(residue.is_left().await, Ok(true)) {
+            tracing::info!("rebuilding the database file, to remove copies of erased text");
+            if let Err(error) = residue.scrub().await {
+                tracing::warn!(%error, "the file was not rebuilt; run `sluicegate scrub`");
+            }
+        }
     }
 }
 
 /// Work that is done over and over, each in a task of its own.
 enum Chore {
     FollowChanges,
+    FollowKeys,
     CountRefusals,
     EndSuspensions,
-    Scan,
-    Alert,
-    /// With a permit for each delivery that may be under way.
-    Deliver(Arc<Semaphore>),
+    RunJobs(Lanes),
+    RemoveResidue,
     ApplyRetention,
 }
 
 impl Chore {
-    async fn run(&self, app: &Arc<App>) -> Result<()> {
+    async fn run(&mut self, app: &Arc<App>) -> Result<()> {
         match self {
             Self::FollowChanges => app.sites.follow_changes().await,
             Self::CountRefusals => turned_away::store_tallies(&app.ledger, &app.sites).await,
             Self::EndSuspensions => moderation::end_lapsed_suspensions(app).await,
-            Self::Scan => run_scans(app).await,
-            Self::Alert => send_alerts(app).await,
-            Self::Deliver(slots) => start_deliveries(app, slots).await,
+            Self::FollowKeys => access::forget_revoked_keys(app).await,
+            Self::RunJobs(lanes) => lanes.start_due(app).await,
+            Self::RemoveResidue => app.ledger.residue.tend().await,
             Self::ApplyRetention => moderation::apply_retention(app, app.clock.now()).await,
         }
     }
@@ -95,9 +98,9 @@ impl Chore {
         }
     }
 
-    /// Whether a newly queued job cuts the wait short. An alert is never due at once.
+    /// Whether a newly queued job cuts the wait short.
     fn wakes_for_jobs(&self) -> bool {
-        matches!(self, Self::Scan | Self::Deliver(_))
+        matches!(self, Self::RunJobs(_))
     }
 
     /// What the log calls it.
@@ -106,15 +109,15 @@ impl Chore {
             Self::FollowChanges => "following changes",
             Self::CountRefusals => "counting refusals",
             Self::EndSuspensions => "ending suspensions",
-            Self::Scan => "scanning",
-            Self::Alert => "alerting",
-            Self::Deliver(_) => "delivering",
+            Self::FollowKeys => "following revoked keys",
+            Self::RunJobs(_) => "looking for jobs",
+            Self::RemoveResidue => "removing copies of erased text",
             Self::ApplyRetention => "applying retention",
         }
     }
 }
 
-async fn repeat(app: Arc<App>, chore: Chore) {
+async fn repeat(app: Arc<App>, mut chore: Chore) {
     let mut is_failing = false;
     loop {
         // Listening starts before the round, so a job that is queued during it is not missed.
@@ -157,50 +160,4 @@ async fn warm_up(app: Arc<App>) {
 async fn load_site(app: &App, id: SiteId) -> Result<()> {
     let site = app.sites.get(id).await?;
     app.sites.recall(&site).await
-}
-
-async fn run_scans(app: &App) -> Result<()> {
-    while let Some(job) = jobs::claim(&app.ledger, Queue::Scans, 1).await?.pop() {
-        let span = tracing::info_span!("scan", site = %job.site, job = %job.id);
-        scanner::run(app, job).instrument(span).await?;
-    }
-    Ok(())
-}
-
-/// Sends each site's due alerts as one message, and all the sites' at once.
-async fn send_alerts(app: &App) -> Result<()> {
-    let mut due = jobs::claim(&app.ledger, Queue::Alerts, MAX_ALERTS_PER_ROUND).await?;
-    due.sort_by_key(|job| (job.site, job.seq));
-
-    let mut messages = Vec::new();
-    for of_one_site in due.chunk_by(|a, b| a.site == b.site) {
-        messages.push(delivery::send_alerts(app, of_one_site.to_vec()));
-    }
-    join_all(messages).await.into_iter().collect()
-}
-
-/// Starts every due delivery in a task of its own, so that a dead receiver holds up no other.
-async fn start_deliveries(app: &Arc<App>, slots: &Arc<Semaphore>) -> Result<()> {
-    let operation = "waiting for a free delivery slot";
-    loop {
-        // No more is claimed than can start at once, since a lease runs while its job waits.
-        drop(slots.acquire().await.during(operation)?);
-        let due = jobs::claim(&app.ledger, Queue::Deliveries, slots.available_permits()).await?;
-        if due.is_empty() {
-            return Ok(());
-        }
-
-        for job in due {
-            let slot = Arc::clone(slots).acquire_owned().await.during(operation)?;
-            let app = Arc::clone(app);
-            let span = tracing::info_span!("delivery", site = %job.site, job = %job.id);
-            let delivery = async move {
-                if let Err(error) = delivery::deliver(&app, job).await {
-                    tracing::warn!(%error, "a delivery was not recorded; it will be tried again");
-                }
-                drop(slot);
-            };
-            tokio::spawn(delivery.instrument(span));
-        }
-    }
 }

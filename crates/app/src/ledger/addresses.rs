@@ -2,7 +2,7 @@
 //! have these dropped after some days, while the text stays.
 
 use sluicegate_engine::Submission;
-use sluicegate_store::{ItemId, SiteId, Status, Timestamp, Transaction};
+use sluicegate_store::{ItemId, Paging, SiteId, Status, Timestamp, Transaction};
 
 use super::state::Ledger;
 use crate::support::Result;
@@ -16,7 +16,7 @@ pub(super) fn has_address(submission: &Submission) -> bool {
     !context.ip.is_empty() || !context.user_agent.is_empty() || !context.fingerprint.is_empty()
 }
 
-fn drop_address(submission: &mut Submission) {
+pub(crate) fn drop_address(submission: &mut Submission) {
     let context = &mut submission.context;
     context.ip.clear();
     context.user_agent.clear();
@@ -62,15 +62,26 @@ async fn drop_from_item(transaction: &Transaction, site: SiteId, id: &ItemId) ->
     }
 
     drop_address(&mut item.body);
-    if let Some(labelled_body) = &mut item.extras.labelled_body {
-        drop_address(labelled_body);
+    let extras = &mut *item.extras;
+    let in_undo = extras
+        .undo
+        .iter_mut()
+        .flat_map(|step| &mut step.labelled_body);
+    for earlier_text in in_undo.chain(&mut extras.labelled_body) {
+        drop_address(earlier_text);
     }
     item.has_address = false;
     transaction.update_item(&item).await?;
 
-    for mut revision in transaction.revisions(id).await? {
-        drop_address(&mut revision.body);
-        transaction.update_revision(&revision).await?;
+    let mut next = Some(Paging::oldest(ITEMS_PER_TRANSACTION));
+    while let Some(paging) = next {
+        let page = transaction.revisions(id, paging).await?;
+        next = paging.following(&page);
+
+        for mut revision in page.items {
+            drop_address(&mut revision.body);
+            transaction.update_revision(&revision).await?;
+        }
     }
     Ok(())
 }

@@ -29,7 +29,9 @@ pub(crate) async fn store_new(
     let mut writes = Writes::default();
     writes.audit.push(arrival_entry(actor, item, now));
     writes.jobs.extend(alerts::for_verdict(config, item, now));
-    writes.reputations.extend(reputation::for_new(item, now));
+    writes
+        .reputations
+        .extend(reputation::for_new(config, item, now));
     add_item(item.clone(), now, &mut writes);
 
     if !accounts::is_suspect(config, item) {

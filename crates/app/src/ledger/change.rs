@@ -2,11 +2,12 @@
 
 use sluicegate_store::{
     Account, AuditAction, AuditEntry, Item, ItemId, ReportStatus, Review, Status, SubjectType,
-    Timestamp, Transaction, UndoStep, Writes,
+    Timestamp, Transaction, UndoStep,
 };
 
 use super::accounts;
 use super::alerts;
+use super::batch::Batch;
 use super::counts;
 use super::outbox;
 use super::reputation;
@@ -25,10 +26,10 @@ const MAX_UNDO_STEPS: usize = 20;
 pub(crate) struct Change<'a> {
     ledger: &'a Ledger,
     actor: &'a Actor,
-    transaction: Transaction,
+    batch: Batch,
     before: Item,
     item: Item,
-    writes: Writes,
+    is_undo: bool,
     idempotency_key: Option<String>,
     /// Read once the lock was held, so that an item's changes have their times in order.
     now: Timestamp,
@@ -37,17 +38,26 @@ pub(crate) struct Change<'a> {
 impl<'a> Change<'a> {
     /// Locks one of the items of the actor's site.
     pub async fn begin(ledger: &'a Ledger, actor: &'a Actor, id: &ItemId) -> Result<Self> {
-        let transaction = ledger.store.begin().await?;
-        let locked = transaction.lock_item(actor.site.id, id).await?;
+        Self::within(ledger, actor, Batch::begin(ledger).await?, id).await
+    }
+
+    /// The same, as one of several changes that are committed together.
+    pub async fn within(
+        ledger: &'a Ledger,
+        actor: &'a Actor,
+        batch: Batch,
+        id: &ItemId,
+    ) -> Result<Self> {
+        let locked = batch.transaction.lock_item(actor.site.id, id).await?;
         let item = locked.ok_or(Error::NotFound("submission"))?;
 
         Ok(Self {
             ledger,
             actor,
-            transaction,
+            batch,
             before: item.clone(),
             item,
-            writes: Writes::default(),
+            is_undo: false,
             idempotency_key: None,
             now: ledger.clock.now(),
         })
@@ -63,7 +73,7 @@ impl<'a> Change<'a> {
 
     /// For reading and writing the rows that belong with the item, such as its reports.
     pub fn transaction(&self) -> &Transaction {
-        &self.transaction
+        &self.batch.transaction
     }
 
     /// The time of the change.
@@ -83,19 +93,19 @@ impl<'a> Change<'a> {
 
     /// Adds an audit entry besides the one that [`Self::save`] writes.
     pub fn audit(&mut self, entry: AuditEntry) {
-        self.writes.audit.push(entry);
+        self.batch.writes.audit.push(entry);
     }
 
     /// Raises an alert about the item, if the site wants those.
     pub fn alert(&mut self, config: &SiteConfig, event: AlertEvent) {
         let job = alerts::about_item(config, event, &self.item.id, self.now);
-        self.writes.jobs.extend(job);
+        self.batch.writes.jobs.extend(job);
     }
 
     /// Raises the alert that the item's verdict calls for, if any.
     pub fn alert_on_verdict(&mut self, config: &SiteConfig) {
         let job = alerts::for_verdict(config, &self.item, self.now);
-        self.writes.jobs.extend(job);
+        self.batch.writes.jobs.extend(job);
     }
 
     /// Flags the item's account, if the item as it now stands makes it suspect.
@@ -104,8 +114,8 @@ impl<'a> Change<'a> {
             return Ok(());
         }
 
-        let (item, writes) = (&self.item, &mut self.writes);
-        accounts::flag_for(&self.transaction, config, item, self.now, writes).await
+        let (item, writes) = (&self.item, &mut self.batch.writes);
+        accounts::flag_for(&self.batch.transaction, config, item, self.now, writes).await
     }
 
     /// Closes the item's open reports, in the actor's name.
@@ -117,7 +127,7 @@ impl<'a> Change<'a> {
             version: self.next_version(),
         };
         let id = &self.item.id;
-        self.transaction.close_reports(id, &review).await?;
+        self.batch.transaction.close_reports(id, &review).await?;
 
         self.item.open_reports = 0;
         Ok(())
@@ -130,6 +140,8 @@ impl<'a> Change<'a> {
             label: self.before.label,
             decided_by: self.before.decided_by.clone(),
             version: self.next_version(),
+            earned: self.before.extras.earned.clone(),
+            labelled_body: None,
         };
 
         let steps = &mut self.item.extras.undo;
@@ -148,8 +160,14 @@ impl<'a> Change<'a> {
         item.status = step.status;
         item.label = step.label;
         item.decided_by = step.decided_by;
+        item.extras.earned = step.earned;
+        if step.labelled_body.is_some() {
+            item.extras.labelled_body = step.labelled_body;
+        }
+        self.is_undo = true;
 
         let reopened = self
+            .batch
             .transaction
             .reopen_reports(&item.id, step.version)
             .await?;
@@ -160,16 +178,27 @@ impl<'a> Change<'a> {
     /// Commits the item as its next version, with all that follows. The site's memory hears of a
     /// new label when it next learns.
     pub async fn save(mut self, action: AuditAction, reason: &str) -> Result<Item> {
+        self.record(action, reason).await?;
+        self.commit().await
+    }
+
+    /// Like [`Self::save`], but leaves the batch open for further changes.
+    pub async fn save_in_batch(mut self, action: AuditAction, reason: &str) -> Result<Batch> {
+        self.record(action, reason).await?;
+        self.batch.transaction.update_item(&self.item).await?;
+        Ok(self.batch)
+    }
+
+    async fn record(&mut self, action: AuditAction, reason: &str) -> Result<()> {
         if self.changes_lesson() {
             self.record_lesson().await?;
-            self.settle_reputations();
         }
+        self.settle_reputations().await?;
         self.record_version(action, reason).await?;
 
         let jobs = outbox::jobs_for_change(self.actor, &self.before, &self.item, self.now);
-        self.writes.jobs.extend(jobs);
-
-        self.commit().await
+        self.batch.writes.jobs.extend(jobs);
+        Ok(())
     }
 
     /// Commits what a repeated import has corrected. As with the first import, nobody is told and
@@ -182,7 +211,7 @@ impl<'a> Change<'a> {
         }
         if let Some(id) = &self.item.account {
             let account = Account::new(self.item.site, id.clone(), self.now);
-            self.writes.accounts.push(account);
+            self.batch.writes.accounts.push(account);
         }
 
         let reason = "corrected by an import";
@@ -196,12 +225,12 @@ impl<'a> Change<'a> {
         self.item.updated_at = self.now;
 
         if self.item.trace != self.before.trace || self.item.edited_at != self.before.edited_at {
-            let number = self.transaction.next_lesson(self.item.site).await?;
+            let number = self.batch.transaction.next_lesson(self.item.site).await?;
             self.item.trace_change = Some(number);
         }
 
-        counts::subtract(&self.before, &mut self.writes.counts);
-        counts::add(&self.item, &mut self.writes.counts);
+        counts::subtract(&self.before, &mut self.batch.writes.counts);
+        counts::add(&self.item, &mut self.batch.writes.counts);
 
         let mut entry = self
             .actor
@@ -210,7 +239,7 @@ impl<'a> Change<'a> {
             .entering(self.item.status)
             .because(reason);
         entry.idempotency_key = self.idempotency_key.take();
-        self.writes.audit.push(entry);
+        self.batch.writes.audit.push(entry);
         Ok(())
     }
 
@@ -230,12 +259,17 @@ impl<'a> Change<'a> {
 
     /// Whether the item now teaches something else.
     fn changes_lesson(&self) -> bool {
-        let label_moved_to_new_text =
-            self.before.extras.labelled_body.is_some() && self.item.extras.labelled_body.is_none();
+        self.changes_label() || self.item.taught_label() != self.before.taught_label()
+    }
 
-        self.item.label != self.before.label
-            || self.item.taught_label() != self.before.taught_label()
-            || label_moved_to_new_text
+    /// Whether it has another label, or its label is about another text.
+    fn changes_label(&self) -> bool {
+        let is_about_earlier = |item: &Item| item.extras.labelled_body.is_some();
+        // An edit leaves the label with the text that it was given to.
+        let is_edit = self.item.edited_at != self.before.edited_at;
+        let has_moved = !is_edit && is_about_earlier(&self.item) != is_about_earlier(&self.before);
+
+        self.item.label != self.before.label || has_moved
     }
 
     async fn record_lesson(&mut self) -> Result<()> {
@@ -244,23 +278,49 @@ impl<'a> Change<'a> {
         let site = &self.actor.site;
         let lesson = lesson_of(&site.config().engine, &self.item);
         self.item.is_copy = lesson.is_some_and(|lesson| site.memory.is_repeat(&lesson));
-        self.item.lesson = Some(self.transaction.next_lesson(site.id).await?);
+        self.item.lesson = Some(self.batch.transaction.next_lesson(site.id).await?);
         Ok(())
     }
 
-    fn settle_reputations(&mut self) {
+    /// Takes back what the earlier label earned, and gives what the new one does. An undo gives
+    /// back just what was there before.
+    async fn settle_reputations(&mut self) -> Result<()> {
+        let is_restored = self.is_undo && self.item.extras.earned != self.before.extras.earned;
+        let is_relabelled = !self.is_undo && self.changes_label();
         // An erasure removes the sender's reputation or leaves it, and never writes one anew.
-        if self.item.status != Status::Erased {
-            let changes = reputation::for_relabelling(&self.before, &self.item, self.now);
-            self.writes.reputations.extend(changes);
+        if self.item.status == Status::Erased || !(is_restored || is_relabelled) {
+            return Ok(());
         }
+
+        for earning in &self.before.extras.earned {
+            self.batch
+                .adjust(self.item.site, earning.reputation, -earning.amount)
+                .await?;
+        }
+
+        if is_restored {
+            for earning in &self.item.extras.earned {
+                self.batch
+                    .adjust(self.item.site, earning.reputation, earning.amount)
+                    .await?;
+            }
+        } else {
+            self.item.extras.earned.clear();
+            for change in reputation::for_label(&self.actor.site.config(), &self.item, self.now) {
+                self.item.extras.earned.push(self.batch.earn(change).await?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Erases a subject's score.
+    pub async fn remove_reputation(&mut self, subject: String) -> Result<()> {
+        self.batch.remove_reputation(self.item.site, subject).await
     }
 
     async fn commit(self) -> Result<Item> {
-        self.transaction.update_item(&self.item).await?;
-        self.ledger
-            .commit_with(self.transaction, self.writes)
-            .await?;
+        self.batch.transaction.update_item(&self.item).await?;
+        self.batch.commit(self.ledger).await?;
         Ok(self.item)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use sluicegate_store::{Job, Queue, Writes};
+use sluicegate_store::{Job, JobId, Lane, SiteId, Writes};
 
 use super::state::Ledger;
 use crate::support::Result;
@@ -20,16 +20,11 @@ pub(crate) async fn enqueue(ledger: &Ledger, job: Job) -> Result<()> {
 }
 
 /// Takes up to `limit` due jobs for the length of a [`LEASE`].
-pub(crate) async fn claim(ledger: &Ledger, queue: Queue, limit: usize) -> Result<Vec<Job>> {
+pub(crate) async fn claim(ledger: &Ledger, lane: &Lane, limit: usize) -> Result<Vec<Job>> {
     let now = ledger.clock.now();
-    // Most looks find nothing, and those should not queue for a transaction.
-    if limit == 0 || !ledger.store.has_due_jobs(queue, now).await? {
-        return Ok(Vec::new());
-    }
-
     let transaction = ledger.store.begin().await?;
     let jobs = transaction
-        .claim_jobs(queue, now, now + LEASE, limit)
+        .claim_jobs(lane, now, now + LEASE, limit)
         .await?;
     transaction.commit().await?;
     Ok(jobs)
@@ -44,4 +39,14 @@ pub(crate) async fn save(ledger: &Ledger, jobs: &[Job]) -> Result<bool> {
     }
     transaction.commit().await?;
     Ok(are_all_ours)
+}
+
+/// Makes a delivery that has not arrived due at once. `None` if the site has no such delivery.
+pub(crate) async fn requeue(ledger: &Ledger, site: SiteId, id: &JobId) -> Result<Option<Job>> {
+    let transaction = ledger.store.begin().await?;
+    let job = transaction
+        .requeue_delivery(site, id, ledger.clock.now())
+        .await?;
+    transaction.commit().await?;
+    Ok(job)
 }

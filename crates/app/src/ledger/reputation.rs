@@ -4,6 +4,7 @@ use sluicegate_engine::{Label, Outcome, Submission, canonical_email};
 use sluicegate_store::{Item, ReputationChange, SiteId, Timestamp};
 
 use super::state::Ledger;
+use crate::site::SiteConfig;
 use crate::support::net::{is_public, network_of};
 use crate::support::text::non_empty;
 use crate::support::{Result, secret};
@@ -51,26 +52,28 @@ impl Holder {
     }
 
     /// How long an idle score lasts. An IP address changes hands, and a person stays who they are.
-    fn idle_days(self) -> i64 {
+    fn idle_days(self, config: &SiteConfig) -> i64 {
+        // The hash of an IP address is easily reversed, so it must not outlive the address.
+        let address_days = config.settings().retention.address_days;
         match self {
-            Self::Ip => 30,
+            Self::Ip => address_days.map_or(30, i64::from).min(30),
             Self::Email | Self::Author => 365,
         }
     }
 
     fn change(
         self,
-        site: SiteId,
+        config: &SiteConfig,
         submission: &Submission,
         amount: i64,
         now: Timestamp,
     ) -> Option<ReputationChange> {
         Some(ReputationChange {
-            site,
+            site: config.record.seq,
             subject: self.subject(submission)?,
             amount,
             at: now,
-            expires_at: now.add_days(self.idle_days()),
+            expires_at: now.add_days(self.idle_days(config)),
         })
     }
 }
@@ -89,41 +92,36 @@ pub(crate) async fn standing(
 }
 
 /// A clean submission earns its IP address a little. Any other only keeps the score from lapsing.
-pub(super) fn for_new(item: &Item, now: Timestamp) -> Option<ReputationChange> {
-    let amount = match item.verdict.judged() {
+pub(super) fn for_new(
+    config: &SiteConfig,
+    item: &Item,
+    now: Timestamp,
+) -> Option<ReputationChange> {
+    Holder::Ip.change(config, &item.body, credit_for(item), now)
+}
+
+pub(super) fn credit_for(item: &Item) -> i64 {
+    match item.verdict.judged() {
         Outcome::Allow => POINTS_FOR_CLEAN,
         Outcome::Review | Outcome::Block => 0,
+    }
+}
+
+/// What an item's label earns everyone behind the text that it is about.
+pub(super) fn for_label(config: &SiteConfig, item: &Item, now: Timestamp) -> Vec<ReputationChange> {
+    let Some(label) = item.label else {
+        return Vec::new();
     };
-    Holder::Ip.change(item.site, &item.body, amount, now)
+
+    Holder::ALL
+        .into_iter()
+        .filter_map(|holder| holder.change(config, item.labelled_body(), points_for(label), now))
+        .collect()
 }
 
-/// Takes back what an item's earlier label earned, and gives what its new one does.
-pub(super) fn for_relabelling(
-    before: &Item,
-    after: &Item,
-    now: Timestamp,
-) -> Vec<ReputationChange> {
-    let mut changes = Vec::new();
-    if let Some(label) = before.label {
-        changes.extend(for_all_holders(before, -points_for(label), now));
-    }
-    if let Some(label) = after.label {
-        changes.extend(for_all_holders(after, points_for(label), now));
-    }
-    changes
-}
-
-fn points_for(label: Label) -> i64 {
+pub(super) fn points_for(label: Label) -> i64 {
     match label {
         Label::Spam => POINTS_FOR_SPAM,
         Label::Ham => POINTS_FOR_APPROVED,
     }
-}
-
-/// The same amount for everyone behind the text that the label is about.
-fn for_all_holders(item: &Item, amount: i64, now: Timestamp) -> Vec<ReputationChange> {
-    Holder::ALL
-        .into_iter()
-        .filter_map(|holder| holder.change(item.site, item.labelled_body(), amount, now))
-        .collect()
 }

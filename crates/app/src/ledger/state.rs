@@ -4,6 +4,7 @@ use sluicegate_store::{Account, AccountId, NodeId, SiteId, Store, Transaction, W
 use tokio::sync::Notify;
 use tokio::sync::futures::Notified;
 
+use super::residue::Residue;
 use crate::support::{Cache, Clock, Result};
 
 pub(crate) struct Ledger {
@@ -14,6 +15,7 @@ pub(crate) struct Ledger {
     /// Scores by the subject's hash.
     reputations: Cache<(SiteId, String), i64>,
     jobs_queued: Notify,
+    pub residue: Residue,
 }
 
 /// What is left to do on this node once some writes are on disk.
@@ -37,6 +39,7 @@ impl FollowUp {
 impl Ledger {
     pub fn new(store: Store, node: NodeId, clock: Clock) -> Self {
         Self {
+            residue: Residue::new(store.clone(), clock.clone()),
             store,
             node,
             accounts: Cache::new(clock.clone()),
@@ -89,10 +92,14 @@ impl Ledger {
         self.accounts.invalidate(&key);
     }
 
-    fn follow_up(&self, follow_up: &FollowUp) {
-        for key in &follow_up.changed_reputations {
-            self.reputations.invalidate(key);
+    pub(super) fn forget_cached_reputations(&self, subjects: &[(SiteId, String)]) {
+        for subject in subjects {
+            self.reputations.invalidate(subject);
         }
+    }
+
+    fn follow_up(&self, follow_up: &FollowUp) {
+        self.forget_cached_reputations(&follow_up.changed_reputations);
         if follow_up.has_jobs {
             self.jobs_queued.notify_waiters();
         }

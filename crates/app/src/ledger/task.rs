@@ -39,6 +39,14 @@ impl Task {
             // A site's due alerts are sent together.
             Self::Alert { .. } => Queue::Alerts,
         };
-        Job::new(JobId::new(secret::new_id()), site, queue, &self, now)
+        let mut job = Job::new(JobId::new(secret::new_id()), site, queue, &self, now);
+
+        job.lane = match &self {
+            Self::Webhook { url, .. } => secret::hash(&[url]),
+            Self::Callback { .. } => "callback".to_owned(),
+            Self::Feedback { .. } => "feedback".to_owned(),
+            Self::Alert { .. } => String::new(),
+        };
+        job
     }
 }

@@ -11,11 +11,13 @@ use crate::support::Result;
 pub(crate) async fn store_tallies(ledger: &Ledger, sites: &Sites) -> Result<()> {
     for site in sites.all_loaded() {
         let tally = site.take_turned_away();
-        if tally == TurnedAway::default() {
+        let now = ledger.clock.now();
+        let to_alert = site.refusals_to_alert(tally.rate_limited, now);
+        if tally == TurnedAway::default() && to_alert == 0 {
             continue;
         }
 
-        let writes = writes_for(&site, tally, ledger.clock.now());
+        let writes = writes_for(&site, tally, to_alert, now);
         if let Err(error) = ledger.commit(writes).await {
             site.return_turned_away(tally);
             return Err(error);
@@ -24,7 +26,7 @@ pub(crate) async fn store_tallies(ledger: &Ledger, sites: &Sites) -> Result<()> 
     Ok(())
 }
 
-fn writes_for(site: &Site, tally: TurnedAway, now: Timestamp) -> Writes {
+fn writes_for(site: &Site, tally: TurnedAway, to_alert: u64, now: Timestamp) -> Writes {
     let mut writes = Writes::default();
     let amounts = [
         (CountName::RateLimited, tally.rate_limited),
@@ -34,8 +36,8 @@ fn writes_for(site: &Site, tally: TurnedAway, now: Timestamp) -> Writes {
         writes.counts.add(site.id, now.day(), name, amount as i64);
     }
 
-    if tally.rate_limited > 0 {
-        let alert = alerts::about_refusals(&site.config(), tally.rate_limited, now);
+    if to_alert > 0 {
+        let alert = alerts::about_refusals(&site.config(), to_alert, now);
         writes.jobs.extend(alert);
     }
     writes

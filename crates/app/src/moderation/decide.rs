@@ -1,5 +1,7 @@
 //! Carries out a decision on one item or many.
 
+use std::sync::Arc;
+
 use sluicegate_engine::Label;
 use sluicegate_store::{Item, ItemId, ReportStatus, Status, SubjectType};
 
@@ -11,7 +13,7 @@ use crate::ledger::Change;
 use crate::ledger::record::clean_status;
 use crate::site::Actor;
 use crate::support::validate::check_version;
-use crate::support::{Error, Result};
+use crate::support::{Error, Result, to_the_end};
 
 /// Returns once the decision is on disk, and this node has learned from it.
 pub async fn decide(app: &App, actor: &Actor, id: &ItemId, decision: &Decision) -> Result<Item> {
@@ -23,9 +25,9 @@ pub async fn decide(app: &App, actor: &Actor, id: &ItemId, decision: &Decision) 
 }
 
 /// Makes one decision on many items, and returns a result for each, in order. Each succeeds or
-/// fails alone, unless the database itself fails.
+/// fails alone, unless the database itself fails. It goes on if the caller hangs up.
 pub async fn decide_many(
-    app: &App,
+    app: &Arc<App>,
     actor: &Actor,
     targets: &[Target],
     decision: &Decision,
@@ -36,6 +38,17 @@ pub async fn decide_many(
         return Err(Error::invalid("items", reason));
     }
 
+    let (app, actor) = (Arc::clone(app), actor.clone());
+    let (targets, decision) = (targets.to_vec(), decision.clone());
+    to_the_end(async move { apply_to_each(&app, &actor, &targets, &decision).await }).await
+}
+
+async fn apply_to_each(
+    app: &App,
+    actor: &Actor,
+    targets: &[Target],
+    decision: &Decision,
+) -> Result<Vec<Result<Item>>> {
     let mut results = Vec::new();
     for target in targets {
         let for_target = Decision {
@@ -57,7 +70,11 @@ pub async fn decide_many(
 pub(super) async fn after_commit(app: &App, actor: &Actor, action: Action) {
     let catch_up = async {
         if action == Action::Erase {
-            app.store.flush_log().await?;
+            if !app.ledger.residue.flush_log().await? {
+                tracing::warn!(
+                    "erased text stays in SQLite's log until another program stops reading"
+                );
+            }
             // An erasure may have removed list entries.
             app.sites.reload(&actor.site).await?;
         }
@@ -192,12 +209,9 @@ async fn rule(change: &mut Change<'_>, actor: &Actor, ruling: &Ruling) -> Result
 fn label_current_text(item: &mut Item, label: Label) {
     item.label = Some(label);
 
-    // A label on an earlier text gives way. An undo must not bring it back, since it would then
-    // seem to be about this text.
+    // A label on an earlier text gives way, until this decision is undone.
     let earlier_text = item.extras.labelled_body.take();
-    if earlier_text.is_some() {
-        for step in &mut item.extras.undo {
-            step.label = None;
-        }
+    if let Some(step) = item.extras.undo.last_mut() {
+        step.labelled_body = earlier_text;
     }
 }

@@ -1,13 +1,18 @@
 //! Destroys what one item holds, and leaves a tombstone.
 
 use sluicegate_engine::{EntryType, ListEntry, Submission, canonical_email, fold};
-use sluicegate_store::{AuditAction, Extras, Item, Json, ReportStatus, Status, SubjectType};
+use sluicegate_store::{
+    AuditAction, Extras, Item, Json, Paging, ReportStatus, Status, SubjectType,
+};
 
 use super::decision::ErasureScope;
+use crate::app::App;
 use crate::ledger::Change;
 use crate::ledger::reputation::Holder;
 use crate::site::Actor;
 use crate::support::Result;
+
+const REVISIONS_PER_PAGE: usize = 200;
 
 /// Erases a locked item, with its earlier texts and whatever may quote it.
 pub(super) async fn erase(
@@ -16,7 +21,8 @@ pub(super) async fn erase(
     scope: ErasureScope,
 ) -> Result<()> {
     if scope == ErasureScope::ItemAndSender {
-        let bodies = all_bodies(change).await?;
+        change.transaction().note_erasure().await?;
+        let bodies = all_senders(change).await?;
         remove_list_entries(change, actor, &bodies).await?;
         remove_reputations(change, &bodies).await?;
     }
@@ -31,6 +37,12 @@ pub(super) async fn erase(
     let tombstone = tombstone(item, actor);
     *change.item_mut() = tombstone;
     Ok(())
+}
+
+/// Rebuilds the SQLite file, so that no copy of anything erased stays in it. Returns false if
+/// another program is reading it, and so keeps the old pages alive.
+pub async fn scrub(app: &App) -> Result<bool> {
+    app.ledger.residue.scrub().await
 }
 
 /// What remains of an erased item: its ids, its kind, its times, and its verdict without evidence.
@@ -86,17 +98,29 @@ fn tombstone(item: &Item, actor: &Actor) -> Item {
     }
 }
 
-/// Every text that the item has had, since an edit may have changed who is named.
-async fn all_bodies(change: &Change<'_>) -> Result<Vec<Submission>> {
+/// Who is named in each text that the item has had, since an edit may have changed that.
+async fn all_senders(change: &Change<'_>) -> Result<Vec<Submission>> {
     let item = change.item();
-    let revisions = change.transaction().revisions(&item.id).await?;
+    let mut senders = vec![sender_of(&item.body)];
 
-    let mut bodies: Vec<Submission> = revisions
-        .into_iter()
-        .map(|revision| revision.body.0)
-        .collect();
-    bodies.push(item.body.0.clone());
-    Ok(bodies)
+    let mut next = Some(Paging::oldest(REVISIONS_PER_PAGE));
+    while let Some(paging) = next {
+        let page = change.transaction().revisions(&item.id, paging).await?;
+        next = paging.following(&page);
+
+        senders.extend(page.items.iter().map(|revision| sender_of(&revision.body)));
+        senders.dedup();
+    }
+    Ok(senders)
+}
+
+/// A submission without its long texts.
+fn sender_of(body: &Submission) -> Submission {
+    let mut sender = Submission::default();
+    sender.title = body.title.clone();
+    sender.author = body.author.clone();
+    sender.context.ip = body.context.ip.clone();
+    sender
 }
 
 async fn remove_list_entries(
@@ -120,13 +144,11 @@ async fn remove_list_entries(
     Ok(())
 }
 
-async fn remove_reputations(change: &Change<'_>, bodies: &[Submission]) -> Result<()> {
-    let site = change.item().site;
-    let transaction = change.transaction();
+async fn remove_reputations(change: &mut Change<'_>, bodies: &[Submission]) -> Result<()> {
     for body in bodies {
         for holder in Holder::ALL {
             if let Some(subject) = holder.subject(body) {
-                transaction.remove_reputation(site, &subject).await?;
+                change.remove_reputation(subject).await?;
             }
         }
     }

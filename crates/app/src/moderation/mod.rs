@@ -6,6 +6,7 @@ mod decide;
 mod decision;
 mod erasure;
 mod hiding;
+mod own_texts;
 mod people;
 mod queue;
 mod reports;
@@ -18,7 +19,8 @@ pub use accounts::{
 pub use action::Action;
 pub use decide::{decide, decide_many};
 pub use decision::{Decision, ErasureScope, Target};
-pub use people::{Person, PersonalData, erase_person, export_person};
+pub use erasure::scrub;
+pub use people::{ErasedPerson, Person, PersonalData, erase_person, export_person};
 pub use queue::{Query, audit_log, by_same_author, history, item, items, revisions, similar};
 pub use reports::{Filed, NewReport, ReportWithRecord, Reporter, file_report, reports_on};
 pub use retention::apply_retention;

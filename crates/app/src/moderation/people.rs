@@ -1,20 +1,31 @@
 //! Exporting and erasing all that belongs to one person.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
-use sluicegate_engine::canonical_email;
 use sluicegate_engine::deserialize::optional_text;
-use sluicegate_store::{Filter, Item, Paging, Report, ReporterId, Revision, Role, Status};
+use sluicegate_engine::{Submission, canonical_email};
+use sluicegate_store::{
+    AuditAction, AuditEntry, Filter, Item, Paging, Report, ReporterId, Revision, Role, Status,
+    SubjectType,
+};
 use utoipa::ToSchema;
 
 use super::action::Action;
-use super::decide::{after_commit, apply};
-use super::decision::Decision;
+use super::decide::after_commit;
+use super::decision::{Decision, ErasureScope};
+use super::erasure;
+use super::own_texts::{self, Names};
 use crate::app::App;
+use crate::ledger::reputation::Holder;
+use crate::ledger::{Batch, Change};
 use crate::site::Actor;
 use crate::support::text::non_empty;
-use crate::support::{Error, Result};
+use crate::support::{Error, Result, to_the_end};
 
 const ITEMS_PER_PAGE: usize = 200;
+/// Few enough not to keep other writers waiting for long.
+const ITEMS_PER_TRANSACTION: usize = 200;
 
 /// Whose data. Give one or both.
 #[derive(Clone, Debug, Default, Deserialize, ToSchema)]
@@ -34,6 +45,14 @@ pub struct PersonalData {
     pub reports: Vec<Report>,
 }
 
+/// What came of erasing a person.
+pub struct ErasedPerson {
+    /// How many.
+    pub items: usize,
+    /// Whether stray copies may be in SQLite's files until those are rebuilt.
+    pub awaits_scrub: bool,
+}
+
 impl Person {
     fn author_id(&self) -> Option<String> {
         self.author_id.clone().and_then(non_empty)
@@ -50,6 +69,10 @@ impl Person {
         }
     }
 
+    fn names(&self) -> Result<Names> {
+        Ok((self.author_id(), self.canonical_email()?))
+    }
+
     /// A report carries no mail address, so only an author id finds any.
     fn as_reporter(&self) -> Option<ReporterId> {
         self.author_id().map(ReporterId::Person)
@@ -62,57 +85,143 @@ pub async fn export_person(app: &App, actor: &Actor, person: &Person) -> Result<
 
     let mut items = Vec::new();
     for item in items_of(app, actor, person).await? {
-        let revisions = app.store.revisions(&item.id).await?;
-        items.push((item, revisions));
+        let revisions = all_revisions(app, &item).await?;
+        items.push(own_texts::of_person(&person.names()?, item, revisions));
     }
 
     let reports = match person.as_reporter() {
         Some(reporter) => app.store.reports_by(actor.site.id, &reporter).await?,
         None => Vec::new(),
     };
+
+    let transaction = app.store.begin().await?;
+    let entry = audit_entry(app, actor, AuditAction::Export, items.len());
+    transaction.audit(&entry).await?;
+    transaction.commit().await?;
     Ok(PersonalData { items, reports })
 }
 
-/// Erases all of a person's items, or none if one is under legal hold. Returns how many.
+async fn all_revisions(app: &App, item: &Item) -> Result<Vec<Revision>> {
+    let mut revisions = Vec::new();
+    let mut next = Some(Paging::oldest(ITEMS_PER_PAGE));
+    while let Some(paging) = next {
+        let page = app.store.revisions(&item.id, paging).await?;
+        next = paging.following(&page);
+        revisions.extend(page.items);
+    }
+    Ok(revisions)
+}
+
+/// The log is never erased, so it is told how many submissions, and not whose.
+fn audit_entry(app: &App, actor: &Actor, action: AuditAction, items: usize) -> AuditEntry {
+    let subject = format!("submissions: {items}");
+    actor.audit(SubjectType::Person, subject, action, app.clock.now())
+}
+
+/// Erases all of a person's items, or none if one is under legal hold. It goes on if the caller
+/// hangs up.
 pub async fn erase_person(
-    app: &App,
+    app: &Arc<App>,
     actor: &Actor,
     person: &Person,
     reason: &str,
-) -> Result<usize> {
+) -> Result<ErasedPerson> {
     let decision = Decision {
         reason: Some(reason.to_owned()),
         ..Action::Erase.into()
     };
     decision.check(actor)?;
 
+    let (app, actor, person) = (Arc::clone(app), actor.clone(), person.clone());
+    to_the_end(async move {
+        let items = erase_all(&app, &actor, &person, decision.reason()).await;
+        after_commit(&app, &actor, Action::Erase).await;
+
+        Ok(ErasedPerson {
+            items: items?,
+            awaits_scrub: app.ledger.residue.is_left().await?,
+        })
+    })
+    .await
+}
+
+async fn erase_all(app: &App, actor: &Actor, person: &Person, reason: &str) -> Result<usize> {
     let items = items_of(app, actor, person).await?;
-    if let Some(held) = items.iter().find(|item| item.status == Status::Escalated) {
-        return Err(Error::Conflict(format!(
-            "submission {} is under legal hold, so nothing was erased",
-            held.id
-        )));
-    }
-
     for item in &items {
-        apply(app, actor, &item.id, &decision).await?;
+        refuse_if_held(item, 0)?;
     }
 
+    let mut batch = Batch::begin(&app.ledger).await?;
+    let mut erased = 0;
+    for (number, part) in items.chunks(ITEMS_PER_TRANSACTION).enumerate() {
+        if number > 0 {
+            batch.commit(&app.ledger).await?;
+            batch = Batch::begin(&app.ledger).await?;
+        }
+
+        // All are locked before any is erased, so that no hold can begin in between.
+        let mut locked = Vec::new();
+        for item in part {
+            locked.extend(batch.transaction().lock_item(item.site, &item.id).await?);
+        }
+        locked.retain(|item| item.status != Status::Erased);
+        for item in &locked {
+            refuse_if_held(item, erased)?;
+        }
+
+        for item in &locked {
+            let mut change = Change::within(&app.ledger, actor, batch, &item.id).await?;
+            erasure::erase(&mut change, actor, ErasureScope::ItemAndSender).await?;
+            batch = change.save_in_batch(AuditAction::Erase, reason).await?;
+        }
+        erased += locked.len();
+    }
+
+    erase_traces(&mut batch, actor, person).await?;
+    batch.audit(audit_entry(app, actor, AuditAction::Erase, erased).because(reason));
+    batch.commit(&app.ledger).await?;
+    Ok(erased)
+}
+
+/// Erases what is kept about a person even if they have no item left.
+async fn erase_traces(batch: &mut Batch, actor: &Actor, person: &Person) -> Result<()> {
+    let site = actor.site.id;
+    batch.transaction().note_erasure().await?;
     if let Some(reporter) = person.as_reporter() {
-        let site = actor.site.id;
-        let transaction = app.store.begin().await?;
-        transaction.blank_reports_by(site, &reporter).await?;
-        transaction.commit().await?;
+        batch
+            .transaction()
+            .blank_reports_by(site, &reporter)
+            .await?;
     }
 
-    after_commit(app, actor, Action::Erase).await;
-    Ok(items.len())
+    let mut sender = Submission::default();
+    sender.author.id = person.author_id().unwrap_or_default();
+    sender.author.email = person.email.clone().unwrap_or_default();
+    for subject in Holder::ALL
+        .into_iter()
+        .filter_map(|holder| holder.subject(&sender))
+    {
+        batch.remove_reputation(site, subject).await?;
+    }
+    Ok(())
+}
+
+fn refuse_if_held(item: &Item, already_erased: usize) -> Result<()> {
+    if item.status != Status::Escalated {
+        return Ok(());
+    }
+
+    let outcome = match already_erased {
+        0 => "nothing was erased".to_owned(),
+        count => format!("the erasure stopped after {count} submissions"),
+    };
+    let reason = format!("submission {} is under legal hold, so {outcome}", item.id);
+    Err(Error::Conflict(reason))
 }
 
 /// The items that name a person, or did before an edit, oldest first.
 async fn items_of(app: &App, actor: &Actor, person: &Person) -> Result<Vec<Item>> {
-    let author_id = person.author_id();
-    let email = person.canonical_email()?;
+    let (author_id, email) = person.names()?;
     if author_id.is_none() && email.is_none() {
         return Err(Error::invalid("", "give author_id or email"));
     }

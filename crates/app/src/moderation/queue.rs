@@ -105,10 +105,15 @@ pub async fn history(app: &App, actor: &Actor, id: &ItemId) -> Result<Vec<AuditE
     Ok(history.await?)
 }
 
-/// An item's earlier texts, oldest first.
-pub async fn revisions(app: &App, actor: &Actor, id: &ItemId) -> Result<Vec<Revision>> {
+/// One page of an item's earlier texts.
+pub async fn revisions(
+    app: &App,
+    actor: &Actor,
+    id: &ItemId,
+    paging: Paging,
+) -> Result<Page<Revision>> {
     item_to_moderate(app, actor, id).await?;
-    Ok(app.store.revisions(id).await?)
+    Ok(app.store.revisions(id, paging).await?)
 }
 
 /// One page of the site's audit log.

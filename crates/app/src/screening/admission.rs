@@ -13,10 +13,18 @@ use crate::support::{Result, limiter};
 /// What a submission used up by getting in.
 pub(crate) struct Admitted {
     windows: Vec<Window>,
+    /// Those of them that only hold the submissions of a busy page or site.
+    crowd_windows: Vec<Window>,
     spent_token: Option<Window>,
 }
 
 impl Admitted {
+    /// Stops a blocked submission from counting as a page's traffic, which would let spam have
+    /// honest comments held.
+    pub(super) async fn leave_crowd(self, app: &App) {
+        app.counters.refund(&self.crowd_windows).await;
+    }
+
     /// Gives it all back, for a submission that could not be stored and will be sent again.
     pub(super) async fn refund(self, app: &App) {
         app.counters.refund(&self.windows).await;
@@ -61,6 +69,7 @@ pub(crate) async fn admit(
     }
 
     Ok(Admitted {
+        crowd_windows: limits.crowd_windows(),
         windows: limits.into_windows(),
         spent_token,
     })

@@ -34,7 +34,7 @@ pub async fn advise(app: &App, site: &Site, visitor: IpAddr, draft: &Submission)
         return Ok(Advice::default());
     }
 
-    let verdict = config.engine.check(draft)?;
+    let verdict = site.analyse(&config, draft).await?.into_verdict();
     let mut advice: Vec<&str> = verdict
         .signals
         .iter()

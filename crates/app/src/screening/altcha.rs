@@ -39,7 +39,11 @@ pub(super) async fn verify(app: &App, config: &SiteConfig, answer: &str) -> Resu
     let form_secrets = config.stored.form_secrets(app.clock.now());
     let secrets: Vec<String> = form_secrets.map(signing_secret).collect();
     let work = move || secrets.into_iter().any(|secret| solves(&payload, secret));
-    if !app.heavy_work.run("verifying a challenge", work).await? {
+    if !app
+        .challenge_work
+        .run("verifying a challenge", work)
+        .await?
+    {
         return Ok(false);
     }
 

@@ -10,6 +10,7 @@ use sluicegate_store::{AuditAction, Item, ItemId, Revision, Role, Status, Window
 use utoipa::ToSchema;
 
 use super::evidence;
+use super::forms;
 use super::second_opinion;
 use crate::app::App;
 use crate::ledger::{Change, record};
@@ -75,18 +76,20 @@ pub async fn edit(app: &App, actor: &Actor, id: &ItemId, edit: Edit) -> Result<I
         return Err(Error::Conflict(reason));
     }
 
-    let body = edit.applied_to(stored.body.0.clone());
+    let config = site.config();
+    let mut body = edit.applied_to(stored.body.0.clone());
+    forms::collect_honeypots(&config, &mut body);
     if is_same_text(&body, &stored.body) {
         return Ok(stored);
     }
 
     // Judging may wait for outside services, so it is done before the item is locked.
-    let config = site.config();
     let mut analysis = evidence::gather(app, site, &config, &body).await?;
     let key = ["edit", id.as_str()];
     let window = Window::new(&key, MAX_EDITS_PER_HOUR, Duration::from_hours(1));
     limiter::admit(&app.counters, &[window]).await?;
     carry_circumstances(&stored, &mut analysis);
+    forms::judge_honeypot(&mut analysis);
     second_opinion::gather(app, site, &config, &mut analysis).await;
     let screened = record::new_item(&app.ledger, site, &analysis);
 

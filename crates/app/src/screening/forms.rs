@@ -51,6 +51,14 @@ pub(super) fn lacks_expected_token(config: &SiteConfig, submission: &Submission)
     submission.form.token.is_empty() && forms.expects_token(submission.kind())
 }
 
+pub(super) fn judge_honeypot(analysis: &mut Analysis) {
+    let is_filled = !analysis.submission().form.honeypot.trim().is_empty();
+    if is_filled && !analysis.has(SignalId::Honeypot) {
+        let evidence = "a hidden field was filled in";
+        analysis.add(Finding::new(SignalId::Honeypot, evidence));
+    }
+}
+
 /// Adds the form's findings. If it has a genuine token, returns the window in which to spend that.
 pub(super) fn judge(
     config: &SiteConfig,
@@ -59,10 +67,7 @@ pub(super) fn judge(
     analysis: &mut Analysis,
 ) -> Option<Window> {
     let submission = analysis.submission();
-    if !submission.form.honeypot.trim().is_empty() {
-        let evidence = "a hidden field was filled in";
-        analysis.add(Finding::new(SignalId::Honeypot, evidence));
-    }
+    judge_honeypot(analysis);
 
     if channel.carries_widget && lacks_expected_token(config, submission) {
         let evidence = "no form token came with it";

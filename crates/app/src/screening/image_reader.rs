@@ -1,4 +1,4 @@
-//! Decodes an image within limits, hashes it, and reads its QR codes.
+//! Decodes an image within limits, and hashes it.
 
 use std::fmt::Display;
 use std::io::Cursor;
@@ -6,12 +6,12 @@ use std::ops::RangeInclusive;
 
 use image::{DynamicImage, GrayImage, ImageDecoder, ImageReader, Limits};
 use image_hasher::{HashAlg, HasherConfig};
-use rqrr::PreparedImage;
 
 use crate::site::ImageHash;
 use crate::support::{Error, Result};
 
-const MAX_MEGAPIXELS: u64 = 50;
+/// What phones call 50 or 64 megapixels is a little more.
+const MAX_MEGAPIXELS: u64 = 65;
 const MAX_DECODED_MIB: u64 = 256;
 /// A larger image is scaled down to this, which bounds the time that the search for codes takes.
 const MAX_SIDE: u32 = 1600;
@@ -20,10 +20,6 @@ const MAX_SIDE: u32 = 1600;
 const HASH_SIDE: u32 = 16;
 /// A hash with fewer or more bits set comes from a nearly blank image.
 const TELLING_BIT_COUNTS: RangeInclusive<u32> = 48..=208;
-
-/// The smallest QR code has this many modules to a side.
-const MIN_QR_SIDE: u32 = 21;
-const MAX_QR_CODES: usize = 4;
 
 /// Decodes a file to grey, and scales it down if it is large. `name` is what errors call it.
 pub(super) fn decode(file: &[u8], name: &str) -> Result<GrayImage> {
@@ -80,29 +76,4 @@ pub(super) fn perceptual_hash(image: &GrayImage) -> Option<ImageHash> {
     TELLING_BIT_COUNTS
         .contains(&set_bits)
         .then_some(ImageHash(bytes))
-}
-
-/// What the image's first few readable QR codes say.
-pub(super) fn qr_codes(image: &GrayImage) -> Vec<String> {
-    if image.width().min(image.height()) < MIN_QR_SIDE {
-        return Vec::new();
-    }
-
-    // The detector asserts on some degenerate shapes. An image with one simply has no code.
-    std::panic::catch_unwind(|| search_qr_codes(image)).unwrap_or_default()
-}
-
-fn search_qr_codes(image: &GrayImage) -> Vec<String> {
-    let width = image.width() as usize;
-    let height = image.height() as usize;
-    let shade = |x: usize, y: usize| image.get_pixel(x as u32, y as u32).0[0];
-    let mut prepared = PreparedImage::prepare_from_greyscale(width, height, shade);
-
-    prepared
-        .detect_grids()
-        .iter()
-        .filter_map(|grid| grid.decode().ok())
-        .map(|(_, text)| text)
-        .take(MAX_QR_CODES)
-        .collect()
 }

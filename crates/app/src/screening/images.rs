@@ -3,6 +3,7 @@
 use sluicegate_engine::{Analysis, Finding, SignalId, Submission};
 
 use super::image_reader;
+use super::qr_codes;
 use crate::app::App;
 use crate::site::{ImageHash, Site, SiteConfig};
 use crate::support::Result;
@@ -22,11 +23,12 @@ pub(super) struct Images {
 }
 
 /// Decodes, hashes and searches image files. One that cannot be read fails the request.
-pub(super) async fn read(app: &App, files: Vec<Vec<u8>>) -> Result<Images> {
+pub(super) async fn read(app: &App, site: &Site, files: Vec<Vec<u8>>) -> Result<Images> {
     if files.is_empty() {
         return Ok(Images::default());
     }
 
+    let _turn = site.turn_at_slow_work().await;
     let work = move || read_files(&files);
     app.heavy_work.run("reading images", work).await?
 }
@@ -38,7 +40,7 @@ fn read_files(files: &[Vec<u8>]) -> Result<Images> {
         let image = image_reader::decode(file, &format!("image {}", images.count))?;
 
         images.hashes.extend(image_reader::perceptual_hash(&image));
-        images.qr_codes.extend(image_reader::qr_codes(&image));
+        images.qr_codes.extend(qr_codes::read(&image));
     }
     Ok(images)
 }

@@ -47,6 +47,14 @@ impl Limits {
         &self.windows
     }
 
+    /// The windows that count everyone's submissions together, and refuse none.
+    pub fn crowd_windows(&self) -> Vec<Window> {
+        (self.meanings.iter().zip(&self.windows))
+            .filter(|&(&(scope, limit), _)| only_holds(scope, limit))
+            .map(|(_, &window)| window)
+            .collect()
+    }
+
     pub fn into_windows(self) -> Vec<Window> {
         self.windows
     }
@@ -74,6 +82,12 @@ fn crowd_signal(scope: Scope) -> Option<SignalId> {
         Scope::Site => Some(SignalId::SiteRate),
         _ => None,
     }
+}
+
+/// A bot must not be able to lock everyone out of a page, so a crowd's limit only holds items for
+/// review unless the operator says otherwise.
+fn only_holds(scope: Scope, limit: RateLimit) -> bool {
+    crowd_signal(scope).is_some() && !limit.refuse
 }
 
 /// A device that has no limit of its own gets the IP address's, so changing address does not help.
@@ -104,10 +118,7 @@ fn window(
     let key = [site, submission.kind(), scope.as_str(), &counted];
     let window = Window::new(&key, limit.count, Duration::from_secs(limit.seconds.into()));
 
-    // A bot must not be able to lock everyone out of a page, so a crowd's limit only holds items
-    // for review unless the operator says otherwise.
-    let only_holds = crowd_signal(scope).is_some() && !limit.refuse;
-    if only_holds || config.is_shadow() {
+    if only_holds(scope, limit) || config.is_shadow() {
         Some(window.lenient())
     } else {
         Some(window)

@@ -36,11 +36,20 @@ pub(super) async fn judge(app: &App, site: &Site, analysis: &mut Analysis<'_>) -
         analysis.add(Finding::new(SignalId::FreeEmail, "a free mail provider"));
     }
 
-    let author_score = score_of(Holder::Author).await?;
-    if author_score > 0 {
-        analysis.add(trust_finding(author_score));
+    if let Some(trust) = trust_in_author(app, site, submission).await? {
+        analysis.add(trust);
     }
     Ok(())
+}
+
+/// What the author's approvals say for a submission, if anything.
+pub(crate) async fn trust_in_author(
+    app: &App,
+    site: &Site,
+    submission: &Submission,
+) -> Result<Option<Finding>> {
+    let score = standing(&app.ledger, site.id, Holder::Author, submission).await?;
+    Ok((score > 0).then(|| trust_finding(score)))
 }
 
 /// A good score gives a negative strength, which speaks for the submission.

@@ -1,6 +1,6 @@
 //! The steps by which a submission is judged and stored.
 
-use sluicegate_engine::{Submission, Trace, Verdict};
+use sluicegate_engine::{Outcome, Submission, Trace, Verdict};
 use sluicegate_store::{Item, Role};
 
 use super::admission::admit;
@@ -12,7 +12,7 @@ use super::incoming::Incoming;
 use super::second_opinion;
 use crate::app::App;
 use crate::ledger::{arrival, record};
-use crate::site::{Actor, SiteConfig};
+use crate::site::{Actor, Site, SiteConfig};
 use crate::support::{Error, Result};
 
 /// A stored item.
@@ -34,7 +34,7 @@ pub async fn submit(app: &App, actor: &Actor, incoming: Incoming) -> Result<Subm
 
     let config = site.config();
     let mut submission = incoming.submission;
-    let images = prepare(app, &config, &mut submission, incoming.images).await?;
+    let images = prepare(app, site, &config, &mut submission, incoming.images).await?;
 
     let mut analysis = evidence::gather(app, site, &config, &submission).await?;
     images.judge(site, &mut analysis);
@@ -59,6 +59,9 @@ pub async fn submit(app: &App, actor: &Actor, incoming: Incoming) -> Result<Subm
         return Err(error);
     }
 
+    if item.verdict.judged() == Outcome::Block {
+        admitted.leave_crowd(app).await;
+    }
     if let Some(trace) = Trace::of(&analysis) {
         site.memory.observe(&item.id, trace, item.created_at);
     }
@@ -75,7 +78,7 @@ pub async fn check(app: &App, actor: &Actor, incoming: Incoming) -> Result<Verdi
 
     let config = site.config();
     let mut submission = incoming.submission;
-    let images = prepare(app, &config, &mut submission, incoming.images).await?;
+    let images = prepare(app, site, &config, &mut submission, incoming.images).await?;
 
     let mut analysis = evidence::gather(app, site, &config, &submission).await?;
     images.judge(site, &mut analysis);
@@ -103,6 +106,7 @@ pub async fn try_text(app: &App, actor: &Actor, mut submission: Submission) -> R
 /// Makes a submission ready to be analysed, and reads its images.
 async fn prepare(
     app: &App,
+    site: &Site,
     config: &SiteConfig,
     submission: &mut Submission,
     image_files: Vec<Vec<u8>>,
@@ -110,7 +114,7 @@ async fn prepare(
     submission.replace_nul();
     forms::collect_honeypots(config, submission);
 
-    let images = images::read(app, image_files).await?;
+    let images = images::read(app, site, image_files).await?;
     images.describe_in(config, submission);
     Ok(images)
 }

@@ -48,8 +48,12 @@ impl Settings {
 pub struct Retention {
     /// Drop visitors' IP addresses, user agents and fingerprints after this many days.
     pub address_days: Option<u32>,
-    /// Erase blocked items and confirmed spam after this many days.
+    /// Erase blocked items and confirmed spam this many days after they last changed.
     pub spam_days: Option<u32>,
+    /// Remove what remains of erased items, and the log of changes to the site, after this many
+    /// days.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub history_days: Option<u32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -5,17 +5,22 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sluicegate_store::{KeyId, SiteRecord, Timestamp};
 
-use super::sections::Settings;
+use super::sections::{Settings, Webhook};
 use crate::support::{During, Result, secret};
 
 /// A retired form secret is honoured this long, which outlasts every form that it signed.
 const RETIRED_SECRET_DAYS: i64 = 7;
+const MAX_MOVED_WEBHOOKS: usize = 30;
 
 /// A site's `settings` column. Only [`Self::settings`] is ever shown.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct StoredSettings {
     pub settings: Settings,
+    /// Rises with each change to [`Self::settings`].
+    pub version: i64,
+    /// Each earlier address of a webhook, with its present one. Queued events follow it there.
+    pub moved_webhooks: Vec<(String, String)>,
     /// Signs new form tokens and challenges.
     pub form_secret: String,
     /// Earlier secrets, each with when it was retired.
@@ -35,6 +40,52 @@ impl StoredSettings {
 
     pub fn of(site: &SiteRecord) -> Result<Self> {
         Self::deserialize(&*site.settings).during("reading a site's settings")
+    }
+
+    /// Follows up on a change to the settings, if there was any.
+    pub fn note_change_from(&mut self, before: &Settings) {
+        if self.settings == *before {
+            return;
+        }
+        self.version += 1;
+
+        let gone = webhooks_only_in(before, &self.settings);
+        let new = webhooks_only_in(&self.settings, before);
+        for old in &gone {
+            // One is told from another by its secret, unless only one has changed.
+            let is_only_change = gone.len() == 1 && new.len() == 1;
+            let Some(moved) = new
+                .iter()
+                .find(|new| is_only_change || new.secret == old.secret)
+            else {
+                continue;
+            };
+
+            for (_, present) in &mut self.moved_webhooks {
+                if *present == old.url {
+                    present.clone_from(&moved.url);
+                }
+            }
+            self.moved_webhooks
+                .push((old.url.clone(), moved.url.clone()));
+        }
+
+        let excess = self.moved_webhooks.len().saturating_sub(MAX_MOVED_WEBHOOKS);
+        self.moved_webhooks.drain(..excess);
+    }
+
+    /// The webhook that an event which was queued for this address is to be sent to.
+    pub fn webhook_for(&self, url: &str) -> Option<&Webhook> {
+        let at = |url: &str| {
+            self.settings
+                .webhooks
+                .iter()
+                .find(|webhook| webhook.url == url)
+        };
+        let moved = self.moved_webhooks.iter().rfind(|(old, _)| old == url);
+
+        let webhook = at(url).or_else(|| at(&moved?.1))?;
+        (!webhook.disabled).then_some(webhook)
     }
 
     pub fn new_form_secret() -> Result<String> {
@@ -60,6 +111,15 @@ impl StoredSettings {
         let retired = std::mem::replace(&mut self.form_secret, new_secret);
         self.retired_form_secrets.push((retired, now));
     }
+}
+
+fn webhooks_only_in<'a>(settings: &'a Settings, other: &Settings) -> Vec<&'a Webhook> {
+    let is_in_other = |url: &str| other.webhooks.iter().any(|webhook| webhook.url == url);
+    settings
+        .webhooks
+        .iter()
+        .filter(|webhook| !is_in_other(&webhook.url))
+        .collect()
 }
 
 fn is_honoured(retired_at: Timestamp, now: Timestamp) -> bool {

@@ -91,9 +91,10 @@ fn check_retention(retention: &Retention) -> Result<()> {
     let Retention {
         address_days,
         spam_days,
+        history_days,
     } = *retention;
 
-    if address_days == Some(0) || spam_days == Some(0) {
+    if [address_days, spam_days, history_days].contains(&Some(0)) {
         let reason = "keep things for at least one day";
         return Err(Error::invalid("retention", reason));
     }

@@ -7,6 +7,7 @@ use sluicegate_store::{SiteRecord, Timestamp};
 
 use crate::outside::Terms;
 use crate::settings::{Settings, StoredSettings};
+use crate::support::off_thread;
 
 /// The kind that stands in for one which an operator has removed.
 const FALLBACK_KIND: &str = "comment";
@@ -61,6 +62,23 @@ impl SiteConfig {
     }
 }
 
+/// Whether analysing a submission may take more than a few milliseconds.
+pub(super) fn is_slow(engine: &Engine, submission: &Submission) -> bool {
+    const MAX_QUICK_BYTES: usize = 64 << 10;
+    const MAX_QUICK_PATTERN_STEPS: usize = 5_000_000;
+
+    let author = &submission.author;
+    let texts = [&submission.title, &submission.content, &author.name];
+    let bytes: usize = texts
+        .into_iter()
+        .chain(submission.fields.values())
+        .map(String::len)
+        .sum();
+
+    let pattern_steps = bytes.saturating_mul(engine.pattern_weight());
+    bytes > MAX_QUICK_BYTES || pattern_steps > MAX_QUICK_PATTERN_STEPS
+}
+
 /// Analyses a stored submission and hands the analysis to `read`. One whose kind has been removed
 /// is read as a comment.
 ///
@@ -71,11 +89,14 @@ pub(crate) fn analyse_stored<T>(
     body: &Submission,
     read: impl FnOnce(Analysis) -> T,
 ) -> Option<T> {
+    let is_slow = is_slow(engine, body);
     if engine.kinds().contains_key(body.kind()) {
-        return engine.analyse(body).ok().map(read);
+        return off_thread(is_slow, || engine.analyse(body)).ok().map(read);
     }
 
     let mut as_comment = body.clone();
     as_comment.kind = FALLBACK_KIND.to_owned();
-    engine.analyse(&as_comment).ok().map(read)
+    off_thread(is_slow, || engine.analyse(&as_comment))
+        .ok()
+        .map(read)
 }

@@ -4,15 +4,20 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
-use sluicegate_engine::{Engine, ListEntry, Model, Policy};
-use sluicegate_store::{AuditAction, Json, NodeId, SiteId, Store, StoredListEntry, SubjectType};
+use sluicegate_engine::{Engine, EntryType, ListEntry, Model, Policy};
+use sluicegate_store::{
+    AuditAction, Json, NodeId, SiteId, SiteVersion, Store, StoredListEntry, SubjectType,
+};
 
 use super::actor::Actor;
 use super::config::SiteConfig;
 use super::learning;
 use super::state::Site;
 use crate::settings::StoredSettings;
-use crate::support::{Clock, Error, Result};
+use crate::support::validate::check_version;
+use crate::support::{Clock, Error, Result, off_thread};
+
+const MAX_QUICK_ENTRIES: usize = 500;
 
 /// Loads each site when it is first needed, and keeps it current from then on.
 pub(crate) struct Sites {
@@ -59,7 +64,12 @@ impl Sites {
     /// Compiles an engine on this node's model.
     pub fn compile(&self, policy: Policy, entries: &[ListEntry]) -> Result<Engine> {
         let model = Arc::clone(&self.model);
-        Ok(Engine::configured(model, policy, entries)?)
+        let is_pattern = |entry: &ListEntry| entry.entry_type == EntryType::Pattern;
+        let is_slow = entries.len() > MAX_QUICK_ENTRIES || entries.iter().any(is_pattern);
+
+        Ok(off_thread(is_slow, || {
+            Engine::configured(model, policy, entries)
+        })?)
     }
 
     /// Those of the stored entries that have not expired.
@@ -108,11 +118,27 @@ impl Sites {
         subject: &str,
         change: impl FnOnce(&mut StoredSettings),
     ) -> Result<()> {
+        self.change_settings_at(actor, action, subject, None, change)
+            .await
+    }
+
+    /// The same, but only if the settings are at `version`, where one is given.
+    pub async fn change_settings_at(
+        &self,
+        actor: &Actor,
+        action: AuditAction,
+        subject: &str,
+        version: Option<i64>,
+        change: impl FnOnce(&mut StoredSettings),
+    ) -> Result<()> {
         let transaction = self.store.begin().await?;
         let mut record = transaction.lock_site(actor.site.id).await?;
 
         let mut stored = StoredSettings::of(&record)?;
+        check_version(stored.version, version)?;
+        let before = stored.settings.clone();
         change(&mut stored);
+        stored.note_change_from(&before);
         record.settings = Json::of(&stored);
         transaction.update_site(&mut record).await?;
 
@@ -135,19 +161,25 @@ impl Sites {
 
     /// Takes in whatever other nodes and the command line have changed in the loaded sites.
     pub async fn follow_changes(&self) -> Result<()> {
+        let mut outcome = Ok(());
         for latest in self.store.site_versions().await? {
-            let Some(site) = self.get_if_loaded(latest.id) else {
-                continue;
-            };
-
-            let config = site.config();
-            let has_expired_entry = config.stale_at.is_some_and(|at| at <= self.clock.now());
-            if latest.version > config.record.version || has_expired_entry {
-                self.reload(&site).await?;
-            }
-
-            learning::follow(&self.store, self.node, &site, latest).await?;
+            // One site's failure must not leave the others behind.
+            outcome = outcome.and(self.follow(latest).await);
         }
-        Ok(())
+        outcome
+    }
+
+    async fn follow(&self, latest: SiteVersion) -> Result<()> {
+        let Some(site) = self.get_if_loaded(latest.id) else {
+            return Ok(());
+        };
+
+        let config = site.config();
+        let has_expired_entry = config.stale_at.is_some_and(|at| at <= self.clock.now());
+        if latest.version > config.record.version || has_expired_entry {
+            self.reload(&site).await?;
+        }
+
+        learning::follow(&self.store, self.node, &site, latest).await
     }
 }

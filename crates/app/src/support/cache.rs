@@ -10,6 +10,8 @@ const MAX_ENTRIES: u64 = 20_000;
 const FRESH_FOR: Duration = Duration::from_secs(1);
 /// After a failed read, the old value serves this long before the database is tried again.
 const BACKOFF: Duration = Duration::from_secs(5);
+/// How long a read is waited for, if there is an old value to fall back on.
+const PATIENCE: Duration = Duration::from_millis(750);
 
 #[derive(Clone)]
 struct Entry<V> {
@@ -47,13 +49,25 @@ where
             stale => stale,
         };
 
-        match (read.await, stale) {
-            (Ok(value), _) => Ok(self.keep(key, value, FRESH_FOR)),
-            (Err(error), Some(stale)) => {
-                tracing::debug!(%error, "a cached row stands in for one that could not be read");
+        let Some(stale) = stale else {
+            return Ok(self.keep(key, read.await?, FRESH_FOR));
+        };
+
+        match tokio::time::timeout(PATIENCE, read).await {
+            Ok(Ok(value)) => Ok(self.keep(key, value, FRESH_FOR)),
+            _ => {
+                tracing::debug!("a cached row stands in for one that could not be read");
                 Ok(self.keep(key, stale.value, BACKOFF))
             }
-            (Err(error), None) => Err(error),
+        }
+    }
+
+    /// Forgets the rows that are known to be gone, so that none stands in during an outage.
+    pub fn forget_where(&self, is_gone: impl Fn(&V) -> bool) {
+        for (key, entry) in &self.entries {
+            if is_gone(&entry.value) {
+                self.entries.invalidate(&*key);
+            }
         }
     }
 

@@ -67,10 +67,13 @@ impl Counters {
         self.run(&self.spent_tokens, &[token], Mode::Refund).await;
     }
 
-    /// Whether Redis answers, or `None` if none is configured.
+    /// Whether Redis can count, or `None` if none is configured.
     pub async fn redis_is_up(&self) -> Option<bool> {
         let shared = self.shared.as_ref()?;
-        let answer = shared.run(&[], Mode::Peek).await;
+
+        // A full server, a replica and a cluster all answer, but refuse a write to two keys.
+        let probe = |name| Window::new(&["probe", name], 1, Duration::from_secs(1)).lenient();
+        let answer = shared.run(&[probe("a"), probe("b")], Mode::Take).await;
         Some(answer.is_some())
     }
 
@@ -86,9 +89,20 @@ impl Counters {
         let degraded = self.shared.is_some() && shared_waits.is_none();
 
         // Counted here even while Redis answers, so that an outage does not start everyone afresh.
-        let local_waits = local.run(windows, mode, local.now());
+        let is_refused = shared_waits
+            .as_ref()
+            .is_some_and(|waits| retry_after(windows, waits).is_some());
+        let local_mode = if is_refused && mode == Mode::Take {
+            Mode::Peek
+        } else {
+            mode
+        };
+        let mut waits = local.run(windows, local_mode, local.now());
 
-        let waits = shared_waits.unwrap_or(local_waits);
+        // A Redis that has restarted empty knows less than this node.
+        for (wait, shared_wait) in waits.iter_mut().zip(shared_waits.unwrap_or_default()) {
+            *wait = shared_wait.max(*wait);
+        }
         Admission {
             full: waits.iter().map(|&wait| wait > 0).collect(),
             retry_after: retry_after(windows, &waits),

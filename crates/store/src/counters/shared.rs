@@ -86,7 +86,14 @@ impl Shared {
         }
 
         let mut connection = self.connection().await?;
-        call.invoke_async(&mut connection).await
+        match call.invoke_async(&mut connection).await {
+            // Redis closes idle connections, and that shows only at the next call.
+            Err(error) if error.is_connection_dropped() => {
+                *self.connection.lock().await = None;
+                call.invoke_async(&mut self.connection().await?).await
+            }
+            result => result,
+        }
     }
 
     /// A handle on the one connection, which is opened if there is none.

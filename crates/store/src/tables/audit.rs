@@ -21,6 +21,8 @@ named_enum! {
         Key = "key",
         User = "user",
         Site = "site",
+        /// Someone whose data was exported or erased. The log does not say who.
+        Person = "person",
     }
 }
 
@@ -42,6 +44,7 @@ named_enum! {
         Escalate = "escalate",
         Undo = "undo",
         Erase = "erase",
+        Export = "export",
 
         // To a site's configuration, keys and users.
         Create = "create",
@@ -202,6 +205,21 @@ impl Transaction {
         self.insert_all(entries)
             .await
             .during("writing to the audit log")
+    }
+
+    /// Removes the entries from before `before` that are about neither an item nor an account.
+    pub async fn remove_site_changes(&self, site: SiteId, before: Timestamp) -> Result<()> {
+        let delete = sql!(
+            "DELETE FROM audit
+             WHERE site = :site AND action <> :submit AND at < :before
+               AND subject_type NOT IN (:submission, :account)",
+            site,
+            submit = Sql::literal(AuditAction::Submit.as_str()),
+            before,
+            submission = SubjectType::Submission,
+            account = SubjectType::Account,
+        );
+        self.execute(delete).await.during("pruning the audit log")
     }
 
     /// Moderators quote an item's text in their reasons, so its erasure takes those too.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use sluicegate_engine::{Label, LearningEffect, Submission, Verdict};
 
+use super::reputations::Earning;
 use crate::ids::{AccountId, ItemId, KeyId, LessonNumber, NodeId, Seq, SiteId};
 use crate::sql::{Json, named_enum, record};
 use crate::timestamp::Timestamp;
@@ -128,6 +129,9 @@ pub struct Extras {
     /// The version that the last correction by an import made.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub corrected_in: Option<i64>,
+    /// What its label has added to its senders' reputations.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub earned: Vec<Earning>,
 }
 
 /// How an item stood before a decision.
@@ -138,6 +142,12 @@ pub struct UndoStep {
     pub decided_by: Option<String>,
     /// The version that the decision made.
     pub version: i64,
+    /// As in [`Extras::earned`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earned: Vec<Earning>,
+    /// The earlier text that `label` was about, if the decision labelled the current one instead.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub labelled_body: Option<Submission>,
 }
 
 /// Where a client wants to hear of a later decision on an item.

@@ -98,12 +98,8 @@ impl Database {
 
     /// The `seq` of the site's newest item, or [`Seq::NONE`] if it has none.
     pub async fn latest_item_seq(&self, site: SiteId) -> Result<Seq> {
-        let query = sql!(
-            "SELECT seq AS value FROM submissions WHERE site = :site ORDER BY seq DESC LIMIT 1",
-            site,
-        );
-        let latest = self.value(query).await.during("finding the newest item")?;
-        Ok(latest.unwrap_or(Seq::NONE))
+        let version = self.site_version(site).await?;
+        Ok(version.map_or(Seq::NONE, |version| version.newest_item))
     }
 
     /// How many items have open reports, counting no further than `limit`.
@@ -130,6 +126,44 @@ impl Transaction {
 
     pub async fn update_item(&self, item: &Item) -> Result<()> {
         self.update(item).await.during("saving an item")
+    }
+
+    /// Removes up to `limit` items that were erased before `before`, with their reports and their
+    /// history. Returns how many.
+    pub async fn remove_tombstones(
+        &self,
+        site: SiteId,
+        before: Timestamp,
+        limit: usize,
+    ) -> Result<usize> {
+        let operation = "removing tombstones";
+        let delete = sql!(
+            "DELETE FROM submissions
+             WHERE seq IN (
+                 SELECT seq FROM submissions
+                 WHERE site = :site AND status = :erased AND updated_at < :before
+                 LIMIT :limit
+             )
+             RETURNING *",
+            site,
+            erased = Status::Erased,
+            before,
+            limit,
+        );
+        let removed: Vec<Item> = self.all(delete).await.during(operation)?;
+        if removed.is_empty() {
+            return Ok(0);
+        }
+
+        let ids = Sql::tuple(removed.iter().map(|item| item.id.bind()));
+        let reports = sql!("DELETE FROM reports WHERE submission IN :ids", ids);
+        self.execute(reports).await.during(operation)?;
+        let history = sql!(
+            "DELETE FROM audit WHERE subject IN :ids AND subject_type = 'submission'",
+            ids,
+        );
+        self.execute(history).await.during(operation)?;
+        Ok(removed.len())
     }
 
     pub(crate) async fn add_items(&self, items: &[&Item]) -> Result<()> {

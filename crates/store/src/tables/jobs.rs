@@ -2,11 +2,11 @@
 //! it.
 
 use crate::database::Database;
-use crate::driver::Dialect;
-use crate::error::{During, Result};
+use crate::driver::{Dialect, Row};
+use crate::error::{During, QueryResult, Result};
 use crate::ids::{JobId, Seq, SiteId};
 use crate::paging::{Page, Paging};
-use crate::sql::{Json, Sql, named_enum, record, sql};
+use crate::sql::{Column, Json, Sql, named_enum, record, sql};
 use crate::timestamp::Timestamp;
 use crate::transaction::Transaction;
 
@@ -38,6 +38,8 @@ record! {
         pub id: JobId,
         pub site: SiteId,
         pub queue: Queue,
+        /// See [`Lane`].
+        pub lane: String,
         pub status: JobStatus,
         /// What to do. It names items by id, and holds none of their text.
         pub task: Json<serde_json::Value>,
@@ -65,6 +67,7 @@ impl Job {
             id,
             site,
             queue,
+            lane: String::new(),
             status: JobStatus::Queued,
             task: Json::of(task),
             attempts: 0,
@@ -72,6 +75,24 @@ impl Job {
             run_at: now,
             created_at: now,
         }
+    }
+}
+
+/// One site's jobs in one queue for one receiver. They wait only for each other.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lane {
+    pub queue: Queue,
+    pub site: SiteId,
+    pub name: String,
+}
+
+impl Lane {
+    fn from_row(row: &Row) -> QueryResult<Self> {
+        Ok(Self {
+            queue: Column::read(row, "queue")?,
+            site: Column::read(row, "site")?,
+            name: Column::read(row, "lane")?,
+        })
     }
 }
 
@@ -114,14 +135,16 @@ impl Database {
             .during("listing deliveries")
     }
 
-    /// Lets an idle worker look for work without waiting for a transaction.
-    pub async fn has_due_jobs(&self, queue: Queue, now: Timestamp) -> Result<bool> {
+    /// The lanes that have due jobs. The one that has waited longest is first.
+    pub async fn due_lanes(&self, queue: Queue, now: Timestamp) -> Result<Vec<Lane>> {
         let query = sql!(
-            "SELECT seq FROM jobs WHERE :is_due LIMIT 1",
+            "SELECT queue, site, lane FROM jobs WHERE :is_due
+             GROUP BY queue, site, lane
+             ORDER BY MIN(run_at)",
             is_due = is_due(queue, now),
         );
-        let due = self.rows(query).await.during("looking for due jobs")?;
-        Ok(!due.is_empty())
+        let lanes = self.read_rows(query, Lane::from_row).await;
+        lanes.during("looking for due jobs")
     }
 }
 
@@ -129,7 +152,7 @@ impl Transaction {
     /// Takes due jobs until `lease_end`, after which any node may take them again.
     pub async fn claim_jobs(
         &self,
-        queue: Queue,
+        lane: &Lane,
         now: Timestamp,
         lease_end: Timestamp,
         limit: usize,
@@ -142,11 +165,16 @@ impl Transaction {
         let claim = sql!(
             "UPDATE jobs SET attempts = attempts + 1, run_at = :lease_end
              WHERE seq IN (
-                 SELECT seq FROM jobs WHERE :is_due ORDER BY run_at LIMIT :limit :skip_claimed
+                 SELECT seq FROM jobs
+                 WHERE :is_due AND site = :site AND lane = :name
+                 ORDER BY run_at
+                 LIMIT :limit :skip_claimed
              )
              RETURNING *",
             lease_end,
-            is_due = is_due(queue, now),
+            is_due = is_due(lane.queue, now),
+            site = lane.site,
+            name = lane.name,
             limit,
             skip_claimed,
         );
@@ -168,6 +196,28 @@ impl Transaction {
         );
         let saved = self.count_changed(save).await.during("saving a job")?;
         Ok(saved > 0)
+    }
+
+    /// Makes a delivery that has not arrived due at once, with all its tries before it. Returns it,
+    /// or `None` if the site has no such delivery.
+    pub async fn requeue_delivery(
+        &self,
+        site: SiteId,
+        id: &JobId,
+        now: Timestamp,
+    ) -> Result<Option<Job>> {
+        let update = sql!(
+            "UPDATE jobs SET status = :queued, attempts = 0, run_at = :now
+             WHERE id = :id AND site = :site AND queue <> :scans AND status <> :done
+             RETURNING *",
+            queued = JobStatus::Queued,
+            now,
+            id,
+            site,
+            scans = Queue::Scans,
+            done = JobStatus::Done,
+        );
+        self.one(update).await.during("queueing a delivery again")
     }
 
     /// Removes the jobs of every site that finished before `before`.

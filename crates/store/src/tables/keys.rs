@@ -4,7 +4,7 @@ use super::role::Role;
 use crate::database::Database;
 use crate::error::{During, Result};
 use crate::ids::{KeyId, SiteId};
-use crate::sql::{record, sql};
+use crate::sql::{Column, record, sql};
 use crate::timestamp::Timestamp;
 use crate::transaction::Transaction;
 
@@ -28,6 +28,13 @@ impl Database {
     pub async fn key_with_hash(&self, hash: &str) -> Result<Option<ApiKey>> {
         let query = sql!("SELECT * FROM api_keys WHERE hash = :hash", hash);
         self.one(query).await.during("looking up a key")
+    }
+
+    /// The ids of all sites' keys.
+    pub async fn key_ids(&self) -> Result<Vec<KeyId>> {
+        let query = sql!("SELECT seq FROM api_keys");
+        let ids = self.read_rows(query, |row| KeyId::read(row, "seq")).await;
+        ids.during("looking for revoked keys")
     }
 
     /// A site's keys, oldest first.

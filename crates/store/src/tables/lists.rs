@@ -48,6 +48,17 @@ impl Transaction {
         self.insert(entry).await.during("adding a list entry")
     }
 
+    /// Removes the entries of every site that expired before `before`.
+    pub async fn remove_expired_list_entries(&self, before: Timestamp) -> Result<()> {
+        let delete = sql!(
+            "DELETE FROM list_entries WHERE expires_at < :before",
+            before
+        );
+        self.execute(delete)
+            .await
+            .during("removing expired entries")
+    }
+
     /// Returns whether the site had such an entry.
     pub async fn remove_list_entry(&self, site: SiteId, id: ListEntryId) -> Result<bool> {
         let delete = sql!(

@@ -78,6 +78,7 @@ impl Database {
         self.all(query).await.during("reading a reporter's reports")
     }
 
+    /// A report on an item that was already rejected told nobody anything, and is left out.
     pub async fn reporter_record(
         &self,
         site: SiteId,
@@ -86,7 +87,9 @@ impl Database {
         let query = sql!(
             "SELECT status, COUNT(*) AS total FROM reports
              WHERE site = :site AND reporter = :reporter
+               AND (status = :open OR reviewed_by IS NOT NULL)
              GROUP BY status",
+            open = ReportStatus::Open,
             site,
             reporter,
         );
@@ -167,11 +170,17 @@ impl Transaction {
             .during("erasing an item's reports")
     }
 
-    /// Erases a reporter's name and details from their reports. The reports still count.
+    /// Erases a reporter's name and words from their reports, but for items under legal hold. The
+    /// reports still count.
     pub async fn blank_reports_by(&self, site: SiteId, reporter: &ReporterId) -> Result<()> {
         let blank = sql!(
-            "UPDATE reports SET reporter = :nobody, details = ''
-             WHERE site = :site AND reporter = :reporter",
+            "UPDATE reports SET reporter = :nobody, reason = '', details = ''
+             WHERE site = :site
+               AND reporter = :reporter
+               AND submission NOT IN (
+                   SELECT id FROM submissions WHERE site = :site AND status = :held
+               )",
+            held = Status::Escalated,
             nobody = erased_reporter(),
             site,
             reporter,

@@ -1,22 +1,27 @@
 //! The standing of IP addresses, mail addresses and authors. It lapses when they are idle.
+//!
+//! A score is stored as the plain sum of what was earned, so that any part can be taken back
+//! exactly. It is cut off at its bounds only when it is read.
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::database::Database;
-use crate::driver::Dialect;
-use crate::error::{During, Result};
+use crate::error::{During, QueryResult, Result};
 use crate::ids::{Seq, SiteId};
-use crate::sql::{record, sql};
+use crate::sql::{Bind, Sql, record, sql};
 use crate::timestamp::Timestamp;
 use crate::transaction::Transaction;
 
-const MIN_SCORE: i64 = -100;
-const MAX_SCORE: i64 = 100;
+/// A score reads as at most this far from zero.
+pub const MAX_SCORE: i64 = 100;
 
 record! {
     "reputations",
     /// How one subject stands on one site.
     pub struct Reputation {
+        /// A subject whose score has lapsed or was erased starts again under another.
         pub seq: Seq,
         pub site: SiteId,
         pub subject: String,
@@ -38,6 +43,25 @@ pub struct ReputationChange {
     pub expires_at: Timestamp,
 }
 
+/// What a label added to one score. It names nobody.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Earning {
+    pub reputation: Seq,
+    pub amount: i64,
+}
+
+impl ReputationChange {
+    fn as_row(&self) -> Reputation {
+        Reputation {
+            seq: Seq::NONE,
+            site: self.site,
+            subject: self.subject.clone(),
+            score: self.amount,
+            expires_at: self.expires_at,
+        }
+    }
+}
+
 impl Database {
     /// A subject's score, which is zero if it has none or it has lapsed.
     pub async fn reputation(&self, site: SiteId, subject: &str, now: Timestamp) -> Result<i64> {
@@ -48,39 +72,94 @@ impl Database {
             subject,
             now,
         );
-        let score = self.value(query).await.during("reading a reputation")?;
-        Ok(score.unwrap_or(0))
+        let score: Option<i64> = self.value(query).await.during("reading a reputation")?;
+        Ok(score.unwrap_or(0).clamp(-MAX_SCORE, MAX_SCORE))
+    }
+
+    /// All of a site's scores.
+    pub async fn reputations(&self, site: SiteId) -> Result<Vec<Reputation>> {
+        let query = sql!("SELECT * FROM reputations WHERE site = :site", site);
+        self.all(query).await.during("listing reputations")
     }
 }
 
 impl Transaction {
-    pub(crate) async fn change_reputations(&self, changes: &[&ReputationChange]) -> Result<()> {
+    /// Adds what is never taken back. That raises no score past the highest that can be read.
+    pub(crate) async fn credit_reputations(&self, changes: &[&ReputationChange]) -> Result<()> {
         let Some(now) = changes.iter().map(|change| change.at).max() else {
             return Ok(());
         };
         let sums = sum_by_subject(changes);
         let rows: Vec<&Reputation> = sums.iter().collect();
 
-        let (least, greatest) = match self.dialect() {
-            Dialect::Sqlite => (sql!("MIN"), sql!("MAX")),
-            Dialect::Postgres => (sql!("LEAST"), sql!("GREATEST")),
-        };
-        let on_conflict = sql!(
-            "ON CONFLICT (site, subject) DO UPDATE SET
-                 expires_at = excluded.expires_at,
-                 score = :least(:max, :greatest(:min,
-                     excluded.score
-                     + CASE WHEN reputations.expires_at > :now THEN reputations.score ELSE 0 END
-                 ))",
-            least,
-            greatest,
+        let new_score = sql!(
+            "CASE
+                 WHEN reputations.score >= :max THEN reputations.score
+                 WHEN reputations.score + excluded.score > :max THEN :max
+                 ELSE reputations.score + excluded.score
+             END",
             max = MAX_SCORE,
-            min = MIN_SCORE,
-            now,
         );
-        self.upsert_all(&rows, on_conflict)
+        self.upsert_reputations(&rows, new_score, now)
             .await
             .during("changing reputations")
+    }
+
+    /// Adds the whole amount, and returns what is needed to take it back.
+    pub async fn earn(&self, change: &ReputationChange) -> Result<Earning> {
+        let operation = "changing a reputation";
+        let new_score = sql!("reputations.score + excluded.score");
+        self.upsert_reputations(&[&change.as_row()], new_score, change.at)
+            .await
+            .during(operation)?;
+
+        let query = sql!(
+            "SELECT seq AS value FROM reputations WHERE site = :site AND subject = :subject",
+            site = change.site,
+            subject = change.subject,
+        );
+        let seq = self.value(query).await.during(operation)?;
+        Ok(Earning {
+            reputation: seq.unwrap_or(Seq::NONE),
+            amount: change.amount,
+        })
+    }
+
+    /// Adds to a score if it is still there, and then returns its subject.
+    pub async fn adjust_reputation(&self, seq: Seq, amount: i64) -> Result<Option<String>> {
+        let update = sql!(
+            "UPDATE reputations SET score = score + :amount WHERE seq = :seq
+             RETURNING subject AS value",
+            amount,
+            seq,
+        );
+        self.value(update).await.during("adjusting a reputation")
+    }
+
+    /// The rows are sorted by site.
+    async fn upsert_reputations(
+        &self,
+        rows: &[&Reputation],
+        new_score: Sql,
+        now: Timestamp,
+    ) -> QueryResult<()> {
+        for of_site in rows.chunk_by(|a, b| a.site == b.site) {
+            let remove_lapsed = sql!(
+                "DELETE FROM reputations
+                 WHERE site = :site AND subject IN :subjects AND expires_at <= :now",
+                site = of_site[0].site,
+                subjects = Sql::tuple(of_site.iter().map(|row| row.subject.bind())),
+                now,
+            );
+            self.execute(remove_lapsed).await?;
+        }
+
+        let on_conflict = sql!(
+            "ON CONFLICT (site, subject) DO UPDATE
+             SET expires_at = excluded.expires_at, score = :new_score",
+            new_score,
+        );
+        self.upsert_all(rows, on_conflict).await
     }
 
     pub async fn remove_reputation(&self, site: SiteId, subject: &str) -> Result<()> {
@@ -106,16 +185,10 @@ impl Transaction {
 fn sum_by_subject(changes: &[&ReputationChange]) -> Vec<Reputation> {
     let mut sums = BTreeMap::new();
     for change in changes {
-        let sum = sums
-            .entry((change.site, &change.subject))
-            .or_insert_with(|| Reputation {
-                seq: Seq::NONE,
-                site: change.site,
-                subject: change.subject.clone(),
-                score: 0,
-                expires_at: change.expires_at,
-            });
-        sum.score = (sum.score + change.amount).clamp(MIN_SCORE, MAX_SCORE);
+        let add = |sum: &mut Reputation| sum.score = MAX_SCORE.min(sum.score + change.amount);
+        sums.entry((change.site, &change.subject))
+            .and_modify(add)
+            .or_insert_with(|| change.as_row());
     }
     sums.into_values().collect()
 }

@@ -6,9 +6,13 @@ use super::item::Item;
 use crate::database::Database;
 use crate::error::{During, Result};
 use crate::ids::{ItemId, Seq};
+use crate::paging::{Page, Paging};
 use crate::sql::{Json, record, sql};
 use crate::timestamp::Timestamp;
 use crate::transaction::Transaction;
+
+const REVISIONS_PER_QUERY: usize = 8;
+const MAX_PAGE_BYTES: usize = 4 << 20;
 
 record! {
     "revisions",
@@ -39,16 +43,37 @@ impl Revision {
             replaced_at,
         }
     }
+
+    fn text_bytes(&self) -> usize {
+        serde_json::to_string(&*self.body).map_or(0, |json| json.len())
+    }
 }
 
 impl Database {
-    /// An item's earlier texts, oldest first.
-    pub async fn revisions(&self, item: &ItemId) -> Result<Vec<Revision>> {
-        let query = sql!(
-            "SELECT * FROM revisions WHERE submission = :item ORDER BY seq",
-            item,
-        );
-        self.all(query).await.during("reading earlier texts")
+    /// One page of an item's earlier texts. It ends early once they add up to several megabytes.
+    pub async fn revisions(&self, item: &ItemId, paging: Paging) -> Result<Page<Revision>> {
+        let mut page = Page {
+            items: Vec::new(),
+            next: paging.cursor,
+        };
+        let mut bytes = 0;
+
+        loop {
+            let few = Paging {
+                cursor: page.next,
+                limit: REVISIONS_PER_QUERY.min(paging.limit - page.items.len()),
+                order: paging.order,
+            };
+            let read = self.page::<Revision>(vec![sql!("submission = :item", item)], few);
+            let part = read.await.during("reading earlier texts")?;
+
+            bytes += part.items.iter().map(Revision::text_bytes).sum::<usize>();
+            page.items.extend(part.items);
+            page.next = part.next;
+            if page.next.is_none() || page.items.len() >= paging.limit || bytes > MAX_PAGE_BYTES {
+                return Ok(page);
+            }
+        }
     }
 }
 

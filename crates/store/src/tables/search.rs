@@ -7,7 +7,7 @@ use super::terms::{signal_term, word_term};
 use crate::database::Database;
 use crate::driver::Dialect;
 use crate::error::{During, QueryResult, Result};
-use crate::ids::{AccountId, SiteId};
+use crate::ids::{AccountId, Seq, SiteId};
 use crate::paging::{Order, Page, Paging};
 use crate::sql::{Sql, sql};
 use crate::timestamp::Timestamp;
@@ -102,6 +102,10 @@ impl Database {
     pub async fn items(&self, site: SiteId, filter: &Filter, paging: Paging) -> Result<Page<Item>> {
         let mut conditions = filter.conditions(site);
         let terms = filter.terms();
+        if terms.is_empty() && conditions.len() == 1 && self.dialect() == Dialect::Postgres {
+            let page = self.whole_site_page(site, paging).await;
+            return page.during("listing items");
+        }
         if terms.is_empty() {
             return self.page(conditions, paging).await.during("listing items");
         }
@@ -120,6 +124,29 @@ impl Database {
             }
         };
         found.during("searching items")
+    }
+
+    /// Given the site as an equality, PostgreSQL may walk through the other sites' items in the
+    /// order of `seq`. As a range of pairs, it can only be read through the site's own index.
+    async fn whole_site_page(&self, site: SiteId, paging: Paging) -> QueryResult<Page<Item>> {
+        let (far_end, start) = match paging.order {
+            Order::NewestFirst => (sql!("site >= :site", site), Seq::new(i64::MAX)),
+            Order::OldestFirst => (sql!("site <= :site", site), Seq::NONE),
+        };
+
+        let query = sql!(
+            "SELECT * FROM submissions
+             WHERE :far_end AND (site, seq) :comes_after (:site, :start)
+             ORDER BY site :direction, seq :direction
+             LIMIT :limit",
+            far_end,
+            comes_after = paging.order.comes_after(),
+            site,
+            start = paging.cursor.unwrap_or(start),
+            direction = paging.order.direction(),
+            limit = paging.limit + 1,
+        );
+        Ok(Page::cut(self.all(query).await?, paging.limit))
     }
 }
 

@@ -47,9 +47,10 @@ impl Database {
         self.all(query).await.during("listing users")
     }
 
-    pub async fn user_named(&self, name: &str) -> Result<Option<User>> {
-        let query = sql!("SELECT * FROM users WHERE name = :name", name);
-        self.one(query).await.during("looking up a user")
+    /// Each site can have a user of this name. The oldest is first.
+    pub async fn users_named(&self, name: &str) -> Result<Vec<User>> {
+        let query = sql!("SELECT * FROM users WHERE name = :name ORDER BY seq", name);
+        self.all(query).await.during("looking up a user")
     }
 
     /// The user whose session has this hash, unless the session has lapsed.

@@ -1,15 +1,19 @@
 //! What a moderator can look up about a submission: its history, earlier texts and near-copies.
 
 use axum::Json;
+use serde::Deserialize;
 use sluicegate_app::moderation;
-use sluicegate_store::ItemId;
+use sluicegate_store::{ItemId, Paging, Seq};
+use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::Api;
 use super::resources::{AuditEntryResource, ItemResource, List, RevisionResource};
 use crate::State;
-use crate::extract::{Caller, Path};
+use crate::extract::{Caller, Path, Query};
 use crate::problem::Reply;
+
+const REVISIONS_PER_PAGE: usize = 200;
 
 pub(super) fn routes() -> Api {
     Api::new()
@@ -37,23 +41,34 @@ async fn read_history(
     Ok(Json(List::whole(entries)))
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct RevisionsQuery {
+    /// The `next` of the page before.
+    #[param(value_type = Option<String>)]
+    cursor: Option<Seq>,
+}
+
 /// List a submission's earlier texts
 ///
-/// Oldest first. Role: `moderate`.
+/// Oldest first. A page has up to 200, and fewer if they are very long. Role: `moderate`.
 #[utoipa::path(
     get,
     path = "/v1/submissions/{id}/revisions",
     tag = "moderation",
-    params(("id" = String, Path)),
-    responses((status = 200, description = "Every earlier text", body = List<RevisionResource>)),
+    params(("id" = String, Path), RevisionsQuery),
+    responses((status = 200, description = "A page", body = List<RevisionResource>)),
 )]
 async fn list_revisions(
     shared: State,
     Caller(actor): Caller,
     Path(id): Path<ItemId>,
+    Query(query): Query<RevisionsQuery>,
 ) -> Reply<Json<List<RevisionResource>>> {
-    let revisions = moderation::revisions(&shared.app, &actor, &id).await?;
-    Ok(Json(List::whole(revisions)))
+    let paging = Paging::oldest(REVISIONS_PER_PAGE).after(query.cursor);
+
+    let revisions = moderation::revisions(&shared.app, &actor, &id, paging).await?;
+    Ok(Json(List::page(revisions)))
 }
 
 /// List a submission's near-copies

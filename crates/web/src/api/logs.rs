@@ -4,20 +4,21 @@ use axum::Json;
 use serde::Deserialize;
 use sluicegate_app::delivery::{self, Delivery};
 use sluicegate_app::moderation;
-use sluicegate_store::{AuditFilter, SubjectType};
+use sluicegate_store::{AuditFilter, JobId, SubjectType};
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::Api;
 use super::resources::{AuditEntryResource, List, PageQuery};
 use crate::State;
-use crate::extract::{Caller, Query};
+use crate::extract::{Caller, Path, Query};
 use crate::problem::Reply;
 
 pub(super) fn routes() -> Api {
     Api::new()
         .routes(routes!(read_audit_log))
         .routes(routes!(list_deliveries))
+        .routes(routes!(retry_delivery))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -73,4 +74,23 @@ async fn list_deliveries(
 
     let deliveries = delivery::deliveries(&shared.app, &actor, paging).await?;
     Ok(Json(List::page(deliveries)))
+}
+
+/// Send a delivery again
+///
+/// One that has failed, or that is waiting for its next try, is sent at once. Role: `admin`.
+#[utoipa::path(
+    post,
+    path = "/v1/deliveries/{id}/retry",
+    tag = "site",
+    params(("id" = String, Path)),
+    responses((status = 200, description = "The delivery, queued again", body = Delivery)),
+)]
+async fn retry_delivery(
+    shared: State,
+    Caller(actor): Caller,
+    Path(id): Path<JobId>,
+) -> Reply<Json<Delivery>> {
+    let delivery = delivery::retry_delivery(&shared.app, &actor, &id).await?;
+    Ok(Json(delivery))
 }

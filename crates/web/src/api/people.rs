@@ -53,6 +53,8 @@ struct Erasure {
 struct Erased {
     /// How many submissions.
     erased: usize,
+    /// Whether stray copies may be in SQLite's files until the server has rebuilt those.
+    awaits_scrub: bool,
 }
 
 /// Erase a person's data
@@ -79,5 +81,8 @@ async fn erase_person(
     let person = Person { author_id, email };
 
     let erased = moderation::erase_person(&shared.app, &actor, &person, &reason).await?;
-    Ok(Json(Erased { erased }))
+    Ok(Json(Erased {
+        erased: erased.items,
+        awaits_scrub: erased.awaits_scrub,
+    }))
 }

@@ -1,15 +1,20 @@
 //! Reading and changing the site's settings.
 
 use axum::Json;
-use axum::http::StatusCode;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use serde_json::Value;
 use sluicegate_app::admin;
 use sluicegate_app::settings::Settings;
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Api;
 use crate::State;
-use crate::extract::{Caller, JsonBody};
-use crate::problem::Reply;
+use crate::body::invalid_at;
+use crate::extract::{Caller, JsonBody, header_text};
+use crate::problem::{Problem, Reply};
 
 pub(super) fn routes() -> Api {
     Api::new()
@@ -19,16 +24,38 @@ pub(super) fn routes() -> Api {
 
 /// Read the settings
 ///
-/// With their secrets. Role: `admin`.
+/// With their secrets. The `ETag` header holds their version. Role: `admin`.
 #[utoipa::path(
     get,
     path = "/v1/settings",
     tag = "site",
     responses((status = 200, description = "The settings", body = Settings)),
 )]
-async fn read_settings(Caller(actor): Caller) -> Reply<Json<Settings>> {
+async fn read_settings(Caller(actor): Caller) -> Reply<impl IntoResponse> {
+    let version = admin::settings_version(&actor);
     let settings = admin::settings(&actor)?;
-    Ok(Json(settings))
+    Ok(([(header::ETAG, format!("\"{version}\""))], Json(settings)))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct NewSettings {
+    #[serde(flatten)]
+    #[schema(value_type = Settings)]
+    settings: Value,
+    /// The version that was changed; any other gets 409. `If-Match` can give it too.
+    version: Option<i64>,
+}
+
+/// The version in an `If-Match` header, if there is one.
+fn version_to_match(headers: &HeaderMap) -> Reply<Option<i64>> {
+    let tag = header_text(headers, header::IF_MATCH);
+    if matches!(tag, "" | "*") {
+        return Ok(None);
+    }
+
+    let version = tag.trim_start_matches("W/").trim_matches('"').parse();
+    let version = version.map_err(|_| Problem::invalid("If-Match", "is not the settings' ETag"))?;
+    Ok(Some(version))
 }
 
 /// Replace the settings
@@ -38,7 +65,7 @@ async fn read_settings(Caller(actor): Caller) -> Reply<Json<Settings>> {
     put,
     path = "/v1/settings",
     tag = "site",
-    request_body = Settings,
+    request_body = NewSettings,
     responses(
         (
             status = 200,
@@ -50,9 +77,15 @@ async fn read_settings(Caller(actor): Caller) -> Reply<Json<Settings>> {
 async fn save_settings(
     shared: State,
     Caller(actor): Caller,
-    JsonBody(settings): JsonBody<Settings>,
+    headers: HeaderMap,
+    JsonBody(new): JsonBody<NewSettings>,
 ) -> Reply<Json<Settings>> {
-    let saved = admin::save_settings(&shared.app, &actor, settings).await?;
+    // In a second step, because a flattened struct would neither refuse nor name a bad field.
+    let settings =
+        serde_path_to_error::deserialize(new.settings).map_err(|error| invalid_at(&error))?;
+    let version = new.version.or(version_to_match(&headers)?);
+
+    let saved = admin::save_settings(&shared.app, &actor, settings, version).await?;
     Ok(Json(saved))
 }
 

@@ -12,6 +12,8 @@ use crate::extract::header_text;
 pub(super) const SESSION: &str = "sluicegate_session";
 /// Ties the sign-in form to the browser that asked for it.
 pub(super) const SIGN_IN: &str = "sluicegate_visit";
+/// Shows that the browser has signed in before, so that strangers cannot lock it out.
+pub(super) const DEVICE: &str = "sluicegate_device";
 /// Carries a message across a redirect.
 pub(super) const NOTICE: &str = "sluicegate_notice";
 

@@ -93,6 +93,7 @@ fn summary(action: Action, decided: usize, errors: &[Error]) -> String {
     match errors {
         [] => {}
         [error] if decided == 0 => sentences.push(format!("It was left alone: {error}.")),
+        [error] => sentences.push(format!("One was left alone: {error}.")),
         [error, ..] => sentences.push(format!("{} were left alone: {error}.", errors.len())),
     }
 

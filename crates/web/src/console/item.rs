@@ -4,7 +4,7 @@ use askama::Template;
 use sluicegate_app::moderation::{self, Action};
 use sluicegate_app::{admin, excerpt};
 use sluicegate_engine::EntryType;
-use sluicegate_store::{AuditEntry, Item, ItemId, Revision, Status};
+use sluicegate_store::{AuditEntry, Item, ItemId, Paging, Revision, Status};
 
 use super::card::Card;
 use super::decide::target;
@@ -17,6 +17,7 @@ use super::written::{Extent, Written};
 use crate::extract::Path;
 
 const MAX_SIMILAR_SHOWN: usize = 8;
+const MAX_REVISIONS_SHOWN: usize = 50;
 const MAX_BY_AUTHOR_SHOWN: usize = 10;
 
 #[derive(Template)]
@@ -27,6 +28,7 @@ struct ItemPage<'a> {
     history: Vec<AuditEntry>,
     /// The texts that edits replaced, newest first.
     revisions: Vec<(Revision, Written)>,
+    has_more_revisions: bool,
     by_author: Vec<Item>,
     similar: Vec<Item>,
     /// How many more similar items there are than the page lists.
@@ -46,8 +48,10 @@ pub(super) async fn show(signed_in: SignedIn, Path((_site, id)): Path<(String, I
     let listable = admin::listable(actor, &item)?;
     let may_erase = Action::open_to(actor.role, &item).any(|action| action == Action::Erase);
 
-    let revisions = moderation::revisions(app, actor, &id).await?;
-    let revisions = revisions.into_iter().rev().map(with_its_text).collect();
+    let newest = Paging::newest(MAX_REVISIONS_SHOWN);
+    let revisions = moderation::revisions(app, actor, &id, newest).await?;
+    let has_more_revisions = revisions.next.is_some();
+    let revisions = revisions.items.into_iter().map(with_its_text).collect();
 
     // The campaign takes in every similar item, even those that there is no room to list.
     let mut similar = moderation::similar(app, actor, &id).await?;
@@ -65,6 +69,7 @@ pub(super) async fn show(signed_in: SignedIn, Path((_site, id)): Path<(String, I
         card,
         history,
         revisions,
+        has_more_revisions,
         by_author,
         similar,
         more_similar,

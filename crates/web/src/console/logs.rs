@@ -4,10 +4,11 @@ use askama::Template;
 use serde::{Deserialize, Serialize};
 use sluicegate_app::delivery::{self, Delivery};
 use sluicegate_app::moderation;
-use sluicegate_store::{AuditEntry, AuditFilter, Paging, Seq, SubjectType};
+use sluicegate_store::{AuditEntry, AuditFilter, JobId, JobStatus, Paging, Seq, SubjectType};
 
 use super::failure::Page;
 use super::filters;
+use super::posted::Posted;
 use super::response::query_string;
 use super::shell::Shell;
 use super::signed_in::SignedIn;
@@ -81,4 +82,11 @@ pub(super) async fn deliveries(signed_in: SignedIn, Query(selection): Query<Sele
         deliveries: page.items,
         next_cursor: page.next,
     })
+}
+
+pub(super) async fn retry_delivery(Posted(signed_in, form): Posted) -> Page {
+    let id = JobId::new(form.get("id"));
+    delivery::retry_delivery(&signed_in.app, &signed_in.actor, &id).await?;
+
+    signed_in.redirect("/deliveries", "It is being sent again.")
 }

@@ -13,7 +13,7 @@ use super::failure::Failure;
 use super::signed_in::SignedIn;
 use crate::extract::parse_form;
 use crate::problem::Problem;
-use crate::{Shared, body};
+use crate::{Shared, allowance, body};
 
 const MAX_FORM_BYTES: usize = 4 << 20;
 
@@ -74,6 +74,8 @@ impl FromRequest<Arc<Shared>> for Posted {
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Failure> {
         let (mut parts, body) = request.into_parts();
         let mut signed_in = SignedIn::from_request_parts(&mut parts, shared).await?;
+
+        allowance::note_known_caller();
 
         // A notice that is still waiting is about an earlier action, not about this one.
         signed_in.shell.notice = None;

@@ -54,8 +54,13 @@ pub(super) async fn act(Posted(signed_in, form): Posted) -> Page {
         }
         Step::Erase => {
             let reason = form.get("reason");
-            let count = moderation::erase_person(app, actor, &person, &reason).await?;
-            signed_in.redirect("/privacy", format!("Submissions erased: {count}."))
+            let erased = moderation::erase_person(app, actor, &person, &reason).await?;
+
+            let mut notice = format!("Submissions erased: {}.", erased.items);
+            if erased.awaits_scrub {
+                notice += " Stray copies leave the database file when it is next rebuilt.";
+            }
+            signed_in.redirect("/privacy", notice)
         }
     }
 }

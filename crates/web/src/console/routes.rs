@@ -36,6 +36,7 @@ fn site_routes() -> Routes {
         .route("/scans", get(scans::show).post(scans::start))
         .route("/audit", get(logs::audit))
         .route("/deliveries", get(logs::deliveries))
+        .route("/deliveries/retry", post(logs::retry_delivery))
         .route("/tuning", get(tuning::show).post(tuning::change))
         .route("/tuning/export", get(tuning::export))
         .route("/tuning/revert", post(tuning::revert))

@@ -15,10 +15,12 @@ use super::signed_in::SignedIn;
 struct SettingsPage<'a> {
     shell: &'a Shell,
     public_key: String,
+    version: i64,
     sections: Vec<Section>,
 }
 
 pub(super) async fn show(signed_in: SignedIn) -> Page {
+    let version = admin::settings_version(&signed_in.actor);
     let settings = admin::settings(&signed_in.actor)?;
 
     let mut sections = sections();
@@ -27,6 +29,7 @@ pub(super) async fn show(signed_in: SignedIn) -> Page {
     signed_in.render(&SettingsPage {
         shell: &signed_in.shell,
         public_key: signed_in.actor.site.config().record.public_key.clone(),
+        version,
         sections,
     })
 }
@@ -35,7 +38,7 @@ pub(super) async fn save(Posted(signed_in, form): Posted) -> Page {
     let SignedIn { app, actor, .. } = &signed_in;
 
     let settings = fields::collect(&sections(), &form)?;
-    admin::save_settings(app, actor, settings).await?;
+    admin::save_settings(app, actor, settings, form.number("version")).await?;
 
     signed_in.redirect("/settings", "The settings are saved.")
 }
@@ -250,6 +253,13 @@ fn retention_section() -> Section {
         Field::new("/retention/spam_days", "Days to keep spam", Input::Number)
             .otherwise("for good")
             .help("Erasing spam also unlearns it."),
+        Field::new(
+            "/retention/history_days",
+            "Days to keep history",
+            Input::Number,
+        )
+        .otherwise("for good")
+        .help("What remains of erased items, and the log of changes to the site."),
     ];
     Section::new("Retention", fields)
 }

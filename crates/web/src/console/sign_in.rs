@@ -6,7 +6,7 @@ use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect, Response};
 use serde::Deserialize;
 use sluicegate_app::Error;
-use sluicegate_app::access::{self, SESSION_SECONDS, csrf_token, new_token};
+use sluicegate_app::access::{self, Origin, SESSION_SECONDS, csrf_token, new_token};
 
 use super::cookies::{self, Cookies};
 use super::failure::{Failure, Page};
@@ -20,6 +20,7 @@ use crate::visitor::Visitor;
 
 /// How long a sign-in form can stay open and still be sent.
 const FORM_SECONDS: u64 = 24 * 60 * 60;
+const DEVICE_SECONDS: u64 = 365 * 24 * 60 * 60;
 
 const NO_COOKIE: &str = "Your browser kept no cookie. Open the console over HTTPS, or start the \
     server with --insecure-cookies.";
@@ -81,12 +82,26 @@ pub(super) async fn sign_in(shared: State, Visitor(ip): Visitor, request: Reques
     let attempt: Attempt = form.parse()?;
     let password = form.get("password");
 
-    let session = access::sign_in(&shared.app, attempt.name.trim(), &password, ip).await;
-    match session {
-        Ok(token) => {
+    let origin = Origin {
+        ip,
+        device_token: cookies.get(cookies::DEVICE),
+    };
+    match access::sign_in(&shared.app, attempt.name.trim(), &password, origin).await {
+        Ok(tokens) => {
             let url = format!("{base}{}", own_page_or_home(&attempt.next));
             let response = Redirect::to(&url).into_response();
-            Ok(cookies.set(response, cookies::SESSION, &token, SESSION_SECONDS))
+            let response = cookies.set(
+                response,
+                cookies::SESSION,
+                &tokens.session_token,
+                SESSION_SECONDS,
+            );
+            Ok(cookies.set(
+                response,
+                cookies::DEVICE,
+                &tokens.device_token,
+                DEVICE_SECONDS,
+            ))
         }
         Err(error) => {
             let problem = Problem::from(error);
