@@ -69,7 +69,10 @@ final class Plugin
         $isApi = preg_match(self::API_HOST_PATTERN, $host, $match);
         if (!defined('SLUICEGATE_URL') || !$isApi) {
             $message = "Not sent to $host. Is SLUICEGATE_URL defined?";
-            return new WP_Error('sluicegate_not_sent', $message);
+            $error = new WP_Error('sluicegate_not_sent', $message);
+            $isCheck = basename($urlParts['path'] ?? '') === 'comment-check';
+            $form = self::encodeBody($request['body']);
+            return $isCheck ? $this->finishCheck($error, $form) : $error;
         }
 
         unset($headers['host']);
@@ -198,7 +201,10 @@ final class Plugin
         $commentId = (int) self::field($body, 'comment_ID');
 
         if ($call === 'comment-check') {
-            $body = self::withDefault($body, 'callback', rest_url('sluicegate/v1/callback'));
+            // Akismet's own route publishes only what the discussion settings would have. Of two
+            // fields with one name, the later counts.
+            $callback = self::isComment($body) ? rest_url('sluicegate/v1/callback') : '';
+            $body .= '&callback=' . rawurlencode($callback);
         } elseif ($call === 'submit-spam' || $call === 'submit-ham') {
             $guid = (string) get_comment_meta($commentId, self::GUID, true);
             $body = self::withDefault($body, 'guid', $guid);
@@ -207,10 +213,47 @@ final class Plugin
         $overrides = ['headers' => $headers, 'body' => $body, 'redirection' => 0];
         $response = wp_remote_request($url, $overrides + $request);
 
-        if ($call === 'comment-check') {
+        return $call === 'comment-check' ? $this->finishCheck($response, $body) : $response;
+    }
+
+    /**
+     * Sees to it that what was not judged is not taken for clean.
+     *
+     * @param array<string, mixed>|WP_Error $response
+     * @param string $form The fields of the check.
+     * @return array<string, mixed>
+     */
+    private function finishCheck(array|WP_Error $response, string $form): array
+    {
+        $commentId = (int) self::field($form, 'comment_ID');
+        $answer = wp_remote_retrieve_body($response);
+        if ($answer === 'true' || $answer === 'false') {
             $this->noteCheck($response, $commentId);
+            return $response;
         }
-        return $response;
+
+        $this->noteCheck([], $commentId);
+        $acceptsForms = defined('SLUICEGATE_ACCEPT_UNJUDGED') && SLUICEGATE_ACCEPT_UNJUDGED;
+        if (!self::isComment($form) && !$acceptsForms) {
+            // Form plugins cannot hold a message, and take anything else for "not spam".
+            $answer = 'true';
+        } elseif ($answer !== 'invalid') {
+            $answer = 'unavailable';
+        }
+
+        // Akismet ignores a reply that has no guid, and publishes the comment.
+        return [
+            'headers' => ['x-akismet-guid' => 'unstored-' . wp_generate_uuid4()],
+            'body' => $answer,
+            'response' => ['code' => 503, 'message' => 'Service Unavailable'],
+            'cookies' => [],
+        ];
+    }
+
+    /** Whether a check is of a comment, and not of some other plugin's form. */
+    private static function isComment(string $form): bool
+    {
+        return self::field($form, 'comment_post_ID') !== '';
     }
 
     private function apply(int $commentId, string $status): void

@@ -80,6 +80,11 @@ fn the_key_may_come_any_way_and_only_an_akismet_key_works() {
     // The two wrong keys above count towards the limit on guesses.
     let guesses: Vec<String> = (0..30).map(|n| in_form(format!("key={n:012x}"))).collect();
     assert_eq!(guesses[27..], ["invalid", "unavailable", "unavailable"]);
+
+    // A neighbour's guesses lock out no right key.
+    for _ in 0..20 {
+        assert_eq!(in_form(format!("key={key}")), "valid");
+    }
 }
 
 #[test]
@@ -96,8 +101,22 @@ fn verdicts_and_limits_map_to_what_each_client_understands() {
 
     let from_one_ip = "user_ip=192.0.2.1&comment_content=Thanks";
     let flood: Vec<String> = (0..6).map(|_| blog.check(&[], from_one_ip)).collect();
-    assert_eq!(flood[4..], ["false", "true"]);
+    assert_eq!(flood[4..], ["false", "false"]);
     assert_eq!(blog.check(&[WORDPRESS], from_one_ip), "false held");
+
+    let past_the_limit = format!("user_ip=192.0.2.1:80&comment_content={BLATANT}");
+    assert_eq!(blog.check(&[WORDPRESS], &past_the_limit), "true discard");
+    let latest = blog.server.list("/v1/submissions?limit=3");
+    assert_eq!(
+        column(&latest, "status"),
+        ["blocked", "pending", "approved"]
+    );
+
+    let recheck = "user_ip=192.0.2.1&comment_content=Another&recheck_reason=retry";
+    assert_eq!(blog.check(&[WORDPRESS], recheck), "false");
+
+    let by_akismet = "comment_content=Thanks&POST_ak_hp_textarea=x";
+    assert_eq!(blog.check(&[WORDPRESS], by_akismet), "false held");
 
     let trapped = "comment_content=Thanks&honeypot_field_name=trap&trap=x";
     assert_eq!(blog.check(&[], trapped), "true");
@@ -241,4 +260,132 @@ fn the_account_calls_have_their_shapes() {
     let today = sluicegate_store::Timestamp::now().date();
     let month = &today[.."YYYY-MM".len()];
     assert_eq!(sites[month][0]["api_calls"], 1, "{sites}");
+}
+
+#[test]
+fn every_reply_to_a_check_has_a_guid() {
+    let blog = Blog::new();
+    let oversized = format!("padding={}", "x".repeat(4_300_000));
+    let too_long = format!("comment_content={}", "x".repeat(1_100_000));
+
+    for fields in [
+        "comment_author=viagra-test-123",
+        "key=wrong",
+        "is_test=1",
+        &oversized,
+        &too_long,
+    ] {
+        let reply = blog.call("comment-check", &[WORDPRESS], fields);
+        assert_starts_with(reply.header("x-akismet-guid").unwrap(), "unstored-");
+    }
+    assert_eq!(blog.server.warnings(), ["akismet_keyless"]);
+}
+
+#[test]
+fn a_client_that_cannot_hold_hears_spam_for_doubt_and_never_for_an_honest_person() {
+    let blog = Blog::new();
+    let check = |kind: &str, text: &str| {
+        blog.check(&[WORDPRESS], &format!("{kind}&comment_content={text}"))
+    };
+
+    assert_eq!(check("comment_type=contact-form", DOUBTFUL), "true");
+    assert_eq!(check("comment_type=contact-form", HONEST), "false");
+    assert_eq!(
+        check("comment_type=review&comment_post_ID=1", DOUBTFUL),
+        "false held"
+    );
+    assert_eq!(check("comment_type=listing", HONEST), "false");
+    assert_eq!(
+        check(
+            "content_type=signup&comment_author=FREE MONEY winner prize",
+            ""
+        ),
+        "false"
+    );
+
+    let latest = blog.server.list("/v1/submissions?limit=2");
+    assert_eq!(column(&latest, "kind"), ["signup", "listing"]);
+    assert_eq!(column(&latest, "status"), ["flagged", "pending"]);
+}
+
+#[test]
+fn a_body_of_another_type_is_read_or_never_called_clean() {
+    let blog = Blog::new();
+    let path = format!("/akismet/{}/1.1/comment-check", blog.key);
+    let send = |content_type, body: &[u8]| {
+        let headers = [("content-type", content_type)];
+        blog.server
+            .without_key()
+            .send("POST", &path, &headers, body)
+    };
+    let multipart = format!(
+        "--cut\r\nContent-Disposition: form-data; name=\"comment_content\"\r\n\r\n{BLATANT}\r\n--cut--"
+    );
+    let json = json!({"comment_content": BLATANT}).to_string();
+
+    assert_eq!(
+        send("multipart/form-data; boundary=cut", multipart.as_bytes()).text,
+        "true"
+    );
+    assert_eq!(send("application/json", json.as_bytes()).text, "true");
+    assert_eq!(
+        column(&blog.server.list("/v1/submissions"), "content"),
+        [BLATANT; 2]
+    );
+
+    let compressed = send("application/gzip", b"\x1f\x8b\x08");
+    assert_eq!(compressed.text, "true");
+    assert!(compressed.header("x-akismet-debug-help").is_some());
+}
+
+#[test]
+fn notes_and_first_checks_of_pingbacks_are_judged_and_not_stored() {
+    let blog = Blog::new();
+
+    assert_eq!(
+        blog.check(&[WORDPRESS], "comment_type=note&comment_content=Thanks"),
+        "false"
+    );
+    let pingback = "comment_type=pingback&akismet_pre_check=1&comment_author_url=http://gclnk.com";
+    assert_starts_with(&blog.check(&[WORDPRESS], pingback), "true");
+
+    assert_empty(&blog.server.list("/v1/submissions"));
+    assert_eq!(blog.server.get("/1.2/compatible-plugins"), json!({}));
+}
+
+#[test]
+fn a_recheck_with_a_link_that_was_never_screened_is_screened() {
+    let blog = Blog::new();
+    blog.check(&[WORDPRESS], "comment_content=Thanks");
+    let recheck = |fields| blog.check(&[WORDPRESS], &format!("recheck_reason=retry&{fields}"));
+
+    assert_eq!(recheck("comment_content=Thanks"), "false");
+    assert_eq!(blog.server.list("/v1/submissions").len(), 1);
+    assert_ne!(
+        recheck("comment_content=<a href='http://gclnk.com'>Thanks</a>"),
+        "false"
+    );
+    assert_ne!(
+        recheck("comment_content=Thanks&comment_author_url=http://gclnk.com/a"),
+        "false"
+    );
+}
+
+#[test]
+fn feedback_on_an_erased_item_stores_nothing() {
+    let blog = Blog::new();
+    let reply = blog.call("comment-check", &[], "comment_content=Private");
+    let guid = reply.header("x-akismet-guid").unwrap();
+    blog.server.decide(&json!({"id": guid}), "erase");
+
+    blog.call(
+        "submit-ham",
+        &[],
+        &format!("comment_content=Private&guid={guid}"),
+    );
+
+    assert_eq!(
+        column(&blog.server.list("/v1/submissions"), "status"),
+        ["erased"]
+    );
 }

@@ -74,7 +74,7 @@ fn unexpected_part(name: &str) -> Problem {
     Problem::invalid(name, "the parts are one `submission` and any `image`")
 }
 
-fn malformed(error: multer::Error) -> Problem {
+pub(crate) fn malformed(error: multer::Error) -> Problem {
     let detail = format!("the multipart body is malformed: {error}");
     Problem::new(StatusCode::BAD_REQUEST, detail)
 }

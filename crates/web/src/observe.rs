@@ -13,7 +13,7 @@ use axum::response::{IntoResponse, Response};
 
 use crate::operations::LIVENESS_PATH;
 use crate::problem::Fault;
-use crate::{State, allowance};
+use crate::{State, akismet, allowance};
 
 const REQUEST_ID_HEADER: &str = "x-request-id";
 const MAX_REQUEST_ID_BYTES: usize = 64;
@@ -64,6 +64,8 @@ pub(crate) async fn watch(shared: State, request: Request, next: Next) -> Respon
     let route = route_pattern(&request).to_owned();
 
     let mut response = run_or_shed(&route, request, next).await;
+
+    akismet::ensure_guid(&route, &mut response);
 
     let elapsed = start.elapsed();
     log(&id, &method, &route, &response, elapsed);

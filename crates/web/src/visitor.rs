@@ -1,13 +1,14 @@
 //! Finds the visitor's IP address, behind any trusted proxies.
 
 use std::convert::Infallible;
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr};
 use std::str::FromStr;
 use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
 use axum::http::HeaderMap;
 use axum::http::request::Parts;
+use sluicegate_engine::parse_ip;
 
 use crate::{Options, Shared};
 
@@ -36,7 +37,7 @@ impl ForwardingHeader {
             Self::XForwardedFor => hop,
             Self::Forwarded => for_parameter(hop)?,
         };
-        parse_node(node)
+        parse_ip(node)
     }
 }
 
@@ -84,7 +85,7 @@ pub(crate) fn resolve(peer_ip: IpAddr, headers: &HeaderMap, options: &Options) -
         .get_all(header.name())
         .iter()
         .rev()
-        .flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
+        .flat_map(|line| split_from_right(line.as_bytes(), b','));
 
     let mut ip = peer_ip;
     for hop in hops_from_right {
@@ -104,22 +105,23 @@ fn is_trusted_proxy(ip: IpAddr, options: &Options) -> bool {
     networks.iter().any(|network| network.contains(&ip))
 }
 
-/// The value of `for` in a hop such as `proto=https;for=192.0.2.1`.
-fn for_parameter(hop: &str) -> Option<&str> {
-    hop.split(';')
-        .filter_map(|parameter| parameter.split_once('='))
-        .find(|(name, _)| name.trim().eq_ignore_ascii_case("for"))
-        .map(|(_, value)| value)
+/// The parts that are not empty, last first. A separator within quotes is none. Quotes are paired
+/// from the right, so that one which the client left open cannot swallow what a proxy added.
+fn split_from_right(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
+    let mut is_quoted = false;
+    let parts = text.rsplit(move |&byte| {
+        is_quoted ^= byte == b'"';
+        byte == separator && !is_quoted
+    });
+    parts.filter(|part| !part.trim_ascii().is_empty())
 }
 
-/// Reads an IP address that may have quotes, brackets or a port, such as `"[2001:db8::1]:80"`.
-fn parse_node(node: &str) -> Option<IpAddr> {
-    let node = node.trim().trim_matches('"');
-    let ip = match node.parse::<SocketAddr>() {
-        Ok(with_port) => with_port.ip(),
-        Err(_) => node.trim_matches(['[', ']']).parse().ok()?,
-    };
-    Some(ip.to_canonical())
+/// The value of `for` in a hop such as `proto=https;for=192.0.2.1`.
+fn for_parameter(hop: &str) -> Option<&str> {
+    split_from_right(hop.as_bytes(), b';')
+        .filter_map(|parameter| str::from_utf8(parameter).ok()?.split_once('='))
+        .find(|(name, _)| name.trim().eq_ignore_ascii_case("for"))
+        .map(|(_, value)| value)
 }
 
 #[cfg(test)]
@@ -182,6 +184,24 @@ mod tests {
         let line = r#"for=192.0.2.1, proto=https;For="[2001:db8::1]:80""#;
         let sent = headers(Forwarded, &[line]);
         assert_eq!(visitor(PROXY, Forwarded, &sent), "2001:db8::1");
+    }
+
+    #[test]
+    fn every_legal_form_of_the_standard_header_is_read() {
+        let lines = [
+            "for=198.51.100.1, ",
+            r#"for="198.51.100.1:_port""#,
+            r#"for=198.51.100.1;note="a, b;for=10.0.0.9""#,
+            r#"for="left open, for=198.51.100.1"#,
+        ];
+
+        for line in lines {
+            assert_eq!(
+                visitor(PROXY, Forwarded, &headers(Forwarded, &[line])),
+                "198.51.100.1",
+                "{line}"
+            );
+        }
     }
 
     #[test]

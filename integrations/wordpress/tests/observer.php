@@ -8,6 +8,8 @@
 declare(strict_types=1);
 
 add_filter('pre_wp_mail', '__return_true');
+// One test comments several times from one address, faster than a person could.
+add_filter('wp_is_comment_flood', '__return_false', 99);
 foreach (['core', 'plugins', 'themes'] as $part) {
     remove_action('admin_init', "_maybe_update_$part");
 }

@@ -1,9 +1,14 @@
-"""Debian's WordPress and Akismet plugin, driven through their pages against a real Sluicegate."""
+"""WordPress and its Akismet plugin, driven through their pages against a real Sluicegate.
+
+WORDPRESS_TREE names the WordPress to copy, which is otherwise Debian's. If that has Contact Form 7,
+it is tested too.
+"""
 
 import getpass
 import html
 import itertools
 import json
+import os
 import re
 import secrets
 import shutil
@@ -14,11 +19,13 @@ import unittest
 from contextlib import ExitStack
 from http.cookiejar import CookieJar
 from pathlib import Path
-from urllib.parse import parse_qs, urlencode
+from urllib.parse import parse_qs
 
-from harness import DOUBTFUL, HONEST, SPAM, Process, Sluicegate, eventually, fetch, receiver
+from harness import DOUBTFUL, HONEST, SPAM, Process, Sluicegate, eventually, fetch
 
 HERE = Path(__file__).resolve().parent
+TREE = Path(os.environ.get("WORDPRESS_TREE", "/usr/share/wordpress"))
+HAS_CONTACT_FORM = (TREE / "wp-content/plugins/contact-form-7").exists()
 SETTINGS_PAGE = "options-general.php?page=akismet-key-config"
 WRONG_KEY = "0123456789ab"
 INSTALL = """
@@ -26,9 +33,14 @@ require ABSPATH . 'wp-admin/includes/upgrade.php';
 wp_install('Test', 'admin', 'admin@example.com', false, '', $argv[1]);
 update_option('active_plugins', ['akismet/akismet.php']);
 update_option('permalink_structure', '');
-foreach (['comment_previously_approved', 'comments_notify', 'moderation_notify'] as $option) {
-    update_option($option, '0');
-}
+"""
+ADD_CONTACT_FORM = """
+$form = WPCF7_ContactForm::get_template(['title' => 'Contact']);
+$form->set_properties([
+    'form' => '[text your-name akismet:author] [textarea your-message]',
+    'additional_settings' => 'skip_mail: on',
+]);
+echo $form->save();
 """
 
 
@@ -57,7 +69,7 @@ class WordPress:
 
     def copy_files(self):
         ignored = shutil.ignore_patterns(".htaccess")
-        shutil.copytree("/usr/share/wordpress", self.root, ignore=ignored)
+        shutil.copytree(TREE, self.root, ignore=ignored)
         shutil.copy(HERE / "wp-config.php", self.root)
 
         plugins = self.root / "wp-content/mu-plugins"
@@ -99,15 +111,48 @@ class WordPress:
     def saved_key(self):
         return self.php("echo Akismet::get_api_key();")
 
-    def comment(self, text, **more_fields):
-        visitor = next(self.visitors)
+    def comment(self, text, *, visitor=None, is_newcomer=False, **more_fields):
+        """By default it comes from someone whom WordPress knows, and so would publish by itself."""
+        visitor = visitor or next(self.visitors)
         form = {"comment_post_ID": 1, "comment": text, "author": "Reader", **more_fields}
         form["email"] = f"reader{visitor}@example.org"
         headers = {"X-Test-Visitor": f"192.0.2.{visitor}"}
+        if not is_newcomer:
+            self.add_earlier_comment(form["author"], form["email"])
 
         reply = fetch(f"{self.url}/wp-comments-post.php", form=form, headers=headers)
         assert reply.status == 302, reply.text
         return re.search(r"#comment-(\d+)", reply.headers["Location"])[1]
+
+    def add_earlier_comment(self, author, email):
+        earlier = {
+            "comment_post_ID": 2,
+            "comment_author": author,
+            "comment_author_email": email,
+            "comment_date": "2020-01-01 00:00:00",
+        }
+        self.php("wp_insert_comment(json_decode($argv[1], true));", json.dumps(earlier))
+
+    def add_contact_form(self):
+        activate = "activate_plugin('contact-form-7/wp-contact-form-7.php');"
+        self.php(f"require_once ABSPATH . 'wp-admin/includes/plugin.php'; {activate}")
+        return self.php(ADD_CONTACT_FORM)
+
+    def send_message(self, form, text, visitor):
+        """Sends a Contact Form 7 form, and returns what became of the message."""
+        fields = {"_wpcf7_unit_tag": "form", "your-name": "Reader", "your-message": text}
+        parts = [
+            f'--cut\r\nContent-Disposition: form-data; name="{name}"\r\n\r\n{value}\r\n'
+            for name, value in fields.items()
+        ]
+        headers = {
+            "Content-Type": "multipart/form-data; boundary=cut",
+            "X-Test-Visitor": f"198.51.100.{visitor}",
+        }
+
+        url = f"{self.url}/?rest_route=/contact-form-7/v1/contact-forms/{form}/feedback"
+        reply = fetch(url, body=f"{''.join(parts)}--cut--\r\n".encode(), headers=headers)
+        return json.loads(reply.text)["status"]
 
     def status(self, comment):
         return self.php("echo wp_get_comment_status($argv[1]);", comment)
@@ -141,9 +186,7 @@ class PluginTest(unittest.TestCase):
         CLEANUP.callback(cls.sluicegate.kill)
 
         cls.wordpress = WordPress(folder, cls.sluicegate.url, CLEANUP)
-        cls.newer_akismet = CLEANUP.enter_context(receiver())
-        origins = [cls.wordpress.url, cls.newer_akismet.url]
-        cls.sluicegate.api("PUT", "/v1/settings", {"origins": origins})
+        cls.sluicegate.api("PUT", "/v1/settings", {"origins": [cls.wordpress.url]})
 
         cls.key = cls.sluicegate.key("akismet", "--short")
         cls.wordpress.enter_key(cls.key)
@@ -267,24 +310,82 @@ class PluginTest(unittest.TestCase):
         self.assertEqual(call_back(self.key, guid), 200)
         self.assertEqual(self.wordpress.status(comment), "approved")
 
-    def test_a_callback_that_akismet_names_itself_is_kept(self):
-        check = {
-            "comment_content": "Does the gasket need replacing too?",
-            "callback": self.newer_akismet.url,
-        }
-        code = "echo Akismet::http_post($argv[1], 'comment-check')[0]['x-akismet-guid'];"
-        guid = self.wordpress.php(code, urlencode(check))
+    def test_approving_here_publishes_a_newcomers_comment(self):
+        for text in ["Which gasket did you use in the end?", "Work from home, visit my channel now"]:
+            comment = self.wordpress.comment(text, is_newcomer=True)
+            self.assertEqual(self.wordpress.status(comment), "unapproved")
 
-        self.sluicegate.decide(guid, "spam")
-        callback = eventually(lambda: self.newer_akismet.received)[0]
-        self.assertEqual(
-            json.loads(callback.body),
-            {
-                "key": self.key,
-                "endpoint": "comment-check",
-                "comments": [{"guid": guid, "result": "true"}],
-            },
-        )
+            self.decide_and_deliver(comment, "approve")
+            self.assertEqual(self.wordpress.status(comment), "approved")
+
+    def test_a_callback_for_a_deleted_comment_is_not_logged_as_done(self):
+        comment = self.wordpress.comment("Is the manual still in print?")
+        guid = self.wordpress.guid(comment)
+        self.wordpress.php("wp_delete_comment($argv[1], true);", comment)
+
+        self.sluicegate.decide(guid, "reject")
+
+        def statuses():
+            jobs = self.sluicegate.items("/v1/deliveries")
+            return [job["status"] for job in jobs if job["summary"] == guid]
+
+        eventually(lambda: statuses() == ["failed"])
+
+    def test_past_the_rate_limit_spam_is_still_caught_and_an_honest_comment_waits(self):
+        def comment(text):
+            return self.wordpress.comment(text, visitor=250)
+
+        for number in range(5):
+            comment(f"Step {number} worked for me.")
+        honest, spam = comment("And so did the last step."), comment(f"{SPAM} again")
+
+        self.assertEqual(self.wordpress.status(spam), "spam")
+        self.assertEqual(self.wordpress.status(honest), "unapproved")
+        self.decide_and_deliver(honest, "approve")
+        self.assertEqual(self.wordpress.status(honest), "approved")
+
+    def test_what_is_not_stored_is_not_published_either(self):
+        test_value = self.wordpress.comment("Hello there", author="viagra-test-123")
+        self.assertEqual(self.wordpress.status(test_value), "spam")
+
+        oversized = self.wordpress.comment("Hello again", padding="x" * 4_300_000)
+        self.assertEqual(self.wordpress.status(oversized), "unapproved")
+
+        set_key = "update_option('wordpress_api_key', $argv[1]);"
+        self.wordpress.php(set_key, WRONG_KEY)
+        try:
+            with_wrong_key = self.wordpress.comment("Hello once more")
+        finally:
+            self.wordpress.php(set_key, self.key)
+        self.assertEqual(self.wordpress.status(with_wrong_key), "unapproved")
+
+        for comment in [oversized, with_wrong_key]:
+            self.wordpress.php("wp_delete_comment($argv[1], true);", comment)
+
+    def test_another_plugins_form_hears_spam_while_nothing_can_be_judged(self):
+        check = "echo Akismet::http_post($argv[1], 'comment-check')[1];"
+        message = "comment_type=contact-form&comment_content=Are+you+open+on+Friday"
+        self.assertEqual(self.wordpress.php(check, message), "false")
+
+        self.sluicegate.kill()
+        try:
+            self.assertEqual(self.wordpress.php(check, message), "true")
+            accepting = "define('SLUICEGATE_ACCEPT_UNJUDGED', true);"
+            self.assertEqual(self.wordpress.php(check, message, before=accepting), "unavailable")
+        finally:
+            self.sluicegate.start()
+
+    @unittest.skipUnless(HAS_CONTACT_FORM, "this WordPress has no Contact Form 7")
+    def test_contact_form_7_mails_only_honest_messages(self):
+        form = self.wordpress.add_contact_form()
+
+        def send(text, visitor):
+            return self.wordpress.send_message(form, text, visitor)
+
+        self.assertEqual(send("Could you send me a quote for the roof?", 1), "mail_sent")
+        self.assertEqual(send("Earn $500 per day from home, guaranteed", 2), "spam")
+        self.assertEqual([send(f"{SPAM} {number}", 3) for number in range(7)], ["spam"] * 7)
+        self.assertEqual(send("Sorry, is Friday possible instead?", 3), "mail_sent")
 
     def test_an_outage_holds_comments_and_the_retry_publishes_only_the_honest_one(self):
         self.sluicegate.kill()

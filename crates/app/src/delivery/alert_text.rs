@@ -7,6 +7,8 @@ use crate::ledger::excerpt;
 use crate::settings::{AlertEvent, Alerts};
 
 const MAX_SIGNALS_NAMED: usize = 3;
+/// Counted after escaping. Three excerpts of this length leave room within Discord's limit.
+const MAX_INERT_CHARS: usize = 250;
 
 pub(super) fn heading(event: AlertEvent) -> &'static str {
     match event {
@@ -56,6 +58,11 @@ pub(super) fn disarm(text: &str) -> String {
     let mut inert = String::new();
     let mut characters = text.chars().filter(|&c| !is_invisible(c)).peekable();
     while let Some(character) = characters.next() {
+        if inert.chars().count() >= MAX_INERT_CHARS {
+            inert.push('…');
+            break;
+        }
+
         // A dot or a colon can be part of a link only if something follows it directly.
         let may_link = characters.peek().is_some_and(|next| !next.is_whitespace());
         match character {
@@ -74,6 +81,14 @@ pub(super) fn disarm(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn text_is_cut_after_it_is_escaped_and_never_within_an_escape() {
+        assert_eq!(
+            disarm(&"&".repeat(200)),
+            format!("`{}…`", "&amp;".repeat(50))
+        );
+    }
 
     #[test]
     fn disarmed_text_has_no_mention_link_or_way_out() {

@@ -16,6 +16,8 @@ use crate::support::Result;
 
 /// More alerts than this at once become a digest, which only counts them.
 const MAX_SPELLED_OUT: usize = 3;
+/// Discord refuses a longer message for good.
+const MAX_MESSAGE_CHARS: usize = 2000;
 /// Slack and Discord answer these when the webhook is wrong or has been deleted.
 const FINAL_STATUSES: [StatusCode; 4] = [
     StatusCode::BAD_REQUEST,
@@ -57,7 +59,8 @@ async fn send(app: &App, alerts: &Alerts, text: &str) -> Attempt {
     });
 
     let request = app.outside.http.post(&alerts.url);
-    let attempt = Attempt::send(request.map(|request| request.json(&message))).await;
+    let request = request.map(|request| request.json(&message));
+    let attempt = Attempt::send(request, app.clock.now()).await;
     attempt.refused_on(&FINAL_STATUSES)
 }
 
@@ -99,6 +102,11 @@ async fn message_text(
         && let Some(console_url) = &alerts.console_url
     {
         lines.push(console_url.clone());
+    }
+
+    // Only very long names or addresses can take it this far.
+    while lines.join("\n").encode_utf16().count() > MAX_MESSAGE_CHARS {
+        lines.pop();
     }
     Ok(lines.join("\n"))
 }

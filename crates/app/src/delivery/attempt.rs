@@ -1,11 +1,12 @@
 //! One try at a delivery, and when to try again.
 
-use std::time::Duration;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::time::{Duration, UNIX_EPOCH};
 
 use reqwest::{RequestBuilder, Response, StatusCode, header};
 use sluicegate_store::{Job, JobStatus, Timestamp};
 
-use crate::outside::ProviderError;
+use crate::outside::{ProviderError, Reply};
 
 const TIMEOUT: Duration = Duration::from_secs(15);
 /// The wait before each further try. That makes ten tries in about three days.
@@ -23,6 +24,8 @@ const BACKOFF: [Duration; 9] = [
 /// A receiver can put the next try off, but no further than this.
 const MAX_RETRY_AFTER: Duration = Duration::from_hours(24);
 
+type Objection<'a> = &'a (dyn Fn(&[u8]) -> Option<&'static str> + Sync);
+
 /// What came of one try.
 #[derive(Clone, Debug)]
 pub(super) enum Attempt {
@@ -33,6 +36,8 @@ pub(super) enum Attempt {
     },
     /// The receiver refused for good.
     Refused(StatusCode),
+    /// The receiver answered with a success, but its words say that it did nothing.
+    Declined(&'static str),
     /// The receiver could not be reached.
     Unreachable(ProviderError),
     /// There is nothing to send any more, for this reason.
@@ -41,21 +46,40 @@ pub(super) enum Attempt {
 
 impl Attempt {
     /// Sends a request, if it could be built.
-    pub async fn send(request: Result<RequestBuilder, ProviderError>) -> Self {
-        let request = match request {
-            Ok(request) => request.timeout(TIMEOUT),
+    pub async fn send(request: Result<RequestBuilder, ProviderError>, now: Timestamp) -> Self {
+        Self::send_and_read(request, now, None).await
+    }
+
+    /// The same. `objection` looks in the body of a success for a reason why it was none.
+    pub async fn send_and_read(
+        request: Result<RequestBuilder, ProviderError>,
+        now: Timestamp,
+        objection: Option<Objection<'_>>,
+    ) -> Self {
+        let sent = match request {
+            Ok(request) => request.timeout(TIMEOUT).send().await,
             Err(error) => return Self::Unreachable(error),
         };
+        let response = match sent {
+            Ok(response) => response,
+            Err(error) => return Self::Unreachable(error.into()),
+        };
 
-        match request.send().await {
-            Ok(response) if response.status() == StatusCode::GONE => {
-                Self::Refused(StatusCode::GONE)
-            }
-            Ok(response) => Self::Answered {
-                status: response.status(),
-                retry_after: retry_after(&response),
-            },
-            Err(error) => Self::Unreachable(error.into()),
+        let status = response.status();
+        let retry_after = retry_after(&response, now);
+        if status == StatusCode::GONE {
+            return Self::Refused(status);
+        }
+        if status.is_success()
+            && let Some(objection) = objection
+            && let Ok(reply) = Reply::read(response).await
+            && let Some(reason) = objection(&reply.body)
+        {
+            return Self::Declined(reason);
+        }
+        Self::Answered {
+            status,
+            retry_after,
         }
     }
 
@@ -79,7 +103,7 @@ impl Attempt {
             job.run_at = now;
         } else if let Some(wait) = self.wait_before_retry(job.attempts) {
             job.status = JobStatus::Queued;
-            job.run_at = now + wait;
+            job.run_at = now + wait + jitter(job, wait);
         } else {
             job.status = JobStatus::Failed;
             job.run_at = now;
@@ -91,7 +115,7 @@ impl Attempt {
         let asked_for = match self {
             Self::Answered { retry_after, .. } => *retry_after,
             Self::Unreachable(_) => None,
-            Self::Refused(_) | Self::Needless(_) => return None,
+            Self::Refused(_) | Self::Declined(_) | Self::Needless(_) => return None,
         };
 
         let earlier_attempts = attempts.max(1) as usize - 1;
@@ -103,16 +127,30 @@ impl Attempt {
         match self {
             Self::Answered { status, .. } | Self::Refused(status) => status.to_string(),
             Self::Unreachable(error) => error.to_string(),
+            Self::Declined(reason) => (*reason).to_owned(),
             Self::Needless(reason) => format!("not sent: {reason}"),
         }
     }
 }
 
-/// A `Retry-After` in seconds. One that gives a date is ignored.
-fn retry_after(response: &Response) -> Option<Duration> {
-    let value = response.headers().get(header::RETRY_AFTER)?;
-    let seconds = value.to_str().ok()?.parse().ok()?;
-    Some(Duration::from_secs(seconds).min(MAX_RETRY_AFTER))
+/// A `Retry-After`, in seconds or as a date.
+fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
+    let value = response.headers().get(header::RETRY_AFTER)?.to_str().ok()?;
+    let wait = match value.parse() {
+        Ok(seconds) => Duration::from_secs(seconds),
+        Err(_) => {
+            let date = httpdate::parse_http_date(value).ok()?;
+            (Timestamp::default() + date.duration_since(UNIX_EPOCH).ok()?).since(now)
+        }
+    };
+    Some(wait.min(MAX_RETRY_AFTER))
+}
+
+/// Up to a tenth of the wait, so that the jobs which failed together do not all return together.
+fn jitter(job: &Job, wait: Duration) -> Duration {
+    let random =
+        BuildHasherDefault::<DefaultHasher>::new().hash_one((job.id.as_str(), job.attempts));
+    wait * (random % 1000) as u32 / 10_000
 }
 
 #[cfg(test)]
@@ -128,7 +166,7 @@ mod tests {
         }
     }
 
-    /// A job's status after the attempt, and the seconds until its `run_at`.
+    /// A job's status after the attempt, and the seconds until its `run_at` without the jitter.
     fn after(attempt: &Attempt, attempts: i64) -> (JobStatus, u64) {
         let now = Timestamp::from_day(1);
         let id = JobId::new("job");
@@ -137,7 +175,39 @@ mod tests {
 
         attempt.record(&mut job, now);
 
-        (job.status, job.run_at.since(now).as_secs())
+        let wait = attempt.wait_before_retry(attempts).unwrap_or_default();
+        let expected = match job.status {
+            JobStatus::Queued => wait + jitter(&job, wait),
+            _ => Duration::ZERO,
+        };
+        assert_eq!(job.run_at, now + expected);
+        (
+            job.status,
+            if expected.is_zero() {
+                0
+            } else {
+                wait.as_secs()
+            },
+        )
+    }
+
+    #[test]
+    fn jobs_that_fail_together_return_spread_over_a_tenth_of_their_wait() {
+        let seconds_of = |id: u8| {
+            let id = JobId::new(id.to_string());
+            let job = Job::new(
+                id,
+                SiteId::new(1),
+                Queue::Deliveries,
+                &(),
+                Timestamp::default(),
+            );
+            jitter(&job, Duration::from_secs(100)).as_secs()
+        };
+
+        let seconds: std::collections::BTreeSet<u64> = (0..200).map(seconds_of).collect();
+
+        assert_eq!(seconds, (0..10).collect());
     }
 
     #[test]

@@ -16,12 +16,20 @@ struct Call<'a> {
 
 /// Says how the item stands now, which may not be how it stood when the job was queued.
 pub(super) async fn call_back(app: &App, config: &SiteConfig, item: Option<&Item>) -> Attempt {
-    let Some(call) = item.and_then(|item| call_for(config, item)) else {
+    let Some((item, call)) = item.and_then(|item| Some((item, call_for(config, item)?))) else {
         return Attempt::Needless("the decision, the key or the origin is gone");
     };
 
     let request = app.outside.http.post(call.url);
-    Attempt::send(request.map(|request| request.json(&call.body))).await
+    let request = request.map(|request| request.json(&call.body));
+
+    // The reply has a status for each comment.
+    let objection = |body: &[u8]| {
+        let reply: Value = serde_json::from_slice(body).ok()?;
+        let has_failed = reply["comments"][item.id.as_str()]["status"] == "error";
+        has_failed.then_some("the site has no such comment")
+    };
+    Attempt::send_and_read(request, app.clock.now(), Some(&objection)).await
 }
 
 fn call_for<'a>(config: &SiteConfig, item: &'a Item) -> Option<Call<'a>> {

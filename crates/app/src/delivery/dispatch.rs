@@ -40,7 +40,10 @@ async fn correct_akismet(app: &App, config: &SiteConfig, item: Option<&Item>) ->
         && let Some(label) = item.label
         && let Some(akismet) = app.outside.akismet(config.settings())
     {
-        Attempt::send(akismet.feedback(item.labelled_body(), label)).await
+        let request = akismet.feedback(item.labelled_body(), label);
+        let objection =
+            |body: &[u8]| (body == b"invalid").then_some("Akismet does not accept the key");
+        Attempt::send_and_read(request, app.clock.now(), Some(&objection)).await
     } else {
         Attempt::Needless("the label or the provider is gone")
     }

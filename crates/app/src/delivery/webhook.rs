@@ -36,7 +36,7 @@ pub(super) async fn send_webhook(
             .header("webhook-signature", signature)
             .body(body)
     });
-    let attempt = Attempt::send(request).await;
+    let attempt = Attempt::send(request, app.clock.now()).await;
 
     if matches!(attempt, Attempt::Refused(StatusCode::GONE)) {
         disable(app, site, &url).await?;

@@ -2,29 +2,24 @@
 //! and no others.
 
 use std::net::IpAddr;
-use std::time::Duration;
 
 use sluicegate_engine::{Label, Lesson, Submission, Verdict};
 use sluicegate_store::{
-    ApiKey, AuditAction, Callback, Filter, Item, ItemId, KeyId, Paging, Role, Status, Window,
+    ApiKey, AuditAction, Callback, Filter, Item, ItemId, KeyId, Paging, Role, Status,
 };
 
-use super::match_key::{IMPORT_PREFIX, match_key};
-use crate::access;
+use super::akismet_keys;
+use super::match_key::{IMPORT_PREFIX, has_no_new_link, match_key};
 use crate::app::App;
 use crate::figures::{self, Stats};
 use crate::ledger::arrival::{self, PastItem};
 use crate::ledger::record;
 use crate::moderation::{self, Action};
-use crate::screening::{self, ClientReference, Incoming};
+use crate::screening::{self, AtLimit, ClientReference, Incoming, Submitted};
 use crate::settings::StoredSettings;
 use crate::site::{Actor, Channel, Identity};
-use crate::support::net::network_of;
-use crate::support::{Result, limiter};
+use crate::support::Result;
 
-/// A short key has 48 bits, which is plenty at this rate of guessing.
-const MAX_WRONG_KEYS: u32 = 30;
-const WRONG_KEY_SPAN: Duration = Duration::from_mins(10);
 const MAX_CALLBACK_URL_BYTES: usize = 2000;
 /// How many copies of a comment are compared to find the one that a client means.
 const MAX_COPIES_COMPARED: usize = 50;
@@ -55,20 +50,23 @@ pub async fn authenticate(
     candidates: &[String],
     from: IpAddr,
 ) -> Result<Option<Client>> {
-    let limit_key = ["akismet key", &network_of(from)];
-    let wrong_keys = [Window::new(&limit_key, MAX_WRONG_KEYS, WRONG_KEY_SPAN)];
-    limiter::check(&app.counters.peek(&wrong_keys).await)?;
+    match akismet_keys::find(app, candidates, from).await? {
+        Some((record, key)) => Ok(Some(client_with(app, &record, key).await?)),
+        None => Ok(None),
+    }
+}
 
-    for key in candidates {
-        if let Some(record) = access::find_key(app, key).await?
-            && record.role == Role::Akismet
-        {
-            return Ok(Some(client_with(app, &record, key).await?));
+/// Warns the sites at the origin of `blog` that a check came without any valid key. Some clients
+/// take the refusal for "not spam", and so would let everything through unnoticed.
+pub fn note_keyless_check(app: &App, blog: &str) {
+    let sites = app.sites.all_loaded();
+    for site in &sites {
+        if sites.len() == 1 || site.config().settings().has_origin_of(blog) {
+            let message = "An Akismet client asked about a comment without a valid key in the last \
+                           hour. Some then publish it. Check that yours sends api_key with every call.";
+            site.note_trouble("akismet_keyless", message.to_owned(), app.clock.now());
         }
     }
-
-    app.counters.take(&wrong_keys).await;
-    Ok(None)
 }
 
 async fn client_with(app: &App, record: &ApiKey, key: &str) -> Result<Client> {
@@ -87,40 +85,48 @@ async fn client_with(app: &App, record: &ApiKey, key: &str) -> Result<Client> {
     })
 }
 
-/// Screens and stores a comment. `callback_url` is empty if the client gave none.
-pub async fn check(
-    app: &App,
-    client: &Client,
-    submission: Submission,
-    callback_url: &str,
-) -> Result<Item> {
+/// A comment that a client asks about.
+pub struct Check<'a> {
+    pub submission: Submission,
+    /// Empty if the client gave none.
+    pub callback_url: &'a str,
+    /// Whether the client can keep a comment back without calling it spam.
+    pub can_hold: bool,
+    /// Whether the client has the comment already, and is asking again.
+    pub is_recheck: bool,
+}
+
+/// Screens and stores a comment. One that was checked before is given as it stands now.
+pub async fn check(app: &App, client: &Client, check: Check<'_>) -> Result<Submitted> {
+    if check.is_recheck
+        && let Some(item) = find_by_text(app, client, &check.submission).await?
+    {
+        return Ok(Submitted {
+            item,
+            replayed: true,
+        });
+    }
+
     let reference = ClientReference {
-        match_key: Some(match_key(&submission)),
-        callback: accept_callback(app, client, callback_url).await?,
+        match_key: Some(match_key(&check.submission)),
+        callback: accept_callback(app, client, check.callback_url).await?,
+    };
+    let at_limit = if check.is_recheck {
+        AtLimit::Exempt
+    } else if check.can_hold {
+        AtLimit::Hold
+    } else {
+        AtLimit::Store
     };
     let incoming = Incoming {
         reference,
-        ..Incoming::from(submission)
+        at_limit,
+        ..Incoming::from(check.submission)
     };
-
-    let submitted = screening::submit(app, &client.actor, incoming).await?;
-    Ok(submitted.item)
+    screening::submit(app, &client.actor, incoming).await
 }
 
-/// The item of a comment that was checked before, as it stands now. Any other is checked.
-pub async fn recheck(
-    app: &App,
-    client: &Client,
-    submission: Submission,
-    callback_url: &str,
-) -> Result<Item> {
-    match find_by_text(app, client, &submission).await? {
-        Some(item) => Ok(item),
-        None => check(app, client, submission, callback_url).await,
-    }
-}
-
-/// The verdict on a test call, which is not stored.
+/// The verdict on a call that is not to be stored.
 pub async fn test(app: &App, client: &Client, submission: Submission) -> Result<Verdict> {
     screening::check(app, &client.actor, submission.into()).await
 }
@@ -210,13 +216,14 @@ async fn store_labelled(
     app.sites.learn(&actor.site).await
 }
 
-/// Only an item that came by this protocol is found, so a client cannot decide on any other.
+/// Only an item that came by this protocol is found, so a client cannot decide on any other. An
+/// erased one is found too, or feedback on it would store its text again.
 async fn find_by_guid(app: &App, client: &Client, guid: &str) -> Result<Option<Item>> {
     let id = ItemId::new(guid);
     let item = app.store.item(client.actor.site.id, &id).await?;
     let came_by_protocol = |item: &Item| {
         let key = item.match_key.as_ref();
-        key.is_some_and(|key| !key.starts_with(IMPORT_PREFIX))
+        item.status == Status::Erased || key.is_some_and(|key| !key.starts_with(IMPORT_PREFIX))
     };
     Ok(item.filter(came_by_protocol))
 }
@@ -229,7 +236,8 @@ async fn find_by_text(app: &App, client: &Client, submission: &Submission) -> Re
     };
     let site = client.actor.site.id;
     let paging = Paging::newest(MAX_COPIES_COMPARED);
-    let copies = app.store.items(site, &filter, paging).await?.items;
+    let mut copies = app.store.items(site, &filter, paging).await?.items;
+    copies.retain(|item| has_no_new_link(submission, &item.body));
 
     let from_same_ip = copies.iter().find(|item| item.body.ip() == submission.ip());
     Ok(from_same_ip.or(copies.first()).cloned())

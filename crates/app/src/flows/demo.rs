@@ -85,6 +85,14 @@ pub async fn try_form(app: &App, mut submission: Submission) -> Result<Verdict> 
 
     submission.replace_nul();
     let mut analysis = config.engine.analyse(&submission)?;
-    screening::admit(app, &site, &config, Channel::NATIVE, &mut analysis).await?;
+    screening::admit(
+        app,
+        &site,
+        &config,
+        Channel::NATIVE,
+        screening::AtLimit::Refuse,
+        &mut analysis,
+    )
+    .await?;
     Ok(analysis.into_verdict())
 }

@@ -1,5 +1,7 @@
 //! Recognises a comment that a client sends a second time without its id.
 
+use std::collections::BTreeSet;
+
 use sluicegate_engine::{Submission, fold};
 
 use crate::support::secret;
@@ -17,6 +19,29 @@ pub(super) fn match_key(submission: &Submission) -> String {
         &bare_letters(&submission.author.name),
         &submission.author.email.to_lowercase(),
     ])
+}
+
+/// Whether `sent` points to no address that `stored` does not. Their key can be the same all the
+/// same, since it ignores tags, punctuation and the author's website.
+pub(super) fn has_no_new_link(sent: &Submission, stored: &Submission) -> bool {
+    possible_links(sent).is_subset(&possible_links(stored))
+}
+
+/// Whatever has a dot or a colon within it, without the parts that WordPress adds or rewrites.
+fn possible_links(submission: &Submission) -> BTreeSet<String> {
+    let author = &submission.author;
+    let text = format!("{} {} {}", submission.content, author.name, author.url)
+        .to_lowercase()
+        .replace("&amp;", "&")
+        .replace("&#038;", "&")
+        .replace("https://", " ")
+        .replace("http://", " ");
+
+    text.split(|c: char| c.is_whitespace() || "<>\"'=\\".contains(c))
+        .map(|piece| piece.trim_matches(|c: char| !c.is_alphanumeric()))
+        .filter(|piece| piece.contains(['.', ':', '。', '&', '%']))
+        .map(str::to_owned)
+        .collect()
 }
 
 /// The folded words outside any tags, run together.
@@ -48,5 +73,20 @@ mod tests {
         let stored = r#"It's <a href="http://a.example" rel="nofollow ugc">here</a>"#;
         assert_eq!(key(stored), checked);
         assert_ne!(key("It's there"), checked);
+    }
+
+    #[test]
+    fn a_link_is_new_unless_only_its_spelling_is() {
+        let is_known = |sent, stored| {
+            has_no_new_link(&Submission::comment(sent), &Submission::comment(stored))
+        };
+
+        assert!(is_known(
+            r#"<a href="http://a.example/?b&amp;c" rel="ugc">x</a>"#,
+            "a.example/?b&c"
+        ));
+        assert!(is_known("Fine.", r#"<img src="http://a.example">Fine."#));
+        assert!(!is_known(r#"<a href="//a.example">Fine.</a>"#, "Fine."));
+        assert!(!is_known("see goodshop.com", "see good shop com"));
     }
 }

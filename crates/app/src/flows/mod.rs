@@ -1,6 +1,7 @@
 //! Work that combines several use cases.
 
 pub mod akismet;
+mod akismet_keys;
 pub mod demo;
 pub mod import;
 mod import_correction;

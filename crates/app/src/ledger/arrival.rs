@@ -12,6 +12,9 @@ use super::state::Ledger;
 use crate::site::{Actor, SiteConfig};
 use crate::support::Result;
 
+/// The reason in the audit entry of an item that was judged elsewhere.
+pub(crate) const BROUGHT_IN: &str = "brought in from elsewhere";
+
 /// An item from a site's history, with the label that it had there.
 pub(crate) struct PastItem {
     pub item: Item,
@@ -24,10 +27,13 @@ pub(crate) async fn store_new(
     actor: &Actor,
     config: &SiteConfig,
     item: &Item,
+    reason: &str,
 ) -> Result<()> {
     let now = ledger.clock.now();
     let mut writes = Writes::default();
-    writes.audit.push(arrival_entry(actor, item, now));
+    writes
+        .audit
+        .push(arrival_entry(actor, item, now).because(reason));
     writes.jobs.extend(alerts::for_verdict(config, item, now));
     writes
         .reputations
@@ -65,7 +71,7 @@ pub(crate) async fn store_history(
             item.decided_by = Some(actor.name());
         }
 
-        let entry = arrival_entry(actor, &item, now).because("brought in from elsewhere");
+        let entry = arrival_entry(actor, &item, now).because(BROUGHT_IN);
         writes.audit.push(entry);
         add_item(item, now, &mut writes);
     }

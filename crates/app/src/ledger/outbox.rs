@@ -38,12 +38,15 @@ pub(super) fn jobs_for_change(
             let event = AlertEvent::Escalated;
             jobs.extend(alerts::about_item(&config, event, &after.id, now));
         }
+    }
 
-        // A decision that came from the client is not sent back to it.
-        if wants_callback(after) && !actor.channel.receives_callbacks {
-            let submission = after.id.clone();
-            jobs.push(Task::Callback { submission }.into_job(after.site, now));
-        }
+    // The client may be holding a comment that was let through here, so an approval is always news.
+    let is_newly_approved = after.label == Some(Label::Ham) && before.label != after.label;
+    let is_news = after.status != before.status || is_newly_approved;
+    // A decision that came from the client is not sent back to it.
+    if is_news && wants_callback(after) && !actor.channel.receives_callbacks {
+        let submission = after.id.clone();
+        jobs.push(Task::Callback { submission }.into_job(after.site, now));
     }
 
     if after.label != before.label && akismet_was_wrong(after) {

@@ -7,7 +7,7 @@ use super::action::Action;
 use super::decide::{after_commit, apply};
 use super::decision::{Decision, ErasureScope};
 use crate::app::App;
-use crate::ledger::{addresses, pruning};
+use crate::ledger::{addresses, arrival, pruning};
 use crate::settings::Retention;
 use crate::site::{Actor, Identity};
 use crate::support::{Error, Result};
@@ -116,10 +116,9 @@ async fn has_approved_text(app: &App, item: &Item) -> Result<bool> {
     let mut before_decisions = Vec::new();
     for entry in history.await? {
         match entry.action {
-            // Only an imported item's arrival has a reason.
             Submit => {
                 let is_published = entry.to_status.as_deref() == Some(Status::Approved.as_str());
-                is_approved = is_published && entry.reason.is_some();
+                is_approved = is_published && entry.reason.as_deref() == Some(arrival::BROUGHT_IN);
             }
             Edit if is_approved => return Ok(true),
             Edit | AuditAction::Report => {}

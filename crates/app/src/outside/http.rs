@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use reqwest::header::HeaderMap;
-use reqwest::{Client, ClientBuilder, RequestBuilder, StatusCode, redirect};
+use reqwest::{Client, ClientBuilder, RequestBuilder, Response, StatusCode, redirect};
 use serde_json::Value;
 
 use super::error::ProviderError;
@@ -54,7 +54,7 @@ fn build(builder: ClientBuilder) -> Answer<Client> {
 }
 
 /// A service's whole reply.
-pub(super) struct Reply {
+pub(crate) struct Reply {
     pub status: StatusCode,
     pub headers: HeaderMap,
     pub body: Vec<u8>,
@@ -63,8 +63,10 @@ pub(super) struct Reply {
 impl Reply {
     /// Sends a request and reads the reply, whatever its status.
     pub async fn to(request: RequestBuilder) -> Answer<Self> {
-        let mut response = request.send().await?;
+        Self::read(request.send().await?).await
+    }
 
+    pub async fn read(mut response: Response) -> Answer<Self> {
         let mut body = Vec::new();
         while let Some(chunk) = response.chunk().await? {
             body.extend(chunk);

@@ -26,4 +26,5 @@ mod tls;
 pub(crate) use breaker::{Breakers, Terms};
 pub(crate) use clients::Outside;
 pub(crate) use error::ProviderError;
+pub(crate) use http::Reply;
 pub(crate) use provider::Provider;

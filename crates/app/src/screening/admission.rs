@@ -1,14 +1,20 @@
 //! The guards on the way in: the form's own signals, the challenge and the rate limits.
 
+use std::time::Duration;
+
 use sluicegate_engine::Analysis;
 use sluicegate_store::{Admission, Window};
 
 use super::challenge;
 use super::forms;
+use super::incoming::AtLimit;
 use super::rate::Limits;
 use crate::app::App;
 use crate::site::{Channel, Site, SiteConfig};
 use crate::support::{Result, limiter};
+
+/// How many submissions a site stores in an hour although their senders are past a limit.
+const MAX_STORED_PAST_LIMITS: u32 = 1000;
 
 /// What a submission used up by getting in.
 pub(crate) struct Admitted {
@@ -16,6 +22,8 @@ pub(crate) struct Admitted {
     /// Those of them that only hold the submissions of a busy page or site.
     crowd_windows: Vec<Window>,
     spent_token: Option<Window>,
+    /// Whether it got in although its sender is past a limit.
+    pub is_past_limit: bool,
 }
 
 impl Admitted {
@@ -41,10 +49,14 @@ pub(crate) async fn admit(
     site: &Site,
     config: &SiteConfig,
     channel: Channel,
+    at_limit: AtLimit,
     analysis: &mut Analysis<'_>,
 ) -> Result<Admitted> {
     let token = forms::judge(config, channel, app.clock.now(), analysis);
-    let limits = Limits::of(config, analysis);
+    let mut limits = match at_limit {
+        AtLimit::Exempt => Limits::default(),
+        _ => Limits::of(config, analysis),
+    };
 
     if channel.shows_challenges
         && let Some(settings) = &config.settings().challenge
@@ -56,8 +68,18 @@ pub(crate) async fn admit(
     }
 
     let admission = app.counters.take(limits.windows()).await;
-    refuse_if_full(site, &admission)?;
     limits.judge(&admission, analysis);
+
+    let is_past_limit = admission.retry_after.is_some();
+    if is_past_limit && at_limit != AtLimit::Refuse {
+        let key = ["past limits", &config.record.public_key];
+        let flood = Window::new(&key, MAX_STORED_PAST_LIMITS, Duration::from_hours(1));
+        refuse_if_full(site, &app.counters.take(&[flood]).await)?;
+        // It was counted in none of them.
+        limits = Limits::default();
+    } else {
+        refuse_if_full(site, &admission)?;
+    }
 
     let mut spent_token = None;
     if let Some(token) = token {
@@ -72,6 +94,7 @@ pub(crate) async fn admit(
         crowd_windows: limits.crowd_windows(),
         windows: limits.into_windows(),
         spent_token,
+        is_past_limit,
     })
 }
 

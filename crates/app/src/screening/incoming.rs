@@ -12,6 +12,20 @@ pub struct Incoming {
     /// A second submission with the same key gets the item that the first one stored.
     pub idempotency_key: Option<String>,
     pub(crate) reference: ClientReference,
+    pub(crate) at_limit: AtLimit,
+}
+
+/// What becomes of a submission whose sender is past a rate limit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum AtLimit {
+    #[default]
+    Refuse,
+    /// For a client that will not send it again. It is stored, and waits for a moderator.
+    Hold,
+    /// For a client that can neither send it again nor hold it. It is stored as its verdict says.
+    Store,
+    /// It arrived long ago, and counts against no limit now.
+    Exempt,
 }
 
 /// How a client that keeps no id of ours stays in touch with its item.

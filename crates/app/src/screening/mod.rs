@@ -24,7 +24,7 @@ pub use advice::{Advice, advise};
 pub use edit::{Edit, edit};
 pub use forms::form_token;
 pub use images::{MAX_IMAGE_BYTES, MAX_IMAGES};
-pub(crate) use incoming::ClientReference;
 pub use incoming::Incoming;
+pub(crate) use incoming::{AtLimit, ClientReference};
 pub(crate) use reputation::trust_in_author;
 pub use submit::{Submitted, check, submit, try_text};

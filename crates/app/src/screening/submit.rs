@@ -1,14 +1,14 @@
 //! The steps by which a submission is judged and stored.
 
 use sluicegate_engine::{Outcome, Submission, Trace, Verdict};
-use sluicegate_store::{Item, Role};
+use sluicegate_store::{Item, Role, Status};
 
 use super::admission::admit;
 use super::evidence;
 use super::forms;
 use super::idempotency::Request;
 use super::images::{self, Images};
-use super::incoming::Incoming;
+use super::incoming::{AtLimit, Incoming};
 use super::second_opinion;
 use crate::app::App;
 use crate::ledger::{arrival, record};
@@ -38,7 +38,15 @@ pub async fn submit(app: &App, actor: &Actor, incoming: Incoming) -> Result<Subm
 
     let mut analysis = evidence::gather(app, site, &config, &submission).await?;
     images.judge(site, &mut analysis);
-    let admitted = admit(app, site, &config, actor.channel, &mut analysis).await?;
+    let admitted = admit(
+        app,
+        site,
+        &config,
+        actor.channel,
+        incoming.at_limit,
+        &mut analysis,
+    )
+    .await?;
     second_opinion::gather(app, site, &config, &mut analysis).await;
 
     let mut item = record::new_item(&app.ledger, site, &analysis);
@@ -47,7 +55,15 @@ pub async fn submit(app: &App, actor: &Actor, incoming: Incoming) -> Result<Subm
     item.match_key = incoming.reference.match_key;
     request.mark(&mut item);
 
-    if let Err(error) = arrival::store_new(&app.ledger, actor, &config, &item).await {
+    let mut reason = "";
+    if admitted.is_past_limit {
+        reason = "its sender was past a rate limit";
+        if incoming.at_limit == AtLimit::Hold && item.status == Status::Approved {
+            item.status = Status::Pending;
+        }
+    }
+
+    if let Err(error) = arrival::store_new(&app.ledger, actor, &config, &item, reason).await {
         admitted.refund(app).await;
 
         // A retry may have raced with the request that it repeats, and lost.

@@ -31,6 +31,11 @@ pub(super) async fn token(_: Call) -> &'static str {
     "sluicegate"
 }
 
+/// WordPress lists these on its settings page, with logos from elsewhere, so there are none.
+pub(super) async fn compatible_plugins() -> Json<Value> {
+    Json(json!({}))
+}
+
 pub(super) async fn subscription(_: Call) -> Json<Value> {
     Json(json!({
         "account_id": 1,

@@ -34,6 +34,18 @@ impl Call {
     pub fn field(&self, name: &str) -> &str {
         self.fields.get(name).map_or("", String::as_str)
     }
+
+    pub fn has_field(&self, name: &str) -> bool {
+        self.fields.contains_key(name)
+    }
+
+    /// Discourse and some libraries call it `content_type`.
+    pub fn comment_type(&self) -> &str {
+        match self.field("comment_type") {
+            "" => self.field("content_type"),
+            given => given,
+        }
+    }
 }
 
 impl FromRequest<Arc<Shared>> for Call {
@@ -49,6 +61,9 @@ impl FromRequest<Arc<Shared>> for Call {
             None => keys_outside_fields(&mut parts).await,
         };
         let client = akismet::authenticate(&shared.app, &candidates, ip).await?;
+        if client.is_none() && parts.uri.path().ends_with("/comment-check") {
+            akismet::note_keyless_check(&shared.app, fields.get("blog").map_or("", String::as_str));
+        }
 
         Ok(Self {
             client: client.ok_or(Refusal::InvalidKey)?,
@@ -62,9 +77,17 @@ impl FromRequest<Arc<Shared>> for Call {
 async fn read_fields(parts: &Parts, body: Body) -> Reply<HashMap<String, String>> {
     let query = parts.uri.query().unwrap_or_default();
     let body = body::read(body, MAX_CALL_BYTES).await?;
-    let encoded = [query.as_bytes(), b"&", &body].concat();
-
     let content_type = header_text(&parts.headers, header::CONTENT_TYPE);
+
+    let body = if let Ok(boundary) = multer::parse_boundary(content_type) {
+        form::from_multipart(body, boundary).await?
+    } else if body.trim_ascii_start().starts_with(b"{") {
+        form::from_json(&body)?
+    } else {
+        body.into()
+    };
+
+    let encoded = [query.as_bytes(), b"&", &body].concat();
     Ok(form::decode(&encoded, content_type))
 }
 

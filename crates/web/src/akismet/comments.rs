@@ -2,10 +2,11 @@
 
 use axum::response::{IntoResponse, Response};
 use sluicegate_app::Error;
-use sluicegate_app::flows::akismet;
-use sluicegate_engine::{Label, Outcome, Submission};
-use sluicegate_store::Status;
+use sluicegate_app::flows::akismet::{self, Check};
+use sluicegate_app::screening::Submitted;
+use sluicegate_engine::Label;
 
+use super::answer::Answer;
 use super::call::Call;
 use super::refusal::{Refusal, debug_help};
 use super::submission::Escaping;
@@ -20,39 +21,6 @@ const GUARANTEED_SPAM_EMAIL: &str = "akismet-guaranteed-spam@example.com";
 /// The fields in which clients send back the id that a check gave them.
 const GUID_FIELDS: [&str; 3] = ["guid", "akismet_guid", "comment_guid"];
 
-/// What the client is to do with a comment.
-#[derive(Clone, Copy)]
-enum Answer {
-    Publish,
-    /// Keep it for a moderator.
-    Hold,
-    /// Put it in the spam folder.
-    Spam,
-    /// Drop it without keeping a copy.
-    Discard,
-}
-
-impl From<Outcome> for Answer {
-    fn from(outcome: Outcome) -> Self {
-        match outcome {
-            Outcome::Allow => Self::Publish,
-            Outcome::Review => Self::Hold,
-            Outcome::Block => Self::Discard,
-        }
-    }
-}
-
-impl From<Status> for Answer {
-    fn from(status: Status) -> Self {
-        match status {
-            Status::Approved => Self::Publish,
-            Status::Pending | Status::Flagged => Self::Hold,
-            Status::Blocked => Self::Discard,
-            Status::Rejected | Status::Suspended | Status::Escalated | Status::Erased => Self::Spam,
-        }
-    }
-}
-
 pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal> {
     if call.is_guaranteed_spam() {
         return Ok(call.respond(Answer::Spam, None));
@@ -61,51 +29,59 @@ pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal
         return Ok(call.respond(Answer::Publish, None));
     }
 
-    let submission = call.submission(call.escaping_of_check());
-    let judged = if call.is_test() {
-        judge_only(&shared, &call, submission).await
+    let judged = if call.is_to_be_stored() {
+        judge_and_store(&shared, &call).await
     } else {
-        judge_and_store(&shared, &call, submission).await
+        let answer = judge_only(&shared, &call).await;
+        answer.map(|answer| call.respond(answer, None))
     };
 
-    // A comment that Sluicegate will not take is held, so that a person on the client's side
-    // decides on it.
+    // What could not be judged is never answered as clean.
+    let unjudged = |help: &str| (debug_help(help), call.respond(Answer::Unjudged, None));
     match judged {
         Ok(response) => Ok(response),
-        // This one gets no debug help, which clients treat as a failure.
-        Err(Error::RateLimited { .. }) => Ok(call.respond(Answer::Hold, None)),
-        Err(Error::NothingToJudge(_)) => Ok(call.respond(Answer::Publish, None)),
-        Err(invalid @ Error::Invalid { .. }) => {
-            let help = debug_help(&invalid.to_string());
-            Ok((help, call.respond(Answer::Hold, None)).into_response())
+        Err(Error::NothingToJudge(_)) if call.has_known_fields() => {
+            Ok(call.respond(Answer::Publish, None))
         }
+        Err(Error::NothingToJudge(_)) => {
+            Ok(unjudged("No comment was found. Send it as a URL-encoded form.").into_response())
+        }
+        Err(invalid @ Error::Invalid { .. }) => Ok(unjudged(&invalid.to_string()).into_response()),
         Err(error) => Err(error.into()),
     }
 }
 
-async fn judge_only(
-    shared: &State,
-    call: &Call,
-    submission: Submission,
-) -> Result<Response, Error> {
+async fn judge_only(shared: &State, call: &Call) -> Result<Answer, Error> {
+    let submission = call.submission(call.escaping_of_check());
     let verdict = akismet::test(&shared.app, &call.client, submission).await?;
-    Ok(call.respond(Answer::from(verdict.outcome), None))
+    Ok(verdict.outcome.into())
 }
 
-async fn judge_and_store(
-    shared: &State,
-    call: &Call,
-    submission: Submission,
-) -> Result<Response, Error> {
-    let callback_url = call.field("callback");
-    let item = if call.is_recheck() {
-        akismet::recheck(&shared.app, &call.client, submission, callback_url).await?
-    } else {
-        akismet::check(&shared.app, &call.client, submission, callback_url).await?
+async fn judge_and_store(shared: &State, call: &Call) -> Result<Response, Error> {
+    let check = Check {
+        submission: call.submission(call.escaping_of_check()),
+        callback_url: call.field("callback"),
+        can_hold: call.can_hold(),
+        is_recheck: call.is_recheck(),
     };
 
-    shared.metrics.count(&item.verdict);
-    Ok(call.respond(Answer::from(item.status), Some(item.id.into())))
+    match akismet::check(&shared.app, &call.client, check).await {
+        Ok(Submitted { item, replayed }) => {
+            if !replayed {
+                shared.metrics.count(&item.verdict);
+            }
+            Ok(call.respond(item.status.into(), Some(item.id.into())))
+        }
+        // A flood is no longer stored, but each call still gets its verdict.
+        Err(Error::RateLimited { .. }) => {
+            let answer = match judge_only(shared, call).await? {
+                Answer::Publish => Answer::Wait,
+                suspect => suspect,
+            };
+            Ok(call.respond(answer, None))
+        }
+        Err(error) => Err(error),
+    }
 }
 
 pub(super) async fn submit_spam(shared: State, call: Call) -> Result<&'static str, Refusal> {
@@ -136,6 +112,19 @@ impl Call {
     fn is_test(&self) -> bool {
         let value = self.field("is_test");
         value == "1" || value.eq_ignore_ascii_case("true")
+    }
+
+    /// An editor's note is no visitor's, and a pingback that passes its first check comes again.
+    fn is_to_be_stored(&self) -> bool {
+        let is_note = self.field("comment_type") == "note";
+        !self.is_test() && !is_note && self.field("akismet_pre_check").is_empty()
+    }
+
+    /// Whether the body was understood, even if the comment in it is empty.
+    fn has_known_fields(&self) -> bool {
+        ["blog", "user_ip", "comment_content"]
+            .into_iter()
+            .any(|name| self.has_field(name))
     }
 
     fn is_guaranteed_spam(&self) -> bool {
@@ -171,22 +160,5 @@ impl Call {
             .map(|name| self.field(name))
             .find(|guid| !guid.is_empty())
             .unwrap_or_default()
-    }
-
-    /// The body says whether the comment is spam, and headers say the rest. `guid` is the id of the
-    /// stored item, if there is one.
-    fn respond(&self, answer: Answer, guid: Option<String>) -> Response {
-        let guid = guid.map(|guid| [("x-akismet-guid", guid)]);
-        match answer {
-            Answer::Publish => (guid, "false").into_response(),
-            // An error makes WordPress hold the comment. So would `recheck-after`, but WordPress
-            // then publishes the comment when the time runs out.
-            Answer::Hold if self.is_wordpress => {
-                (guid, [("x-akismet-error", "held for review")], "false").into_response()
-            }
-            // Other clients know only spam and not spam.
-            Answer::Hold | Answer::Spam => (guid, "true").into_response(),
-            Answer::Discard => (guid, [("x-akismet-pro-tip", "discard")], "true").into_response(),
-        }
     }
 }

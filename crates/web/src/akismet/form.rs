@@ -2,26 +2,92 @@
 
 use std::collections::HashMap;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use axum::body::{Body, Bytes};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, WINDOWS_1252};
+use multer::Multipart;
 use percent_encoding::percent_decode;
+use serde_json::{Map, Value};
+use sluicegate_engine::deserialize::optional_text;
+
+use crate::body;
+use crate::multipart::malformed;
+use crate::problem::Reply;
 
 const MAX_FIELDS: usize = 2000;
+/// What WordPress forwards of a visitor's request, and so a visitor can multiply.
+const FORWARDED_PREFIXES: [&[u8]; 2] = [b"POST_", b"HTTP_"];
+const ESCAPE: u8 = 0x1b;
+
+/// A multipart body's fields, URL-encoded. PHP's curl sends one when it is given an array.
+pub(super) async fn from_multipart(body: Bytes, boundary: String) -> Reply<Vec<u8>> {
+    let mut multipart = Multipart::new(Body::from(body).into_data_stream(), boundary);
+
+    let mut encoded = Vec::new();
+    while let Some(field) = multipart.next_field().await.map_err(malformed)? {
+        let name = field.name().unwrap_or_default().to_owned();
+        append(
+            &mut encoded,
+            &name,
+            &field.bytes().await.map_err(malformed)?,
+        );
+    }
+    Ok(encoded)
+}
+
+/// A JSON object's texts, URL-encoded.
+pub(super) fn from_json(body: &[u8]) -> Reply<Vec<u8>> {
+    let object: Map<String, Value> = body::parse_json(body)?;
+
+    let mut encoded = Vec::new();
+    for (name, value) in &object {
+        if let Ok(Some(text)) = optional_text(value) {
+            append(&mut encoded, name, text.as_bytes());
+        }
+    }
+    Ok(encoded)
+}
+
+fn append(encoded: &mut Vec<u8>, name: &str, value: &[u8]) {
+    let name = form_urlencoded::byte_serialize(name.as_bytes());
+    let value = form_urlencoded::byte_serialize(value);
+    encoded.extend(
+        name.chain(["="])
+            .chain(value)
+            .chain(["&"])
+            .flat_map(str::bytes),
+    );
+}
 
 /// The fields by name. Of two with the same name, the later one counts.
 ///
-/// Clients send UTF-8 whatever they declare, so the declared character set is used only for values
-/// that are not UTF-8.
+/// Clients send UTF-8 whatever they declare, so the declared character set is used only if some
+/// value is not UTF-8.
 pub(crate) fn decode(encoded: &[u8], content_type: &str) -> HashMap<String, String> {
-    let raw_fields: HashMap<String, Vec<u8>> = encoded
-        .split(|&byte| byte == b'&')
-        .filter_map(split_pair)
-        .take(MAX_FIELDS)
-        .collect();
+    let is_forwarded = |pair: &[u8]| {
+        FORWARDED_PREFIXES
+            .iter()
+            .any(|prefix| pair.starts_with(prefix))
+    };
+    let pairs = |forwarded: bool| {
+        let pairs = encoded.split(|&byte| byte == b'&');
+        let of_sort = pairs.filter(move |pair| is_forwarded(pair) == forwarded);
+        of_sort.filter_map(split_pair).take(MAX_FIELDS)
+    };
+    let raw_fields: HashMap<String, Vec<u8>> = pairs(true).chain(pairs(false)).collect();
 
-    let charset = declared_charset(&raw_fields, content_type).unwrap_or(WINDOWS_1252);
+    let charset = declared_charset(&raw_fields, content_type);
+    // A short value in a two-byte set can be UTF-8 by chance, so there the others decide for it.
+    let is_foreign = |value: &Vec<u8>| {
+        str::from_utf8(value).is_err() || (charset == Some(ISO_2022_JP) && value.contains(&ESCAPE))
+    };
+    let applies_to_all = charset
+        .is_some_and(|charset| !charset.is_single_byte() && charset != UTF_8)
+        && raw_fields.values().any(is_foreign);
+
+    let charset = charset.unwrap_or(WINDOWS_1252);
     raw_fields
         .into_iter()
-        .map(|(name, value)| (name, to_text(value, charset)))
+        .map(|(name, value)| (name, to_text(value, charset, applies_to_all)))
         .collect()
 }
 
@@ -48,24 +114,40 @@ fn declared_charset(
     content_type: &str,
 ) -> Option<&'static Encoding> {
     if let Some(label) = raw_fields.get("blog_charset")
-        && let Some(charset) = Encoding::for_label_no_replacement(label)
+        && let Some(charset) = charset_named(label)
     {
         return Some(charset);
     }
 
     let (_, label) = content_type.split_once("charset=")?;
     let label = label.trim_matches(['"', ';', ' ']);
-    Encoding::for_label_no_replacement(label.as_bytes())
+    charset_named(label.as_bytes())
 }
 
-fn to_text(bytes: Vec<u8>, fallback: &'static Encoding) -> String {
-    match String::from_utf8(bytes) {
-        Ok(text) => text,
-        Err(not_utf8) => {
-            let (text, _had_errors) = fallback.decode_without_bom_handling(not_utf8.as_bytes());
-            text.into_owned()
-        }
-    }
+/// PHP has names of its own for some.
+fn charset_named(label: &[u8]) -> Option<&'static Encoding> {
+    let label = label.to_ascii_lowercase();
+    let standard: &[u8] = match label.as_slice() {
+        b"sjis-win" | b"cp932" => b"shift_jis",
+        b"eucjp-win" | b"eucjp" | b"cp51932" => b"euc-jp",
+        b"jis" | b"iso-2022-jp-ms" => b"iso-2022-jp",
+        b"cp949" | b"uhc" => b"euc-kr",
+        b"cp936" | b"euc-cn" => b"gbk",
+        b"cp950" | b"big-5" => b"big5",
+        other => other,
+    };
+    Encoding::for_label_no_replacement(standard).map(Encoding::output_encoding)
+}
+
+fn to_text(bytes: Vec<u8>, charset: &'static Encoding, is_certain: bool) -> String {
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) if !is_certain => return text,
+        Ok(text) => text.into_bytes(),
+        Err(not_utf8) => not_utf8.into_bytes(),
+    };
+
+    let (text, _had_errors) = charset.decode_without_bom_handling(&bytes);
+    text.into_owned()
 }
 
 #[cfg(test)]
@@ -81,6 +163,36 @@ mod tests {
         assert_eq!(fields["text"], "a b+c=d");
         assert_eq!(fields["twice"], "2");
         assert_eq!(fields.get("no_value"), None);
+    }
+
+    #[test]
+    fn a_visitors_own_fields_cannot_crowd_out_the_others() {
+        let crowd: String = (0..3000)
+            .map(|number| format!("POST_{number}=x&"))
+            .collect();
+
+        assert_eq!(
+            decode(format!("{crowd}api_key=k").as_bytes(), "")["api_key"],
+            "k"
+        );
+    }
+
+    #[test]
+    fn east_asian_sets_are_read_by_phps_names_too() {
+        let cases = [
+            ("SJIS-win&text=%93%FA", "日"),
+            ("eucJP-win&text=%C6%FC", "日"),
+            ("ISO-2022-JP&text=%1B%24BF%7C%1B%28B", "日"),
+            ("CP949&text=%C7%D1", "한"),
+            ("GB2312&other=%D6%D0&text=%C4%BF", "目"),
+        ];
+
+        for (fields, text) in cases {
+            assert_eq!(
+                decode(format!("blog_charset={fields}").as_bytes(), "")["text"],
+                text
+            );
+        }
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Akismet's protocol. Bodies are exact: clients compare them byte for byte.
 
 mod account;
+mod answer;
 mod call;
 mod comments;
 mod form;
@@ -8,6 +9,7 @@ mod refusal;
 mod submission;
 mod usage;
 
+pub(crate) use answer::ensure_guid;
 #[cfg(feature = "fuzzing")]
 pub(crate) use form::decode;
 
@@ -34,6 +36,7 @@ fn endpoints() -> Routes {
         .route("/1.1/deactivate", post(account::deactivate))
         .route("/1.1/token", post(account::token))
         .route("/1.1/test", any(async || "connected"))
+        .route("/1.2/compatible-plugins", get(account::compatible_plugins))
         .route("/1.2/usage-limit", usage_limit)
         .route("/1.2/key-sites", key_sites)
 }

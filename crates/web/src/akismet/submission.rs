@@ -1,10 +1,11 @@
 //! Turns a call's fields into a submission.
 
-use std::net::IpAddr;
-
-use sluicegate_engine::Submission;
+use sluicegate_engine::{Submission, parse_ip};
 
 use super::call::Call;
+
+/// The field that the Akismet plugin hides in each comment form.
+const WORDPRESS_HONEYPOT: &str = "POST_ak_hp_textarea";
 
 /// How the values of a call's fields are written.
 #[derive(Clone, Copy)]
@@ -49,18 +50,18 @@ impl Call {
         context.page = text("permalink");
         context.language = text("blog_lang");
         // A malformed IP address is left out, or it would make the whole submission invalid.
-        if self.field("user_ip").trim().parse::<IpAddr>().is_ok() {
-            context.ip = text("user_ip");
+        if let Some(ip) = self.field("user_ip").split(',').find_map(parse_ip) {
+            context.ip = ip.to_string();
         }
 
-        let honeypot_name = self.field("honeypot_field_name");
-        submission.form.honeypot = self.field(honeypot_name).to_owned();
+        let honeypots = [self.field("honeypot_field_name"), WORDPRESS_HONEYPOT];
+        submission.form.honeypot = honeypots.map(|name| self.field(name)).concat();
 
         submission
     }
 
     fn kind(&self) -> &str {
-        match self.field("comment_type") {
+        match self.comment_type() {
             "contact-form" | "contact_form" => "message",
             kind if self.client.has_kind(kind) => kind,
             _ => "comment",
