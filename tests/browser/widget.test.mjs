@@ -160,3 +160,26 @@ visitorTest(
     assert.deepEqual(await formSignals(received[0]), ["form.token_missing"]);
   },
 );
+
+visitorTest("a half-loaded reCAPTCHA is waited for, and its error is told", async ({ page }) => {
+  await openDemo(page);
+
+  const outcomes = await page.evaluate(async () => {
+    const outcomeWhenItCalls = (callbackName) => {
+      const render = (holder, options) => options[callbackName]("answer");
+      window.grecaptcha = {
+        ready(callback) {
+          window.grecaptcha.render = render;
+          callback();
+        },
+      };
+
+      const wanted = { provider: "recaptcha", site_key: "key" };
+      return window.Sluicegate.challenge(document.forms[0], wanted).catch(() => "failed");
+    };
+    return [await outcomeWhenItCalls("callback"), await outcomeWhenItCalls("error-callback")];
+  });
+
+  assert.deepEqual(outcomes, ["answer", "failed"]);
+  assert.match(await page.locator(".sluicegate-challenge").innerText(), /could not run/);
+});

@@ -75,26 +75,23 @@ enum Outcome {
     Unexpected(String),
 }
 
-/// The error codes that blame the visitor's answer.
-const VISITOR_ERRORS: [&str; 6] = [
-    "missing-input-response",
+/// Error codes that a visitor can cause, or may be able to.
+const VISITOR_ERRORS: [&str; 8] = [
     "invalid-input-response",
     "timeout-or-duplicate",
-    "expired-input-response",
-    "already-seen-response",
-    "invalid-or-already-seen-response",
+    "browser-error",
+    "incorrect-captcha-sol",
+    "invalid-keys",
+    "bad-request",
+    "sitekey-secret-mismatch",
+    "not-using-dummy-passcode",
 ];
 
 /// The error codes that blame the site or the service, for which no visitor should suffer.
-const SITE_ERRORS: [&str; 8] = [
+const SITE_ERRORS: [&str; 3] = [
     "missing-input-secret",
     "invalid-input-secret",
-    "bad-request",
     "internal-error",
-    "missing-remoteip",
-    "invalid-remoteip",
-    "sitekey-secret-mismatch",
-    "not-using-dummy-passcode",
 ];
 
 /// What a service may say, other than a plain yes, and what must come of it.
@@ -120,6 +117,8 @@ fn cases(provider: &str) -> Vec<(Answer, Outcome)> {
     cases.extend(VISITOR_ERRORS.map(|code| (refusal(code), AskedAgain)));
     cases.extend(SITE_ERRORS.map(|code| (refusal(code), Skipped)));
     cases.extend([
+        (Answer::status(400), AskedAgain),
+        (Answer::status(413), AskedAgain),
         (over_quota.into(), Skipped),
         ("<html>".into(), Skipped),
         (Answer::status(500), Skipped),
@@ -179,4 +178,26 @@ fn each_captcha_service_passes_refuses_or_is_skipped() {
     }
 
     assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn an_answer_from_a_test_key_warns_of_its_host_and_a_long_one_is_left_to_the_provider() {
+    let server = Server::start();
+    let service = Mock::start();
+    let test_key = json!({"success": true, "hostname": "testkey.google.com"});
+
+    assert_eq!(
+        outcome_of(&server, &service, "recaptcha", &test_key.into()),
+        Outcome::AskedAgain
+    );
+    assert_contains(
+        &server.get("/v1/site")["warnings"].to_string(),
+        "testkey.google.com",
+    );
+
+    service.answer("/", json!({"success": true, "hostname": "blog.example"}));
+    assert_fired(
+        &server.submit(answering(&"x".repeat(20_000))),
+        "form.challenge_passed",
+    );
 }

@@ -195,9 +195,9 @@ fn strangers_cannot_lock_out_a_browser_or_a_network_that_has_signed_in() {
         )
     };
     let first = from("198.51.100.1", "", &server.password);
-    let set_cookies = first.headers.get_all("set-cookie").iter();
+    let mut set_cookies = first.headers.get_all("set-cookie").iter();
     let device = set_cookies
-        .last()
+        .next_back()
         .unwrap()
         .to_str()
         .unwrap()

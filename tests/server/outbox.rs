@@ -137,3 +137,23 @@ fn slacks_refusals_are_final_and_its_throttling_is_not() {
     server.submit(BLATANT);
     eventually(|| latest_delivery().starts_with("queued 429"));
 }
+
+#[test]
+fn a_receiver_can_put_the_next_try_off_until_a_date() {
+    let server = Server::start();
+    let receiver = Mock::start();
+    let busy = Answer::WithHeader {
+        status: 503,
+        body: "",
+        header: ("retry-after", "Fri, 01 Jan 2100 00:00:00 GMT".to_owned()),
+    };
+    receiver.answer("/", busy);
+    server.configure(json!({"webhooks": [{"url": receiver.url}]}));
+
+    server.submit_and_decide("Thanks", "reject");
+
+    eventually(|| server.list("/v1/deliveries")[0]["outcome"] != "");
+    let next = server.list("/v1/deliveries")[0]["next_attempt_at"].clone();
+    let tomorrow = sluicegate_store::Timestamp::now() + std::time::Duration::from_hours(23);
+    assert!(text_of(&next) > tomorrow.to_string().as_str(), "{next}");
+}

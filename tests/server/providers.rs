@@ -115,10 +115,16 @@ fn akismet_gives_an_opinion_and_hears_of_its_mistakes() {
     let error = with_header("x-akismet-error", "suspended");
     bench.assert_skips("invalid", "key");
     bench.assert_skips(debug_help, "Empty blog");
-    bench.assert_skips(alert, "limit");
+    assert_eq!(bench.weight(alert), Some(-1.0));
+    assert_eq!(bench.server.warnings(), ["akismet_alert"]);
+    assert_eq!(
+        bench.weight(with_header("x-akismet-recheck-after", "60")),
+        None
+    );
     bench.assert_skips(error, "suspended");
     bench.assert_skips_common_faults();
 
+    bench.service.answer("/", "invalid");
     bench.server.decide(&item, "approve");
     eventually(|| {
         let requests = bench.service.received();
@@ -126,6 +132,8 @@ fn akismet_gives_an_opinion_and_hears_of_its_mistakes() {
             .iter()
             .any(|request| request.path == "/1.1/submit-ham" && request.body == sent)
     });
+
+    eventually(|| bench.server.list("/v1/deliveries")[0]["status"] == "failed");
 
     // A decision that agrees with Akismet adds no second delivery.
     bench.server.decide(&item, "spam");
@@ -150,6 +158,27 @@ fn cleantalk_is_believed_only_with_a_sound_account() {
         "message": "Is the prize guaranteed?",
     });
     assert_eq!(bench.service.await_request(1).json(), sent);
+
+    let grey_listed = json!({"allow": 0, "codes": "DENIED_GREY_LIST"});
+    assert_eq!(bench.weight(grey_listed), None);
+
+    let origin = [("origin", "https://blog.example")];
+    let mut submission = in_doubt("jo@bakery.com");
+    submission["form"] = bench
+        .server
+        .send("POST", &bench.server.public_path("token"), &origin, "")
+        .ok();
+    submission["context"]["user_agent"] = json!("Browser/1");
+    bench.server.set_policy(
+        json!({"weights": {"model.text": 0, "content.spam_phrase": 9, "form.too_fast": 0}}),
+    );
+    bench.server.check(submission);
+    let sent = bench.service.await_request(4).json();
+    assert_eq!(
+        sent["sender_info"],
+        r#"{"REFFERRER":"","USER_AGENT":"Browser/1"}"#
+    );
+    assert!(sent["submit_time"].is_u64(), "{sent}");
 
     for code in [
         "KEY_NOT_FOUND",
@@ -219,6 +248,32 @@ fn rdap_tells_a_new_domain_from_an_old_or_unknown_one() {
         assert!(!fired(&verdict, bench.signal_id), "{email}: {verdict}");
         assert!(verdict["skipped"].is_null(), "{email}: {verdict}");
     }
+}
+
+#[test]
+fn a_failing_registry_stops_neither_another_nor_what_is_known_already() {
+    let bench = Bench::new("rdap", "reputation.new_domain");
+    let service = &bench.service;
+    let registry = |ending: &str| json!([[ending], [format!("{}/{ending}/", service.url)]]);
+    let date_without_zone = Timestamp::now().to_string().replace('Z', "");
+    let new = json!({"events": [{"eventAction": "registration", "eventDate": date_without_zone}]});
+    service.answer("/com/", Answer::status(429));
+    service.answer("/com/domain/bakery.com", &new);
+    service.answer("/org/", &new);
+    assert!(
+        bench
+            .weight(json!({"services": [registry("com"), registry("org")]}))
+            .is_some()
+    );
+    let ask = |email| bench.server.check(in_doubt(email));
+
+    for email in ["a@one.com", "a@two.com", "a@three.com"] {
+        ask(email);
+    }
+
+    assert_contains(&ask("a@four.com")["skipped"].to_string(), "not asked");
+    assert_fired(&ask("a@bakery.com"), bench.signal_id);
+    assert_fired(&ask("a@other.org"), bench.signal_id);
 }
 
 const DNS_HEADER_BYTES: usize = 12;
@@ -296,6 +351,19 @@ fn dns_tells_whether_a_domain_takes_mail() {
         assert!(!fired(&verdict, id), "{label}: {verdict}");
         assert!(verdict["skipped"].is_array(), "{label}: {verdict}");
     }
+
+    // A visitor's own broken domains turn the check off for nobody.
+    for domain in [
+        "failing.com",
+        "failing.org",
+        "failing.net",
+        "silent.com",
+        "silent.a.com",
+        "silent.b.a.com",
+    ] {
+        server.check(in_doubt(&format!("jo@{domain}")));
+    }
+    assert_fired(&server.check(in_doubt("jo@missing.org")), id);
 }
 
 #[test]

@@ -20,8 +20,9 @@
    */
 
   /**
-   * @typedef {{sitekey?: string, callback: (answer: string) => void}} CaptchaOptions
-   * @typedef {{render: (box: HTMLElement, options: CaptchaOptions) => void}} Captcha
+   * @typedef {object} Captcha A provider's global, which its script fills in as it loads.
+   * @property {(box: HTMLElement, options: object) => void} [render]
+   * @property {(callback: () => void) => void} [ready]
    */
 
   const HONEYPOT_FIELD = "sluicegate_extra";
@@ -200,18 +201,33 @@
    */
   function showCaptcha(box, challenge) {
     const { url, global } = CAPTCHAS[challenge.provider];
+    const loaded = () => /** @type {Captcha | undefined} */ (globals[global]);
 
     return new Promise((resolve, reject) => {
       function render() {
         const holder = document.createElement("div");
         box.append(holder);
 
-        const captcha = /** @type {Captcha} */ (globals[global]);
-        captcha.render(holder, { sitekey: challenge.site_key, callback: resolve });
+        const options = {
+          sitekey: challenge.site_key,
+          callback: resolve,
+          "error-callback": () => reject(new Error("the provider's check failed")),
+        };
+        try {
+          loaded()?.render?.(holder, options);
+        } catch (error) {
+          reject(error);
+        }
       }
 
-      if (globals[global]) {
+      // The page may be loading the same provider for a form of its own.
+      const captcha = loaded();
+      if (captcha?.render) {
         render();
+        return;
+      }
+      if (captcha?.ready) {
+        captcha.ready(render);
         return;
       }
 

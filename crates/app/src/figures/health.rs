@@ -27,7 +27,7 @@ const ITEMS_EXAMINED_FOR_SKIPS: usize = 20;
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Warning {
     /// `one_address`, `no_tokens`, `honeypot_approved`, `redis`, `scrub`, `akismet_keyless`,
-    /// `akismet_alert`, `challenge_host`, or the id of a check that was skipped.
+    /// `akismet_alert`, `challenge_refused`, or the id of a check that was skipped.
     pub id: String,
     pub message: String,
 }

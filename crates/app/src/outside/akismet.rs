@@ -1,27 +1,27 @@
 //! Akismet as a second opinion. Sluicegate's own answers to Akismet's clients are in `flows`.
 
+use std::sync::OnceLock;
+
 use futures_util::future::BoxFuture;
 use reqwest::RequestBuilder;
 use sluicegate_engine::{Finding, Label, SignalId, Submission};
 
-use super::error::ProviderError;
+use super::error::{ProviderError, quote};
 use super::http::{Http, Reply};
 use super::provider::{Answer, Provider, against, in_favour, whole_text};
 use crate::settings::Service;
 
 const DEFAULT_URL: &str = "https://rest.akismet.com";
 /// Akismet reports a problem in one of these, and may answer `false` beside it.
-const PROBLEM_HEADERS: [&str; 3] = [
-    "x-akismet-error",
-    "x-akismet-alert-msg",
-    "x-akismet-debug-help",
-];
+const PROBLEM_HEADERS: [&str; 2] = ["x-akismet-error", "x-akismet-debug-help"];
 
 pub(crate) struct Akismet<'a> {
     pub(super) http: &'a Http,
     pub(super) service: &'a Service,
     /// The site's own URL.
     pub(super) blog: &'a str,
+    /// What Akismet had to say about the account, beside a verdict that still stands.
+    pub(super) alert: OnceLock<String>,
 }
 
 impl Provider for Akismet<'_> {
@@ -36,11 +36,26 @@ impl Provider for Akismet<'_> {
         submission.ip().is_some()
     }
 
+    fn warning(&self) -> Option<(&'static str, String)> {
+        Some((
+            "akismet_alert",
+            format!("Akismet says: {}", self.alert.get()?),
+        ))
+    }
+
     fn ask<'a>(&'a self, submission: &'a Submission) -> BoxFuture<'a, Answer<Option<Finding>>> {
         Box::pin(async move {
             let request = self.request("/1.1/comment-check", submission)?;
             let reply = Reply::to(request).await?;
-            read_reply(&reply).map(Some)
+            if let Some(alert) = reply.header("x-akismet-alert-msg") {
+                self.alert.get_or_init(|| quote(alert));
+            }
+
+            let finding = read_reply(&reply)?;
+            // With this, its "false" means only that it has not made up its mind.
+            let is_undecided =
+                reply.body == b"false" && reply.header("x-akismet-recheck-after").is_some();
+            Ok((!is_undecided).then_some(finding))
         })
     }
 }
@@ -115,6 +130,7 @@ mod tests {
             http: &Http::direct(),
             service: &mock.service(),
             blog: "https://blog.example",
+            alert: OnceLock::new(),
         };
         akismet.ask(submission).await
     }

@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use sluicegate_engine::Submission;
 
 use super::error::ProviderError;
-use super::provider::{Answer, Provider};
+use super::provider::{Answer, Circuit, Provider};
 use crate::support::Clock;
 
 /// This many failures in a row open a breaker.
@@ -28,13 +28,15 @@ pub(crate) struct Terms {
 struct Failures {
     version: i64,
     count: u32,
+    /// The first few things that were asked about in vain.
+    subjects: Vec<String>,
     last_try: Instant,
     cause: ProviderError,
 }
 
 /// One site's breakers, by the service's name.
 pub(crate) struct Breakers {
-    failures: Mutex<HashMap<&'static str, Failures>>,
+    failures: Mutex<HashMap<String, Failures>>,
     clock: Clock,
 }
 
@@ -53,22 +55,26 @@ impl Breakers {
         submission: &Submission,
         terms: Terms,
     ) -> Answer<P::Output> {
-        self.claim_try(provider.name(), terms.version)?;
+        let Some(circuit) = provider.circuit(submission) else {
+            return ask_in_time(provider, submission, terms).await;
+        };
+        self.claim_try(&circuit.name, terms.version)?;
 
-        let in_time = tokio::time::timeout(terms.deadline, provider.ask(submission)).await;
-        let answer = in_time.unwrap_or(Err(ProviderError::Timeout));
+        let answer = ask_in_time(provider, submission, terms).await;
 
         match &answer {
             // A text can talk a language model out of a verdict. If that counted as a failure,
-            // three such texts would turn the check off for those that follow.
-            Ok(_) | Err(ProviderError::NoVerdict) => self.note_success(provider.name()),
-            Err(cause) => self.note_failure(provider.name(), terms.version, cause),
+            // three such texts would turn the check off for those that follow. So with a broken domain.
+            Ok(_) | Err(ProviderError::NoVerdict | ProviderError::BrokenDomain) => {
+                self.note_success(&circuit.name)
+            }
+            Err(cause) => self.note_failure(circuit, terms.version, cause),
         }
         answer
     }
 
     /// Fails while the breaker is open and no trial is due.
-    fn claim_try(&self, name: &'static str, version: i64) -> Answer<()> {
+    fn claim_try(&self, name: &str, version: i64) -> Answer<()> {
         let mut all = self.failures.lock();
         let Some(failures) = all.get_mut(name) else {
             return Ok(());
@@ -87,25 +93,45 @@ impl Breakers {
         Ok(())
     }
 
-    fn note_success(&self, name: &'static str) {
+    fn note_success(&self, name: &str) {
         self.failures.lock().remove(name);
     }
 
-    fn note_failure(&self, name: &'static str, version: i64, cause: &ProviderError) {
+    fn note_failure(&self, circuit: Circuit, version: i64, cause: &ProviderError) {
         let mut all = self.failures.lock();
-        let earlier = match all.get(name) {
-            Some(failures) if failures.version == version => failures.count,
-            _ => 0,
-        };
+        let earlier = all
+            .remove(&circuit.name)
+            .filter(|failures| failures.version == version);
+        let (count, mut subjects) = earlier.map_or_else(Default::default, |failures| {
+            (failures.count, failures.subjects)
+        });
+
+        let is_repeat = circuit
+            .subject
+            .as_ref()
+            .is_some_and(|subject| subjects.contains(subject));
+        if !is_repeat && count < MAX_FAILURES {
+            subjects.extend(circuit.subject);
+        }
 
         let failures = Failures {
             version,
-            count: earlier.saturating_add(1),
+            count: count.saturating_add(u32::from(!is_repeat)),
+            subjects,
             last_try: self.clock.instant(),
             cause: cause.clone(),
         };
-        all.insert(name, failures);
+        all.insert(circuit.name, failures);
     }
+}
+
+async fn ask_in_time<P: Provider + ?Sized>(
+    provider: &P,
+    submission: &Submission,
+    terms: Terms,
+) -> Answer<P::Output> {
+    let in_time = tokio::time::timeout(terms.deadline, provider.ask(submission)).await;
+    in_time.unwrap_or(Err(ProviderError::Timeout))
 }
 
 #[cfg(test)]

@@ -1,25 +1,35 @@
 //! Verifies a visitor's answer with Turnstile, hCaptcha or reCAPTCHA.
 
+use std::sync::OnceLock;
+
 use futures_util::future::BoxFuture;
 use reqwest::StatusCode;
 use serde_json::Value;
 use sluicegate_engine::Submission;
 use url::Url;
 
-use super::error::ProviderError;
+use super::error::{ProviderError, quote};
 use super::http::{Http, Reply};
 use super::provider::{Answer, Provider};
 use crate::settings::ChallengeSettings;
 use crate::support::ChallengeProvider;
 
-/// The error codes that are the answer's fault. Any other is ours or the service's.
-const WRONG_ANSWER_CODES: [&str; 6] = [
+/// The error codes that no visitor can cause. Any other is taken for a wrong answer, or else
+/// causing it would be a way round the challenge.
+const OUTAGE_CODES: [&str; 3] = [
+    "missing-input-secret",
+    "invalid-input-secret",
+    "internal-error",
+];
+/// The codes of an answer that was simply wrong or late. Any other may mean a wrong setting.
+const EVERYDAY_CODES: [&str; 7] = [
     "missing-input-response",
     "invalid-input-response",
     "timeout-or-duplicate",
     "expired-input-response",
     "already-seen-response",
     "invalid-or-already-seen-response",
+    "browser-error",
 ];
 /// reCAPTCHA v3 passes everyone, and scores how human they seemed.
 const MIN_HUMAN_SCORE: f64 = 0.5;
@@ -30,6 +40,8 @@ pub(crate) struct Captcha<'a> {
     url: &'a str,
     /// The site's own origins, where a challenge must have been solved.
     origins: &'a [String],
+    /// Why an answer was refused, if the site's settings may be to blame.
+    doubt: OnceLock<String>,
 }
 
 impl Provider for Captcha<'_> {
@@ -40,15 +52,31 @@ impl Provider for Captcha<'_> {
         "form.challenge"
     }
 
+    fn warning(&self) -> Option<(&'static str, String)> {
+        let doubt = self.doubt.get()?;
+        let message = format!(
+            "An answer to a challenge was refused in the last hour, because {doubt}. If nobody can \
+             pass, check the site key, the secret and the origins. Test keys name a host of their own."
+        );
+        Some(("challenge_refused", message))
+    }
+
     fn ask<'a>(&'a self, submission: &'a Submission) -> BoxFuture<'a, Answer<bool>> {
         Box::pin(async move {
             let request = self.http.post(self.url)?.form(&self.fields(submission));
             let reply = Reply::to(request).await?;
 
-            // Turnstile explains its refusals in the body of a 400.
-            if reply.status != StatusCode::BAD_REQUEST {
-                reply.require_success()?;
+            // A visitor can cause these with a malformed answer. Turnstile explains in the body.
+            if matches!(
+                reply.status,
+                StatusCode::BAD_REQUEST | StatusCode::PAYLOAD_TOO_LARGE
+            ) {
+                return reply
+                    .json()
+                    .map_or(Ok(false), |json| self.read_reply(&json));
             }
+
+            reply.require_success()?;
             self.read_reply(&reply.json()?)
         })
     }
@@ -75,6 +103,7 @@ impl<'a> Captcha<'a> {
             settings,
             url: settings.url.as_deref().unwrap_or(default_url),
             origins,
+            doubt: OnceLock::new(),
         })
     }
 
@@ -93,15 +122,20 @@ impl<'a> Captcha<'a> {
     }
 
     fn read_reply(&self, reply: &Value) -> Answer<bool> {
+        let is_solved = reply["success"].as_bool().ok_or(ProviderError::Garbled)?;
+
         let codes = reply["error-codes"].as_array().into_iter().flatten();
-        let fault = codes
-            .filter_map(Value::as_str)
-            .find(|code| !WRONG_ANSWER_CODES.contains(code));
-        if let Some(fault) = fault {
-            return Err(ProviderError::refused(fault));
+        for code in codes.filter_map(Value::as_str) {
+            // Past its quota, reCAPTCHA says "success" to everyone, with a code.
+            if is_solved || OUTAGE_CODES.contains(&code) {
+                return Err(ProviderError::refused(code));
+            }
+            if !EVERYDAY_CODES.contains(&code) {
+                self.doubt
+                    .get_or_init(|| format!("the service said {}", quote(code)));
+            }
         }
 
-        let is_solved = reply["success"].as_bool().ok_or(ProviderError::Garbled)?;
         Ok(is_solved && self.was_solved_here(reply) && self.seems_human(reply))
     }
 
@@ -111,12 +145,15 @@ impl<'a> Captcha<'a> {
             return true;
         }
 
-        let Some(host) = reply["hostname"].as_str() else {
-            return false;
-        };
-        self.origins
-            .iter()
-            .any(|origin| Url::parse(origin).is_ok_and(|url| url.host_str() == Some(host)))
+        let host = reply["hostname"].as_str().unwrap_or_default();
+        let is_on_host =
+            |origin: &String| Url::parse(origin).is_ok_and(|url| url.host_str() == Some(host));
+        let is_own = self.origins.iter().any(is_on_host);
+        if !is_own {
+            self.doubt
+                .get_or_init(|| format!("it was solved on \"{}\"", quote(host)));
+        }
+        is_own
     }
 
     fn seems_human(&self, reply: &Value) -> bool {

@@ -1,5 +1,7 @@
 //! CleanTalk as a second opinion.
 
+use std::time::Duration;
+
 use futures_util::future::BoxFuture;
 use serde_json::{Value, json};
 use sluicegate_engine::{Finding, SignalId, Submission};
@@ -21,6 +23,7 @@ const ACCOUNT_FAULTS: [&str; 4] = [
 pub(super) struct CleanTalk<'a> {
     pub http: &'a Http,
     pub service: &'a Service,
+    pub form_open_for: Option<Duration>,
 }
 
 impl Provider for CleanTalk<'_> {
@@ -30,12 +33,17 @@ impl Provider for CleanTalk<'_> {
         SignalId::CleanTalk.as_str()
     }
 
+    /// It refuses whatever comes from nobody.
+    fn can_judge(&self, submission: &Submission) -> bool {
+        submission.ip().is_some() || !submission.author.email.is_empty()
+    }
+
     fn ask<'a>(&'a self, submission: &'a Submission) -> BoxFuture<'a, Answer<Option<Finding>>> {
         Box::pin(async move {
             let url = self.service.url_of(DEFAULT_URL, "/api2.0");
             let request = self.http.post(&url)?.json(&self.question(submission));
             let reply = fetch_json(request).await?;
-            read_reply(&reply).map(Some)
+            read_reply(&reply)
         })
     }
 }
@@ -49,6 +57,16 @@ impl CleanTalk<'_> {
             "sender_nickname": submission.author.name,
         });
 
+        let context = &submission.context;
+        if !context.user_agent.is_empty() || !context.referrer.is_empty() {
+            // CleanTalk spells it so, and wants the object as text.
+            let info = json!({"REFFERRER": context.referrer, "USER_AGENT": context.user_agent});
+            question["sender_info"] = json!(info.to_string());
+        }
+        if let Some(open_for) = self.form_open_for {
+            question["submit_time"] = json!(open_for.as_secs());
+        }
+
         if submission.kind() == "signup" {
             question["method_name"] = json!("check_newuser");
         } else {
@@ -59,7 +77,7 @@ impl CleanTalk<'_> {
     }
 }
 
-fn read_reply(reply: &Value) -> Answer<Finding> {
+fn read_reply(reply: &Value) -> Answer<Option<Finding>> {
     let codes = reply["codes"].as_str().unwrap_or("");
 
     // With a faulty account CleanTalk may still say `allow`, so the faults come first.
@@ -76,11 +94,13 @@ fn read_reply(reply: &Value) -> Answer<Finding> {
     }
 
     match reply["allow"].as_i64() {
+        // This only asks the visitor to send the form again.
+        Some(0) if codes.contains("GREY_LIST") => Ok(None),
         Some(0) => {
             let evidence = format!("CleanTalk forbids it ({})", quote(codes));
-            Ok(against(SignalId::CleanTalk, evidence))
+            Ok(Some(against(SignalId::CleanTalk, evidence)))
         }
-        Some(1) => Ok(in_favour(SignalId::CleanTalk, "CleanTalk allows it")),
+        Some(1) => Ok(Some(in_favour(SignalId::CleanTalk, "CleanTalk allows it"))),
         _ => Err(ProviderError::Garbled),
     }
 }
@@ -95,6 +115,7 @@ mod tests {
         let cleantalk = CleanTalk {
             http: &Http::direct(),
             service: &mock.service(),
+            form_open_for: None,
         };
         cleantalk.ask(&Submission::comment("Hello")).await
     }

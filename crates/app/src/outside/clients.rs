@@ -1,5 +1,8 @@
 //! Sets up the clients that a site's settings ask for.
 
+use std::sync::OnceLock;
+use std::time::Duration;
+
 use sluicegate_store::Timestamp;
 
 use super::akismet::Akismet;
@@ -26,6 +29,7 @@ impl Outside {
     pub fn second_opinions<'a>(
         &'a self,
         settings: &'a Settings,
+        form_open_for: Option<Duration>,
         now: Timestamp,
     ) -> Vec<SecondOpinion<'a>> {
         // Without `..`, a new provider's setting does not compile until it has a client here.
@@ -47,7 +51,11 @@ impl Outside {
             opinions.push(SecondOpinion::new(client, ask, deadline));
         }
         if let Some(service) = cleantalk {
-            let client = CleanTalk { http, service };
+            let client = CleanTalk {
+                http,
+                service,
+                form_open_for,
+            };
             opinions.push(SecondOpinion::new(client, service.ask, deadline));
         }
         if let Some(service) = stopforumspam {
@@ -84,6 +92,7 @@ impl Outside {
             http: &self.http,
             service: settings.providers.akismet.as_ref()?,
             blog: settings.origins.first().map_or("", String::as_str),
+            alert: OnceLock::new(),
         })
     }
 

@@ -4,16 +4,17 @@ use std::net::SocketAddr;
 
 use futures_util::future::BoxFuture;
 use hickory_resolver::TokioResolver;
-use hickory_resolver::config::{LookupIpStrategy, NameServerConfig, ResolverConfig};
-use hickory_resolver::net::NetError;
+use hickory_resolver::config::{NameServerConfig, ResolverConfig};
 use hickory_resolver::net::runtime::TokioRuntimeProvider;
+use hickory_resolver::net::{DnsError, NetError};
+use hickory_resolver::proto::op::ResponseCode;
 use hickory_resolver::proto::rr::{RData, Record};
 use moka::sync::Cache;
 use sluicegate_engine::{Finding, SignalId, Submission};
 
 use super::error::ProviderError;
 use super::mail_domain::mail_domain;
-use super::provider::{Answer, Provider};
+use super::provider::{Answer, Circuit, Provider};
 use crate::settings::Dns;
 
 const MAX_RESOLVERS: u64 = 16;
@@ -38,7 +39,7 @@ impl Resolvers {
 }
 
 fn build_resolver(server: Option<SocketAddr>) -> Result<TokioResolver, NetError> {
-    let mut builder = match server {
+    let builder = match server {
         None => TokioResolver::builder_tokio()?,
         Some(server) => {
             let mut name_server = NameServerConfig::udp_and_tcp(server.ip());
@@ -50,8 +51,6 @@ fn build_resolver(server: Option<SocketAddr>) -> Result<TokioResolver, NetError>
         }
     };
 
-    // Any one address answers the question, so IPv6 is asked about only if there is no IPv4.
-    builder.options_mut().ip_strategy = LookupIpStrategy::Ipv4thenIpv6;
     builder.build()
 }
 
@@ -69,6 +68,14 @@ impl Provider for MailServer<'_> {
 
     fn can_judge(&self, submission: &Submission) -> bool {
         mail_domain(submission).is_some()
+    }
+
+    fn circuit(&self, submission: &Submission) -> Option<Circuit> {
+        let host = mail_domain(submission)?;
+        Some(Circuit {
+            name: self.name().to_owned(),
+            subject: psl::domain_str(&host).map(str::to_owned),
+        })
     }
 
     fn ask<'a>(&'a self, submission: &'a Submission) -> BoxFuture<'a, Answer<Option<Finding>>> {
@@ -100,8 +107,10 @@ impl MailServer<'_> {
         }
 
         // A domain without MX records takes mail at its own address.
-        let addresses = found(resolver.lookup_ip(name.as_str()).await)?;
-        Ok(addresses.is_some())
+        if found(resolver.ipv4_lookup(name.as_str()).await)?.is_some() {
+            return Ok(true);
+        }
+        Ok(found(resolver.ipv6_lookup(name.as_str()).await)?.is_some())
     }
 }
 
@@ -115,6 +124,9 @@ fn found<T>(lookup: Result<T, NetError>) -> Answer<Option<T>> {
     match lookup {
         Ok(records) => Ok(Some(records)),
         Err(error) if error.is_no_records_found() => Ok(None),
+        Err(NetError::Dns(DnsError::ResponseCode(ResponseCode::ServFail))) => {
+            Err(ProviderError::BrokenDomain)
+        }
         Err(error) => {
             // The message may name a visitor's mail domain, so it stays out of the usual log.
             tracing::debug!(%error, "a DNS lookup failed");

@@ -41,6 +41,9 @@ pub(crate) enum ProviderError {
     InvalidResolver,
     #[error("the resolver gave no answer")]
     Resolver,
+    /// The resolver works, and could not find out about this one domain.
+    #[error("the mail domain's name servers failed")]
+    BrokenDomain,
     #[error("not asked after repeated failures ({0})")]
     BreakerOpen(Box<Self>),
 }

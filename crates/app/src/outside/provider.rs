@@ -15,17 +15,37 @@ const STRENGTH_IN_FAVOUR: f32 = -1.0 / 3.0;
 /// What a service said, or why it could not be asked.
 pub(crate) type Answer<T> = Result<T, ProviderError>;
 
+/// The breaker that a question goes through.
+pub(crate) struct Circuit {
+    pub name: String,
+    /// What the visitor chose to have asked about. Failures on one such count as one.
+    pub subject: Option<String>,
+}
+
 /// An outside service, set up for one site.
 pub(crate) trait Provider: Send + Sync {
     /// What the service tells of a submission.
     type Output;
 
-    /// Names the service's breaker, and its check in a verdict's `skipped`.
+    /// Names the service's check in a verdict's `skipped`.
     fn name(&self) -> &'static str;
 
     /// Whether the submission has anything that the service could go on.
     fn can_judge(&self, _submission: &Submission) -> bool {
         true
+    }
+
+    /// What a failure to answer would count against. `None` if no request needs to be made.
+    fn circuit(&self, _submission: &Submission) -> Option<Circuit> {
+        Some(Circuit {
+            name: self.name().to_owned(),
+            subject: None,
+        })
+    }
+
+    /// What the last answer showed that the operator should know: a warning's id, and its message.
+    fn warning(&self) -> Option<(&'static str, String)> {
+        None
     }
 
     /// Asks the service. [`Breakers::ask`](super::breaker::Breakers::ask) adds the deadline.

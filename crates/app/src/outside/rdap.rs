@@ -17,7 +17,7 @@ use url::Url;
 use super::error::ProviderError;
 use super::http::{Http, Reply, fetch_json};
 use super::mail_domain::mail_domain;
-use super::provider::{Answer, Provider};
+use super::provider::{Answer, Circuit, Provider};
 use crate::settings::Service;
 
 const DEFAULT_BOOTSTRAP_URL: &str = "https://data.iana.org/rdap/dns.json";
@@ -68,6 +68,28 @@ impl Provider for DomainAge<'_> {
         mail_domain(submission).is_some()
     }
 
+    /// Each registry has a breaker of its own, and the bootstrap file has one.
+    fn circuit(&self, submission: &Submission) -> Option<Circuit> {
+        let Some(registries) = self.cache.registries.get(self.bootstrap_url()) else {
+            return Some(Circuit {
+                name: self.name().to_owned(),
+                subject: None,
+            });
+        };
+
+        let host = mail_domain(submission)?;
+        let domain = psl::domain_str(&host)?;
+        let registry = registry_of(&registries, domain)?;
+        let is_cached = self
+            .cache
+            .registrations
+            .contains_key(&record_url(registry, domain));
+        (!is_cached).then(|| Circuit {
+            name: registry.to_owned(),
+            subject: Some(domain.to_owned()),
+        })
+    }
+
     fn ask<'a>(&'a self, submission: &'a Submission) -> BoxFuture<'a, Answer<Option<Finding>>> {
         Box::pin(async move {
             let Some(registered_at) = self.registration_date(submission).await? else {
@@ -97,7 +119,7 @@ impl DomainAge<'_> {
             return Ok(None);
         };
 
-        let url = format!("{}/domain/{domain}", registry.trim_end_matches('/'));
+        let url = record_url(registry, domain);
         if let Some(date) = self.cache.registrations.get(&url) {
             return Ok(date);
         }
@@ -107,8 +129,12 @@ impl DomainAge<'_> {
         Ok(date)
     }
 
+    fn bootstrap_url(&self) -> &str {
+        self.service.url.as_deref().unwrap_or(DEFAULT_BOOTSTRAP_URL)
+    }
+
     async fn registries(&self) -> Answer<Arc<Vec<Value>>> {
-        let url = self.service.url.as_deref().unwrap_or(DEFAULT_BOOTSTRAP_URL);
+        let url = self.bootstrap_url();
         if let Some(registries) = self.cache.registries.get(url) {
             return Ok(registries);
         }
@@ -142,6 +168,10 @@ impl DomainAge<'_> {
     }
 }
 
+fn record_url(registry: &str, domain: &str) -> String {
+    format!("{}/domain/{domain}", registry.trim_end_matches('/'))
+}
+
 /// The URL of the registry that serves a domain's ending.
 fn registry_of<'a>(registries: &'a [Value], domain: &str) -> Option<&'a str> {
     let ending = domain.rsplit('.').next()?;
@@ -167,7 +197,13 @@ fn registration_event(record: &Value) -> Option<Timestamp> {
     let registration = events
         .iter()
         .find(|event| event["eventAction"] == "registration")?;
-    registration["eventDate"].as_str()?.parse().ok()
+    let date = registration["eventDate"].as_str()?;
+
+    // Many registries leave the zone out, and some the time.
+    let endings = ["", "Z", "T00:00:00Z"];
+    endings
+        .into_iter()
+        .find_map(|ending| format!("{date}{ending}").parse().ok())
 }
 
 #[cfg(test)]

@@ -20,7 +20,8 @@ const MAX_UNCHALLENGED: u32 = 2;
 const ACTIVITY_SPAN: Duration = Duration::from_mins(10);
 /// A stranger is challenged from this share of the review threshold.
 const MIN_SHARE_OF_THRESHOLD: f64 = 0.5;
-const MAX_ANSWER_BYTES: usize = 8192;
+/// Many times the longest that any provider is known to give.
+const MAX_ANSWER_BYTES: usize = 128 << 10;
 
 /// What came of checking a visitor's answer.
 enum Verification {
@@ -120,7 +121,12 @@ async fn verify(
         None => altcha::verify(app, config, answer).await?,
         Some(service) => {
             let terms = config.provider_terms();
-            match site.breakers.ask(&service, submission, terms).await {
+            let answer = site.breakers.ask(&service, submission, terms).await;
+            if let Some((id, message)) = service.warning() {
+                site.note_trouble(id, message, app.clock.now());
+            }
+
+            match answer {
                 Ok(has_passed) => has_passed,
                 Err(cause) => return Ok(Verification::Unavailable(service.name(), cause)),
             }

@@ -89,6 +89,16 @@ pub(super) fn judge(
     Some(Window::new(&["form token", token.claim], 1, MAX_OPEN_TIME))
 }
 
+/// How long the form was open, if it has a genuine token.
+pub(super) fn open_time(
+    config: &SiteConfig,
+    submission: &Submission,
+    now: Timestamp,
+) -> Option<Duration> {
+    let token = Token::verify(&submission.form.token, config.stored.form_secrets(now))?;
+    Some(now.since(token.issued_at))
+}
+
 pub(super) fn token_reused() -> Finding {
     Finding::new(SignalId::TokenReused, "the form token was used before")
 }

@@ -3,6 +3,7 @@
 use futures_util::future::join_all;
 use sluicegate_engine::{Analysis, Outcome, SignalId, Verdict};
 
+use super::forms;
 use crate::app::App;
 use crate::outside::Terms;
 use crate::settings::Ask;
@@ -22,7 +23,10 @@ pub(super) async fn gather(
 ) {
     let submission = analysis.submission();
     let now = app.clock.now();
-    let mut opinions = app.outside.second_opinions(config.settings(), now);
+    let form_open_for = forms::open_time(config, submission, now);
+    let mut opinions = app
+        .outside
+        .second_opinions(config.settings(), form_open_for, now);
     // One with nothing to go on is left out here, so that its silence does not close its breaker.
     opinions.retain(|opinion| opinion.provider.can_judge(submission));
     if opinions.is_empty() {
@@ -49,6 +53,9 @@ pub(super) async fn gather(
     let answers = join_all(questions).await;
 
     for (opinion, answer) in opinions.iter().zip(answers) {
+        if let Some((id, message)) = opinion.provider.warning() {
+            site.note_trouble(id, message, now);
+        }
         match answer {
             Ok(Some(finding)) => analysis.add(finding),
             Ok(None) => {}
