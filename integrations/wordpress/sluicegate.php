@@ -42,7 +42,8 @@ final class Plugin
         add_action('wp_insert_comment', [$this, 'saveGuid'], 20);
         add_action('transition_comment_status', [$this, 'noteDecision'], 20, 3);
         add_action('rest_api_init', [$this, 'addCallbackRoute']);
-        add_action('admin_init', [$this, 'forbidAkismetFrames']);
+        // This comes late, because WordPress's own header replaces any earlier one.
+        add_action('admin_init', [$this, 'forbidAkismetFrames'], 99);
 
         // These previews would send commenters' links to WordPress.com.
         add_filter('akismet_enable_mshots', '__return_false');

@@ -27,6 +27,7 @@ HERE = Path(__file__).resolve().parent
 TREE = Path(os.environ.get("WORDPRESS_TREE", "/usr/share/wordpress"))
 HAS_CONTACT_FORM = (TREE / "wp-content/plugins/contact-form-7").exists()
 SETTINGS_PAGE = "options-general.php?page=akismet-key-config"
+NAMES = [start + end for start in ["Al", "Jo", "Mi", "Su", "Te"] for end in ["na", "ko", "vi", "rd"]]
 WRONG_KEY = "0123456789ab"
 INSTALL = """
 require ABSPATH . 'wp-admin/includes/upgrade.php';
@@ -114,7 +115,9 @@ class WordPress:
     def comment(self, text, *, visitor=None, is_newcomer=False, **more_fields):
         """By default it comes from someone whom WordPress knows, and so would publish by itself."""
         visitor = visitor or next(self.visitors)
-        form = {"comment_post_ID": 1, "comment": text, "author": "Reader", **more_fields}
+        # Each has a name of their own, so that one test's approvals vouch for nobody in another.
+        author = NAMES[visitor % len(NAMES)]
+        form = {"comment_post_ID": 1, "comment": text, "author": author, **more_fields}
         form["email"] = f"reader{visitor}@example.org"
         headers = {"X-Test-Visitor": f"192.0.2.{visitor}"}
         if not is_newcomer:
@@ -311,7 +314,7 @@ class PluginTest(unittest.TestCase):
         self.assertEqual(self.wordpress.status(comment), "approved")
 
     def test_approving_here_publishes_a_newcomers_comment(self):
-        for text in ["Which gasket did you use in the end?", "Work from home, visit my channel now"]:
+        for text in ["Which gasket did you use in the end?", "Cheap essay writing service, order now"]:
             comment = self.wordpress.comment(text, is_newcomer=True)
             self.assertEqual(self.wordpress.status(comment), "unapproved")
 
