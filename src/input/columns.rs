@@ -1,7 +1,7 @@
 //! Decides which column, or JSON key, is which field.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, bail};
@@ -63,6 +63,8 @@ pub(super) struct Columns {
     /// The names that were met and not read, in quotes, for a note at the end.
     ignored: Mutex<BTreeSet<String>>,
     notes_left_out: AtomicUsize,
+    /// Whether some row has a text under a known name. Then a row without one simply has none.
+    is_text_found: AtomicBool,
 }
 
 impl Columns {
@@ -72,6 +74,7 @@ impl Columns {
             claims: HashMap::new(),
             ignored: Mutex::default(),
             notes_left_out: AtomicUsize::default(),
+            is_text_found: AtomicBool::default(),
         };
 
         for field in Field::FIXED {
@@ -151,7 +154,8 @@ impl Columns {
         let is_text =
             |field| matches!(field, &Field::Content | Field::AllCustom | Field::Custom(_));
         let needs_none = KINDS_WITHOUT_TEXT.contains(&plain(kind).as_str());
-        if unread.is_empty() || needs_none || fields.iter().any(is_text) {
+        let is_found = self.is_text_found.load(Ordering::Relaxed) || fields.iter().any(is_text);
+        if unread.is_empty() || needs_none || is_found {
             return Ok(());
         }
 
@@ -162,6 +166,10 @@ impl Columns {
              name the text's with --column, or each of them with --ignore",
             names.join(", ")
         )
+    }
+
+    pub fn note_text_found(&self) {
+        self.is_text_found.store(true, Ordering::Relaxed);
     }
 
     pub fn count_note_left_out(&self) {

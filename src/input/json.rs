@@ -1,5 +1,6 @@
 //! Cuts JSON into rows without parsing them, so that a broken row spoils no other.
 
+use std::collections::HashSet;
 use std::io::{BufRead, Read};
 use std::sync::Arc;
 
@@ -23,7 +24,7 @@ enum Layout {
 }
 
 pub(super) fn rows(mut text: Text, columns: &Arc<Columns>) -> Result<Rows> {
-    require_chosen_keys(text.fill_buf()?, columns)?;
+    survey_keys(text.fill_buf()?, columns)?;
 
     let for_sifting = Arc::clone(columns);
     let sift = move |found: Found| {
@@ -108,7 +109,7 @@ impl Splitter {
             if self.past_last_row {
                 // The rest of a wrapping object is skipped, but further rows must not be.
                 ensure!(
-                    !matches!(byte, b'[' | b'{'),
+                    byte != b'{',
                     "line {}: more follows the array of rows; split the file",
                     self.line
                 );
@@ -172,20 +173,28 @@ fn found_at(line: usize, bytes: Vec<u8>) -> Found {
     }
 }
 
-/// Fails if a key that `--column` names is nowhere in the file's first rows.
-fn require_chosen_keys(head: &[u8], columns: &Columns) -> Result<()> {
-    let is_present = |wanted: &str| {
-        let head = String::from_utf8_lossy(head);
-        let pieces: Vec<&str> = head.split('"').collect();
-        let mut keys = (pieces.windows(2))
-            .filter(|pair| pair[1].trim_start().starts_with(':'))
-            .map(|pair| plain(pair[0]));
+/// Looks over the keys in the file's first rows. Fails if one that `--column` names is not there.
+fn survey_keys(head: &[u8], columns: &Columns) -> Result<()> {
+    let head = String::from_utf8_lossy(head);
+    let pieces: Vec<&str> = head.split('"').collect();
 
+    let mut keys = HashSet::new();
+    for pair in pieces.windows(2) {
+        let after_quote = pair[1].trim();
+        if after_quote.starts_with(':') {
+            keys.insert(plain(pair[0]));
+        }
+        // Only a value in quotes leaves the colon alone.
+        if after_quote == ":" && columns.could_be_content(pair[0]) {
+            columns.note_text_found();
+        }
+    }
+
+    let is_present = |wanted: &str| {
         // In `author.nick`, the group's name is another key.
         let member = wanted.rsplit('.').next().unwrap_or(wanted);
-        keys.any(|key| key == plain(wanted) || key == plain(member))
+        keys.contains(&plain(wanted)) || keys.contains(&plain(member))
     };
-
     match columns.missing(is_present) {
         Some(name) => bail!("there is no key called {name:?}"),
         None => Ok(()),

@@ -3,7 +3,7 @@
 
 use super::columns::Columns;
 use super::date;
-use super::field::Field;
+use super::field::{Field, plain};
 use super::options::Options;
 use super::raw::Cells;
 
@@ -33,9 +33,7 @@ impl Details {
     /// `None` unless these are the names of the `wp_comments` table.
     pub fn in_row(names: &[String], values: &[String], options: &Options) -> Option<Self> {
         let value = |wanted: &str| {
-            let index = names
-                .iter()
-                .position(|name| name.trim().eq_ignore_ascii_case(wanted))?;
+            let index = names.iter().position(|name| plain(name) == plain(wanted))?;
             Some(values.get(index)?.trim().to_owned())
         };
 

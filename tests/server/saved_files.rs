@@ -80,6 +80,16 @@ fn every_row_is_read_with_its_text() {
 }
 
 #[test]
+fn a_row_without_text_is_no_fault_where_others_have_one() {
+    let installation = Installation::on_sqlite();
+    let rows = r#"{"rows": [{"title": "A", "note": "seen twice"}, {"text": "B"}], "tags": ["x"]}"#;
+
+    installation.run(&["import", &installation.write("a.json", rows)]);
+
+    assert_eq!(installation.export().len(), 2);
+}
+
+#[test]
 fn dates_are_read_as_they_were_meant() {
     let from_forms = column(&imported("google-forms.csv", &[]), "created_at");
     assert_eq!(
