@@ -87,7 +87,7 @@ fn scores_that_an_earlier_release_got_wrong_are_worked_out_again() {
     let approved = server.submit_and_decide(by("bob", "Second remark"), "approve");
     server.installation.run_sql(
         "UPDATE reputations SET score = -10;
-         UPDATE sites SET needs_recount = TRUE;
+         INSERT INTO recounts (site) VALUES (1);
          UPDATE submissions
          SET labelled_at = created_at + 1, extras = '{\"undo\": [{\"status\": \"approved\", \"version\": 2}]}'
          WHERE label IS NOT NULL",
@@ -310,7 +310,7 @@ fn a_backup_leaves_an_earlier_releases_database_as_it_is() {
 
     for file in [&backup, &installation.path("sluicegate.db")] {
         let bytes = std::fs::read(file).unwrap();
-        assert_lacks(&String::from_utf8_lossy(&bytes), "needs_recount");
+        assert_lacks(&String::from_utf8_lossy(&bytes), "recounts");
     }
     let restored = Installation::new();
     restored.run(&["restore", &backup]);

@@ -1,7 +1,10 @@
 -- Scores were cut off at their bounds, so an undo gave back more than its decision had taken.
 -- Whatever opens the database next works them out again from the items.
-ALTER TABLE sites ADD COLUMN needs_recount BOOLEAN NOT NULL DEFAULT FALSE;
-UPDATE sites SET needs_recount = TRUE WHERE seq IN (SELECT site FROM reputations);
+CREATE TABLE recounts (
+    seq {serial},
+    site BIGINT NOT NULL
+);
+INSERT INTO recounts (site) SELECT DISTINCT site FROM reputations;
 
 -- An edit without an address hid the addresses in earlier texts from retention.
 UPDATE submissions SET has_address = TRUE WHERE id IN (SELECT submission FROM revisions);

@@ -12,6 +12,7 @@ use crate::tables::item::Item;
 use crate::tables::jobs::Job;
 use crate::tables::keys::ApiKey;
 use crate::tables::lists::StoredListEntry;
+use crate::tables::recounts::Recount;
 use crate::tables::reports::Report;
 use crate::tables::reputations::Reputation;
 use crate::tables::revisions::Revision;
@@ -63,6 +64,7 @@ async fn copy_tables(source: &Transaction, target: &Transaction) -> QueryResult<
         copy::<Job>(source, target).await?,
         copy::<Count>(source, target).await?,
         copy::<Reputation>(source, target).await?,
+        copy::<Recount>(source, target).await?,
     ])
 }
 

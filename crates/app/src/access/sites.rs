@@ -101,7 +101,6 @@ async fn add_site(app: &App, by: &Identity, name: &str) -> Result<SiteRecord> {
         version: 1,
         lessons: LessonNumber::NONE,
         created_at: now,
-        needs_recount: false,
     };
 
     let transaction = app.store.begin().await?;

@@ -15,16 +15,10 @@ const ITEMS_PER_PAGE: usize = 500;
 
 /// Recounts every site that is marked for it, each in one transaction.
 pub(crate) async fn run_where_needed(store: &Store) -> Result<()> {
-    for site in store.sites().await? {
-        if !site.needs_recount {
-            continue;
-        }
-
+    for site in store.sites_to_recount().await? {
         let transaction = store.begin_long().await?;
-        // Another node may have got there first.
-        if transaction.lock_site(site.seq).await?.needs_recount {
-            recount(&transaction, site.seq).await?;
-            transaction.note_recounted(site.seq).await?;
+        if transaction.claim_recount(site).await? {
+            recount(&transaction, site).await?;
         }
         transaction.commit().await?;
     }

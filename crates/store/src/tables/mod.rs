@@ -9,6 +9,7 @@ pub mod jobs;
 pub mod keys;
 pub mod lessons;
 pub mod lists;
+pub mod recounts;
 pub mod reporter;
 pub mod reports;
 pub mod reputations;

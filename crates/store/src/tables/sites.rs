@@ -26,8 +26,6 @@ record! {
         /// The number of the latest change to a label or a trace.
         pub lessons: LessonNumber,
         pub created_at: Timestamp,
-        /// Whether a migration has asked for its reputations to be worked out again.
-        pub needs_recount: bool,
     }
 }
 
@@ -126,14 +124,6 @@ impl Transaction {
     pub async fn update_site(&self, site: &mut SiteRecord) -> Result<()> {
         site.version += 1;
         self.update(site).await.during("saving a site")
-    }
-
-    pub async fn note_recounted(&self, site: SiteId) -> Result<()> {
-        let update = sql!(
-            "UPDATE sites SET needs_recount = FALSE WHERE seq = :site",
-            site
-        );
-        self.execute(update).await.during("finishing a recount")
     }
 
     /// Numbers a change to a label or a trace. The site's row stays locked until the commit, so
