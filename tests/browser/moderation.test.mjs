@@ -191,3 +191,19 @@ browserTest(
     assert.deepEqual((await server.api("GET", "/v1/submissions")).items, []);
   },
 );
+
+browserTest("the first click on any card's button is that decision", async ({ server, page }) => {
+  const listings = await submitListings(server, 3);
+  await visit(page, "queue");
+  const middle = listings[1];
+  const spam = card(page, middle).getByRole("button", { name: "Spam" });
+  await spam.scrollIntoViewIfNeeded();
+  const before = await spam.boundingBox();
+
+  await page.mouse.move(before.x + before.width / 2, before.y + before.height / 2);
+  await page.mouse.down();
+  assert.deepEqual(await spam.boundingBox(), before, "nothing moves under the pointer");
+  await Promise.all([page.waitForEvent("load"), page.mouse.up()]);
+
+  assert.equal((await server.item(middle.id)).label, "spam");
+});
