@@ -214,7 +214,7 @@ fn guess_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding>
     Ok(Some(detector.guess(None, Utf8Detection::Deny)))
 }
 
-/// Whether a line is UTF-8 but for one byte. Next to ASCII, a legacy code page hardly ever looks so.
+/// Whether a line is UTF-8 but for one byte. A legacy code page hardly ever looks so.
 fn has_one_stray_byte(line: &[u8]) -> bool {
     let bad_bytes: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     let has_accented_word = line.utf8_chunks().any(|chunk| {

@@ -121,7 +121,8 @@ browserTest(
     await server.api("POST", `/v1/submissions/${decided.id}/decisions`, { action: "approve" });
     await server.submit({ content: markup("scanned") });
     await server.api("PUT", "/v1/policy", {
-      policy: { kinds: { comment: { review_threshold: 0.01 } } },
+      // The approval would otherwise vouch for the second text, which is much like the first.
+      policy: { learning: false, kinds: { comment: { review_threshold: 0.01 } } },
     });
 
     await visit(page, "scans");

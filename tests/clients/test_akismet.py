@@ -94,7 +94,7 @@ def test_feedback_labels_the_checked_item_once(sluicegate, client):
     assert actions.count("approve") == 1
 
 
-def test_a_rate_limited_comment_is_called_spam_but_not_discarded(sluicegate, client):
+def test_a_rate_limited_honest_comment_is_stored_and_not_called_spam(sluicegate, client):
     topics = [
         "valve timing",
         "oil pressure",
@@ -108,8 +108,8 @@ def test_a_rate_limited_comment_is_called_spam_but_not_discarded(sluicegate, cli
         for topic in topics
     ]
 
-    assert answers == [CheckResponse.HAM] * 5 + [CheckResponse.SPAM]
-    assert len(sluicegate.items()) == 5
+    assert answers == [CheckResponse.HAM] * 6
+    assert len(sluicegate.items()) == 6
 
 
 def test_usage_is_counted(client):

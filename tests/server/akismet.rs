@@ -319,7 +319,8 @@ fn a_body_of_another_type_is_read_or_never_called_clean() {
             .send("POST", &path, &headers, body)
     };
     let multipart = format!(
-        "--cut\r\nContent-Disposition: form-data; name=\"comment_content\"\r\n\r\n{BLATANT}\r\n--cut--"
+        "--cut\r\nContent-Disposition: form-data; name=\"comment_content\"\r\n\r\n\
+         {BLATANT}\r\n--cut--"
     );
     let json = json!({"comment_content": BLATANT}).to_string();
 

@@ -89,7 +89,8 @@ fn scores_that_an_earlier_release_got_wrong_are_worked_out_again() {
         "UPDATE reputations SET score = -10;
          INSERT INTO recounts (site) VALUES (1);
          UPDATE submissions
-         SET labelled_at = created_at + 1, extras = '{\"undo\": [{\"status\": \"approved\", \"version\": 2}]}'
+         SET labelled_at = created_at + 1,
+             extras = '{\"undo\": [{\"status\": \"approved\", \"version\": 2}]}'
          WHERE label IS NOT NULL",
     );
 

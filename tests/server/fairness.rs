@@ -83,9 +83,11 @@ fn blocked_spam_does_not_use_up_a_pages_limit() {
 fn expired_entries_leave_room_on_the_lists() {
     let server = Server::start();
     server.installation.run_sql(
-        r#"WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 10000)
+        r#"WITH RECURSIVE numbers (n) AS (
+               SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 10000
+           )
            INSERT INTO list_entries (site, entry, note, expires_at, created_by, created_at)
-           SELECT 1, '{"list": "deny", "type": "author", "value": "x"}', '', 9000000000000 - n, '', 0
+           SELECT 1, '{"list": "deny", "type": "author", "value": "x"}', '', 9000000000000, '', 0
            FROM numbers"#,
     );
     let entry = json!({"list": "deny", "type": "author", "value": "y"});

@@ -42,7 +42,7 @@ pub struct App {
     pub(crate) store: Store,
     pub(crate) counters: Counters,
     pub(crate) geoip: GeoIp,
-    /// For images and replays. Sign-ins and challenges each have their own, and never wait for these.
+    /// For images and replays. Sign-ins and challenges never wait for these.
     pub(crate) heavy_work: HeavyWork,
     pub(crate) password_work: HeavyWork,
     pub(crate) challenge_work: HeavyWork,

@@ -27,7 +27,7 @@ HERE = Path(__file__).resolve().parent
 TREE = Path(os.environ.get("WORDPRESS_TREE", "/usr/share/wordpress"))
 HAS_CONTACT_FORM = (TREE / "wp-content/plugins/contact-form-7").exists()
 SETTINGS_PAGE = "options-general.php?page=akismet-key-config"
-NAMES = [start + end for start in ["Al", "Jo", "Mi", "Su", "Te"] for end in ["na", "ko", "vi", "rd"]]
+NAMES = [a + b for a in ["Al", "Jo", "Mi", "Su", "Te"] for b in ["na", "ko", "vi", "rd"]]
 WRONG_KEY = "0123456789ab"
 INSTALL = """
 require ABSPATH . 'wp-admin/includes/upgrade.php';
@@ -314,7 +314,7 @@ class PluginTest(unittest.TestCase):
         self.assertEqual(self.wordpress.status(comment), "approved")
 
     def test_approving_here_publishes_a_newcomers_comment(self):
-        for text in ["Which gasket did you use in the end?", "Cheap essay writing service, order now"]:
+        for text in ["Which gasket did you use?", "Cheap essay writing service, order now"]:
             comment = self.wordpress.comment(text, is_newcomer=True)
             self.assertEqual(self.wordpress.status(comment), "unapproved")
 

@@ -62,8 +62,9 @@ pub fn note_keyless_check(app: &App, blog: &str) {
     let sites = app.sites.all_loaded();
     for site in &sites {
         if sites.len() == 1 || site.config().settings().has_origin_of(blog) {
-            let message = "An Akismet client asked about a comment without a valid key in the last \
-                           hour. Some then publish it. Check that yours sends api_key with every call.";
+            let message = "An Akismet client asked about a comment without a valid key in the \
+                           last hour. Some then publish it. Check that yours sends api_key with \
+                           every call.";
             site.note_trouble("akismet_keyless", message.to_owned(), app.clock.now());
         }
     }

@@ -1,5 +1,5 @@
-//! Finds an Akismet client's key. WordPress takes only short ones, so guessing is rate-limited, in a
-//! way that lets no guesser lock out a neighbour who shares their address.
+//! Finds an Akismet client's key. WordPress takes only short ones, so guessing is rate-limited, in
+//! a way that lets no guesser lock out a neighbour who shares their address.
 
 use std::net::IpAddr;
 use std::time::Duration;

@@ -63,8 +63,8 @@ impl Breakers {
         let answer = ask_in_time(provider, submission, terms).await;
 
         match &answer {
-            // A text can talk a language model out of a verdict. If that counted as a failure,
-            // three such texts would turn the check off for those that follow. So with a broken domain.
+            // A visitor can bring these about, by talking a language model out of a verdict or by
+            // naming a broken domain. Three of them must not turn the check off for others.
             Ok(_) | Err(ProviderError::NoVerdict | ProviderError::BrokenDomain) => {
                 self.note_success(&circuit.name)
             }

@@ -55,8 +55,9 @@ impl Provider for Captcha<'_> {
     fn warning(&self) -> Option<(&'static str, String)> {
         let doubt = self.doubt.get()?;
         let message = format!(
-            "An answer to a challenge was refused in the last hour, because {doubt}. If nobody can \
-             pass, check the site key, the secret and the origins. Test keys name a host of their own."
+            "An answer to a challenge was refused in the last hour, because {doubt}. If nobody \
+             can pass, check the site key, the secret and the origins. Test keys name a host of \
+             their own."
         );
         Some(("challenge_refused", message))
     }

@@ -10,7 +10,7 @@
 //! 4. [`calibration`] fits the estimate to the policy's scale, and [`explain`] puts it into words.
 //!
 //! Beside that, [`purposes`] estimates what the text is doing. The trees read its odds too.
-//! A model also carries the [`reference`] texts by which a site's learning is anchored.
+//! A model also carries the [`mod@reference`] texts by which a site's learning is anchored.
 
 mod calibration;
 pub(crate) mod cues;

@@ -113,7 +113,7 @@ impl PostgresPool {
         self.0.idle.lock().push((connection, Instant::now()));
     }
 
-    /// Hears of a connection that can no longer be used. The idle ones are likely in the same state.
+    /// Hears of a connection that can no longer be used. The idle ones are likely no better.
     pub(super) fn note_lost(&self, error: &sqlx::Error) {
         self.0.idle.lock().clear();
 
