@@ -334,6 +334,16 @@ fn a_body_of_another_type_is_read_or_never_called_clean() {
         [BLATANT; 2]
     );
 
+    assert_eq!(blog.check(&[], "content=Hello"), "true");
+
+    let as_array = format!("comment_author=Jo&comment_content[0]={BLATANT}");
+    assert_eq!(blog.check(&[], &as_array), "true discard");
+    let as_object = json!({"comment_author": "Jo", "comment_content": {"a": BLATANT}});
+    assert_eq!(
+        send("application/json", as_object.to_string().as_bytes()).text,
+        "true"
+    );
+
     let compressed = send("application/gzip", b"\x1f\x8b\x08");
     assert_eq!(compressed.text, "true");
     assert!(compressed.header("x-akismet-debug-help").is_some());

@@ -35,6 +35,19 @@ impl Call {
         self.fields.get(name).map_or("", String::as_str)
     }
 
+    /// The same, together with the `name[0]`, `name[1]` and so on in which PHP sends an array.
+    pub fn field_or_array(&self, name: &str) -> String {
+        let is_part = |key: &str| {
+            key.strip_prefix(name)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+        };
+        let mut parts: Vec<_> = self.fields.iter().filter(|(key, _)| is_part(key)).collect();
+        parts.sort();
+
+        let texts: Vec<&str> = parts.into_iter().map(|(_, text)| text.as_str()).collect();
+        texts.join("\n")
+    }
+
     pub fn has_field(&self, name: &str) -> bool {
         self.fields.contains_key(name)
     }

@@ -40,12 +40,13 @@ pub(super) async fn check(shared: State, call: Call) -> Result<Response, Refusal
     let unjudged = |help: &str| (debug_help(help), call.respond(Answer::Unjudged, None));
     match judged {
         Ok(response) => Ok(response),
-        Err(Error::NothingToJudge(_)) if call.has_known_fields() => {
+        Err(Error::NothingToJudge(_)) if call.is_understood() => {
             Ok(call.respond(Answer::Publish, None))
         }
-        Err(Error::NothingToJudge(_)) => {
-            Ok(unjudged("No comment was found. Send it as a URL-encoded form.").into_response())
-        }
+        Err(Error::NothingToJudge(_)) => Ok(unjudged(
+            "No comment was found. Send it as comment_content, in a form.",
+        )
+        .into_response()),
         Err(invalid @ Error::Invalid { .. }) => Ok(unjudged(&invalid.to_string()).into_response()),
         Err(error) => Err(error.into()),
     }
@@ -121,10 +122,21 @@ impl Call {
     }
 
     /// Whether the body was understood, even if the comment in it is empty.
-    fn has_known_fields(&self) -> bool {
-        ["blog", "user_ip", "comment_content"]
-            .into_iter()
-            .any(|name| self.has_field(name))
+    fn is_understood(&self) -> bool {
+        const KNOWN: [&str; 3] = ["blog", "user_ip", "comment_content"];
+        const MISNAMED_TEXTS: [&str; 6] = [
+            "comment_contents",
+            "comment",
+            "content",
+            "text",
+            "message",
+            "body",
+        ];
+
+        let has_misnamed_text = MISNAMED_TEXTS
+            .iter()
+            .any(|name| !self.field(name).is_empty());
+        KNOWN.iter().any(|name| self.has_field(name)) && !has_misnamed_text
     }
 
     fn is_guaranteed_spam(&self) -> bool {

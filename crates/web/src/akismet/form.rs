@@ -40,9 +40,9 @@ pub(super) fn from_json(body: &[u8]) -> Reply<Vec<u8>> {
 
     let mut encoded = Vec::new();
     for (name, value) in &object {
-        if let Ok(Some(text)) = optional_text(value) {
-            append(&mut encoded, name, text.as_bytes());
-        }
+        // An object is judged as it is written, so that no text in it goes unread.
+        let text = optional_text(value).unwrap_or_else(|_| Some(value.to_string()));
+        append(&mut encoded, name, text.unwrap_or_default().as_bytes());
     }
     Ok(encoded)
 }

@@ -33,7 +33,8 @@ impl Call {
     pub(super) fn submission(&self, escaping: Escaping) -> Submission {
         let text = |name| escaping.undo(self.field(name));
 
-        let mut submission = Submission::comment(text("comment_content"));
+        let content = escaping.undo(&self.field_or_array("comment_content"));
+        let mut submission = Submission::comment(content);
         submission.kind = self.kind().to_owned();
 
         let author = &mut submission.author;
