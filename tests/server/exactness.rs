@@ -85,6 +85,10 @@ fn scores_that_an_earlier_release_got_wrong_are_worked_out_again() {
     let undone = server.submit_and_decide(by("ann", "First remark"), "approve");
     server.decide(&undone, "undo");
     let approved = server.submit_and_decide(by("bob", "Second remark"), "approve");
+    server.submit_and_decide(by("bob", "Third remark"), "approve");
+    server
+        .installation
+        .run_sql("UPDATE submissions SET status = 'rejected' WHERE seq = 3");
     server.installation.run_sql(
         "UPDATE reputations SET score = -10;
          INSERT INTO recounts (site) VALUES (1);

@@ -78,6 +78,8 @@ fn count(item: &mut Item, tallies: &mut HashMap<String, Tally>) {
     let first_step = item.extras.undo.first();
     let has_decision = first_step.is_some() || item.extras.labelled_body.is_some();
     let is_earned = has_decision && item.labelled_at != Some(item.created_at);
+    // An approval that was followed by a rejection earns nothing.
+    let standing_label = item.taught_label().filter(|_| is_earned);
     let first_label = first_step.and_then(|step| step.label);
 
     for holder in Holder::ALL {
@@ -98,7 +100,7 @@ fn count(item: &mut Item, tallies: &mut HashMap<String, Tally>) {
         for step in steps.skip_while(|step| step.label == first_label) {
             step.earned.extend(step.label.map(earning));
         }
-        if let Some(label) = item.label.filter(|_| is_earned) {
+        if let Some(label) = standing_label {
             item.extras.earned.push(earning(label));
             tally.from_labels += points_for(label);
         }
