@@ -1,8 +1,8 @@
 //! Decides which column, or JSON key, is which field.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use anyhow::{Result, bail};
 
@@ -63,8 +63,8 @@ pub(super) struct Columns {
     /// The names that were met and not read, in quotes, for a note at the end.
     ignored: Mutex<BTreeSet<String>>,
     notes_left_out: AtomicUsize,
-    /// Whether some row has a text under a known name. Then a row without one simply has none.
-    is_text_found: AtomicBool,
+    /// The keys that more rows have than have a text, by [`plain`] name. Unset if no row has one.
+    pub common_keys: OnceLock<HashSet<String>>,
 }
 
 impl Columns {
@@ -74,7 +74,7 @@ impl Columns {
             claims: HashMap::new(),
             ignored: Mutex::default(),
             notes_left_out: AtomicUsize::default(),
-            is_text_found: AtomicBool::default(),
+            common_keys: OnceLock::new(),
         };
 
         for field in Field::FIXED {
@@ -154,8 +154,7 @@ impl Columns {
         let is_text =
             |field| matches!(field, &Field::Content | Field::AllCustom | Field::Custom(_));
         let needs_none = KINDS_WITHOUT_TEXT.contains(&plain(kind).as_str());
-        let is_found = self.is_text_found.load(Ordering::Relaxed) || fields.iter().any(is_text);
-        if unread.is_empty() || needs_none || is_found {
+        if unread.is_empty() || needs_none || fields.iter().any(is_text) {
             return Ok(());
         }
 
@@ -166,10 +165,6 @@ impl Columns {
              name the text's with --column, or each of them with --ignore",
             names.join(", ")
         )
-    }
-
-    pub fn note_text_found(&self) {
-        self.is_text_found.store(true, Ordering::Relaxed);
     }
 
     pub fn count_note_left_out(&self) {

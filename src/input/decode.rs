@@ -178,6 +178,7 @@ fn guess_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding>
     let mut bytes_fed = 0;
     let mut utf8_lines = 0;
     let mut other_lines = 0;
+    let mut has_only_stray_bytes = true;
     let mut line = Vec::new();
 
     loop {
@@ -195,8 +196,8 @@ fn guess_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding>
                 line.drain(..error.valid_up_to());
                 continue;
             }
-            Err(_) if has_one_stray_byte(&line) => utf8_lines += 1,
             Err(_) => {
+                has_only_stray_bytes &= has_one_stray_byte(&line);
                 other_lines += 1;
                 if bytes_fed < HEAD_BYTES {
                     let is_last = false;
@@ -208,7 +209,7 @@ fn guess_code_page(mut source: impl BufRead) -> Result<Option<&'static Encoding>
         line.clear();
     }
 
-    if other_lines <= utf8_lines {
+    if has_only_stray_bytes || other_lines <= utf8_lines {
         return Ok(None);
     }
     Ok(Some(detector.guess(None, Utf8Detection::Deny)))
@@ -324,5 +325,8 @@ mod tests {
         let only_bad_lines = b"plain\nun caf\xe9 cr\xe8me, d\xe9j\xe0 r\xe9gl\xe9\n";
         let guessed = guess_code_page(&only_bad_lines[..]).unwrap();
         assert_eq!(guessed, Some(encoding_rs::WINDOWS_1252));
+
+        let one_line_like_utf8 = b"Zo\xe9,Tr\xe8s bien\nBo,\x93CAF\xc9\x94 is good\n";
+        assert!(guess_code_page(&one_line_like_utf8[..]).unwrap().is_some());
     }
 }

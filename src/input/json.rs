@@ -1,6 +1,6 @@
 //! Cuts JSON into rows without parsing them, so that a broken row spoils no other.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::{BufRead, Read};
 use std::sync::Arc;
 
@@ -178,22 +178,29 @@ fn survey_keys(head: &[u8], columns: &Columns) -> Result<()> {
     let head = String::from_utf8_lossy(head);
     let pieces: Vec<&str> = head.split('"').collect();
 
-    let mut keys = HashSet::new();
+    let mut keys: HashMap<String, usize> = HashMap::new();
+    let mut texts = 0;
     for pair in pieces.windows(2) {
         let after_quote = pair[1].trim();
         if after_quote.starts_with(':') {
-            keys.insert(plain(pair[0]));
+            *keys.entry(plain(pair[0])).or_default() += 1;
         }
         // Only a value in quotes leaves the colon alone.
         if after_quote == ":" && columns.could_be_content(pair[0]) {
-            columns.note_text_found();
+            texts += 1;
         }
+    }
+    if texts > 0 {
+        let common = keys.iter().filter(|&(_, &count)| count > texts);
+        columns
+            .common_keys
+            .get_or_init(|| common.map(|(key, _)| key.clone()).collect());
     }
 
     let is_present = |wanted: &str| {
         // In `author.nick`, the group's name is another key.
         let member = wanted.rsplit('.').next().unwrap_or(wanted);
-        keys.contains(&plain(wanted)) || keys.contains(&plain(member))
+        keys.contains_key(&plain(wanted)) || keys.contains_key(&plain(member))
     };
     match columns.missing(is_present) {
         Some(name) => bail!("there is no key called {name:?}"),

@@ -41,8 +41,13 @@ fn rows_after(head: &[u8], offset: usize) -> Option<usize> {
 }
 
 fn phpmyadmin_rows(head: &[u8], start: usize) -> Option<usize> {
-    let first_member = head[start..].trim_ascii_start();
-    if !first_member.starts_with(PHPMYADMIN_OPENING) {
+    let unspaced = head[start..]
+        .iter()
+        .filter(|byte| !byte.is_ascii_whitespace());
+    if !unspaced
+        .take(PHPMYADMIN_OPENING.len())
+        .eq(PHPMYADMIN_OPENING)
+    {
         return None;
     }
 
@@ -117,7 +122,10 @@ mod tests {
         assert_eq!(rows(r#"{"n":0,"items":[]}"#), Some("]}"));
         assert_eq!(rows(r#"{"fields":["a"],"data":[{}]}"#), Some("{}]}"));
         assert_eq!(rows(r#"{"message":"ok","data":[{}]}"#), Some("{}]}"));
-        assert_eq!(rows(r#"[{"type":"header"},{"data":[{}]}]"#), Some("{}]}]"));
+        assert_eq!(
+            rows(r#"[{ "type": "header"},{"data":[{}]}]"#),
+            Some("{}]}]")
+        );
 
         assert_eq!(rows(r#"{"text":"a","tags":[{}]}"#), None);
         assert_eq!(rows(r#"{"text":"a","data":[1]}"#), None);

@@ -67,15 +67,20 @@ fn pair_with_fields(names: &[String], values: Vec<Value>, columns: &Columns) -> 
     Ok(cells)
 }
 
-/// JSON leaves empty values out, so a row with a title may well have no text. There, only words
-/// with spaces between them are taken for one.
+/// JSON leaves empty values out, so a row may well have no text. The more else there is to judge,
+/// the less readily an unread value is taken for one.
 fn require_text(cells: &Cells, unread: &[(&String, String)], columns: &Columns) -> Result<()> {
     let value_of = |wanted| cells.iter().find(|(field, _)| *field == wanted);
     let has_title = value_of(Field::Title).is_some();
     let kind = value_of(Field::Kind).map_or("", |(_, kind)| kind);
 
+    let may_be_text = |name: &str, value: &str| match columns.common_keys.get() {
+        // A key that stands beside other rows' texts is no text itself.
+        Some(common) => !has_title && value.contains(' ') && !common.contains(&plain(name)),
+        None => !has_title || value.contains(' '),
+    };
     let suspects: Vec<&String> = (unread.iter())
-        .filter(|(name, text)| columns.would_be_missed(name) && (!has_title || text.contains(' ')))
+        .filter(|(name, value)| columns.would_be_missed(name) && may_be_text(name, value))
         .map(|&(name, _)| name)
         .collect();
     let fields: Vec<Field> = cells.iter().map(|(field, _)| field.clone()).collect();

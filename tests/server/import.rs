@@ -72,6 +72,15 @@ fn an_id_alone_makes_no_two_rows_the_same() {
     );
 
     assert_eq!(installation.export().len(), 3);
+
+    for text in ["From one form", "From another"] {
+        import(
+            &installation,
+            &format!("id,text,date\n2,{text},2023-05-05\n"),
+            &[],
+        );
+    }
+    assert_eq!(installation.export().len(), 5);
 }
 
 #[test]
@@ -94,4 +103,18 @@ fn what_was_screened_decided_or_erased_here_stays_as_it_is() {
         column(&installation.export(), "status"),
         ["approved", "approved"]
     );
+}
+
+#[test]
+fn the_user_who_is_nobody_is_taken_off_an_earlier_import() {
+    let installation = Installation::new();
+    import(&installation, "id,user_id,text\n1,0,Hello\n", &[]);
+
+    import(
+        &installation,
+        "id,user_id,text,comment_approved\n1,0,Hello,1\n",
+        &[],
+    );
+
+    assert_eq!(installation.export()[0]["author"]["id"], Value::Null);
 }

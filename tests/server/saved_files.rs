@@ -87,6 +87,10 @@ fn a_row_without_text_is_no_fault_where_others_have_one() {
     installation.run(&["import", &installation.write("a.json", rows)]);
 
     assert_eq!(installation.export().len(), 2);
+
+    let odd_one_out = r#"[{"text": "C"}, {"author": "Bob", "blurb": "Click here"}]"#;
+    let errors = installation.run_failing(&["scan", &installation.write("b.json", odd_one_out)]);
+    assert_contains(&errors, "row 2");
 }
 
 #[test]

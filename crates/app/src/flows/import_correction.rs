@@ -91,6 +91,10 @@ fn merged(stored: &Submission, row: &Submission) -> Result<Submission> {
     }
 
     let mut body = json!(stored);
+    // Earlier releases stored WordPress's user 0, who is nobody.
+    if stored.author.id == "0" {
+        body["author"]["id"] = Value::Null;
+    }
     overlay(&mut body, json!(row));
     serde_json::from_value(body).during("merging a row with its item")
 }

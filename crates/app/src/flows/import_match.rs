@@ -72,7 +72,9 @@ impl Matcher {
             let (page, other_page) = (&stored.body.context.page, &row.body.context.page);
             return page.is_empty() || other_page.is_empty() || page == other_page;
         }
-        has_same_text || has_same_date || stored.body.content.is_empty()
+        // A whole day is too long to tell one text from another by.
+        let has_time = row.created_at != Timestamp::from_day(row.created_at.day());
+        has_same_text || (has_same_date && has_time) || stored.body.content.is_empty()
     }
 }
 
