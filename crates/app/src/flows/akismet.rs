@@ -9,11 +9,11 @@ use sluicegate_store::{
 };
 
 use super::akismet_keys;
-use super::match_key::{IMPORT_PREFIX, has_no_new_link, match_key};
+use super::match_key::{has_no_new_link, match_key};
 use crate::app::App;
 use crate::figures::{self, Stats};
 use crate::ledger::arrival::{self, PastItem};
-use crate::ledger::record;
+use crate::ledger::record::{self, IMPORT_PREFIX};
 use crate::moderation::{self, Action};
 use crate::screening::{self, AtLimit, ClientReference, Incoming, Submitted};
 use crate::settings::StoredSettings;

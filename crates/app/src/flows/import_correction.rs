@@ -5,7 +5,6 @@ use sluicegate_engine::Submission;
 use sluicegate_store::{Item, Status};
 
 use super::import_row::{HistoryRow, RowOutcome, status_for};
-use super::match_key::IMPORT_PREFIX;
 use crate::app::App;
 use crate::ledger::{Change, record};
 use crate::site::Actor;
@@ -71,10 +70,9 @@ pub(super) async fn correct(
 
 /// Whether it came by an import, and nobody here has edited it or decided on it.
 fn is_as_imported(item: &Item) -> bool {
-    let key = item.idempotency_key.as_deref().unwrap_or_default();
     let is_untouched = item.version == item.extras.corrected_in.unwrap_or(1);
 
-    key.starts_with(IMPORT_PREFIX) && is_untouched && item.status != Status::Escalated
+    record::is_imported(item) && is_untouched && item.status != Status::Escalated
 }
 
 /// The row's fields, and the stored ones where the row has none.

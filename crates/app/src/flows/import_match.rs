@@ -6,8 +6,9 @@ use std::collections::HashSet;
 use sluicegate_engine::Submission;
 use sluicegate_store::{Filter, Item, ItemId, Paging, Status, Timestamp};
 
-use super::match_key::{IMPORT_PREFIX, bare_letters};
+use super::match_key::bare_letters;
 use crate::app::App;
+use crate::ledger::record::IMPORT_PREFIX;
 use crate::support::{Result, secret};
 
 /// How many items with the row's id or text are compared with it.

@@ -6,9 +6,6 @@ use sluicegate_engine::{Submission, fold};
 
 use crate::support::secret;
 
-/// What the keys of imported items start with.
-pub(super) const IMPORT_PREFIX: &str = "import:";
-
 /// A hash of a comment's text and author.
 ///
 /// It survives what happens to a comment between its check and a moderator's feedback: WordPress

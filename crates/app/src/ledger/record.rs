@@ -9,6 +9,14 @@ use crate::site::Site;
 use crate::support::secret;
 use crate::support::text::non_empty;
 
+/// What the keys of imported items start with.
+pub(crate) const IMPORT_PREFIX: &str = "import:";
+
+pub(crate) fn is_imported(item: &Item) -> bool {
+    let key = item.idempotency_key.as_ref();
+    key.is_some_and(|key| key.starts_with(IMPORT_PREFIX))
+}
+
 /// The status of an item that nothing speaks against.
 pub(crate) fn clean_status(kind: &Kind) -> Status {
     if kind.premoderated {

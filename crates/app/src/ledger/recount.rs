@@ -8,6 +8,7 @@ use sluicegate_store::{
     Earning, Filter, Item, MAX_SCORE, Paging, Reputation, SiteId, Store, Transaction,
 };
 
+use super::record;
 use super::reputation::{Holder, credit_for, points_for};
 use crate::support::Result;
 
@@ -72,8 +73,7 @@ async fn recount(transaction: &Transaction, site: SiteId) -> Result<()> {
 
 /// Adds an item to the tallies, and notes on it what its labels have earned.
 fn count(item: &mut Item, tallies: &mut HashMap<String, Tally>) {
-    let key = item.idempotency_key.as_deref().unwrap_or_default();
-    let is_imported = key.starts_with("import:");
+    let is_imported = record::is_imported(item);
     // A label that came with the item bears the item's own date, or was there before any decision.
     let first_step = item.extras.undo.first();
     let has_decision = first_step.is_some() || item.extras.labelled_body.is_some();
