@@ -130,6 +130,7 @@ struct Header {
     fields: Vec<Option<Field>>,
     /// How many cells a row must have: those up to the last column that has a name.
     width: usize,
+    is_wordpress_table: bool,
     columns: Arc<Columns>,
 }
 
@@ -149,7 +150,10 @@ impl Header {
         let last_named = names.iter().rposition(|name| is_filled(name));
         let width = last_named.map_or(0, |index| index + 1);
 
+        let is_wordpress_table = is_present(wordpress::APPROVED_COLUMN);
+
         Ok(Self {
+            is_wordpress_table,
             names,
             fields,
             width,
@@ -192,6 +196,9 @@ impl Header {
 
     fn interpret(&self, cells: &[String]) -> Option<Cells> {
         let pairs = self.pair_with_fields(cells);
+        if !self.is_wordpress_table {
+            return Some(pairs);
+        }
 
         match Details::in_row(&self.names, cells, &self.columns.options) {
             Some(details) => wordpress::interpret(pairs, &details, &self.columns),

@@ -33,7 +33,8 @@ impl Details {
     /// `None` unless these are the names of the `wp_comments` table.
     pub fn in_row(names: &[String], values: &[String], options: &Options) -> Option<Self> {
         let value = |wanted: &str| {
-            let index = names.iter().position(|name| plain(name) == plain(wanted))?;
+            let wanted = plain(wanted);
+            let index = names.iter().position(|name| plain(name) == wanted)?;
             Some(values.get(index)?.trim().to_owned())
         };
 
